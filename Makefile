@@ -1,7 +1,7 @@
 export CGO_ENABLED := 0
 PREFIX ?= /usr/local
 
-.PHONY: build run test cross desktop package install uninstall bench figures timing clean
+.PHONY: build run quick test cross desktop package install uninstall bench figures timing clean
 
 build:
 	scripts/build stoker
@@ -10,6 +10,10 @@ build:
 # address. ARGS adds flags.
 run: build
 	./stoker run --speed 30 $(ARGS)
+
+# Lint and the unit tests, for daily work.
+quick:
+	@scripts/quick
 
 test:
 	@scripts/test

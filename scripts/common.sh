@@ -5,6 +5,7 @@ export CGO_ENABLED=0 GOARM=${GOARM:-6} GOFLAGS="${GOFLAGS:-} -trimpath -buildvcs
 
 staticcheck=honnef.co/go/tools/cmd/staticcheck@v0.8.2
 nfpm=github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
+apidiff=golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
 
 # tool PACKAGE@VERSION prints the program's path. It is installed beside the module,
 # which keeps it out of go.mod.
