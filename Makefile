@@ -45,8 +45,8 @@ bench:
 
 # The figures in the manual, from a full run, and those that the regression test holds to.
 figures:
-	go run ./internal/bench/figures docs/benchmark.md
-	go test ./internal/bench -run TestNoRegression -update -v
+	go run ./internal/study/bench/figures docs/benchmark.md
+	go test ./internal/study/bench -run TestNoRegression -update -v
 
 # stoker run beside cyclictest, on Linux as root. DURATION is for each of the CASES.
 DURATION ?= 10m

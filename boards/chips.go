@@ -11,7 +11,7 @@ import (
 	"stoker/hal/ads1115"
 	"stoker/hal/hsc"
 	"stoker/hal/max3185x"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // spiChip is a chip that measures one quantity, alone on its chip select.

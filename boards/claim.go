@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // claim takes something that only one table may have, unless t has a mistake

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // device is one [devices.NAME] table.

@@ -11,7 +11,7 @@ import (
 
 	"stoker/hal/modbus"
 	"stoker/internal/mbwire"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // modbusPort is one [buses.NAME] table.

@@ -6,7 +6,7 @@ import (
 	periphgpio "periph.io/x/conn/v3/gpio"
 
 	"stoker/hal/gpio"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 var pulls = map[string]periphgpio.Pull{"none": periphgpio.Float, "up": periphgpio.PullUp, "down": periphgpio.PullDown}

@@ -12,7 +12,7 @@ import (
 	"text/template"
 
 	"stoker/hal"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 //go:embed templates

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 func TestEveryTemplateIsFullyWired(t *testing.T) {

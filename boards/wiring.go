@@ -6,7 +6,7 @@ import (
 
 	"stoker/hal"
 	"stoker/hal/modbus"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 const (

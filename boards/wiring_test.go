@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 var testChannels = Channels{

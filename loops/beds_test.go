@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 func (d *desk) use(strategy string) Strategy {

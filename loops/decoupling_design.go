@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 type decouplingRecipe struct {

@@ -9,7 +9,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 	"stoker/observer"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // goal is a quantity that a multivariable strategy holds: an output at its

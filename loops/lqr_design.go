@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 	"stoker/linmodel"
 )
 

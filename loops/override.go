@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // contender is a PI loop that competes for one actuator. Its integral follows

@@ -3,7 +3,7 @@ package loops
 import (
 	"math"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // handOverTime is how fast a loop without integral action forgets the

@@ -5,8 +5,8 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
-	"stoker/internal/soft"
+	"stoker/internal/furnace/soft"
+	"stoker/internal/site/settings"
 )
 
 // boundedGains tunes a loop whose output is no actuator, and so needs its own limits.

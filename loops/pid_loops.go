@@ -2,7 +2,7 @@ package loops
 
 import (
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // pairing says which actuator holds which reading.

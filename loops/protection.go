@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // Protection holds the limits that the supervisor keeps.

@@ -14,7 +14,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 	"stoker/linmodel/fixed"
 	"stoker/observer"
 )

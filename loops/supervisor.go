@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"stoker/internal/cycle/validate"
 	"stoker/internal/furnace"
-	"stoker/internal/validate"
 )
 
 // Evidence is what the supervisor knows beyond the Situation.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 func TestBurnerThatWoundUpInShadowTakesOverWithoutABump(t *testing.T) {

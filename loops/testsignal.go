@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // largestTest bounds a test signal, as a share of its actuator's or setpoint's range.

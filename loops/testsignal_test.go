@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 func (d *desk) play(table string) error {

@@ -5,7 +5,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/furnace"
-	"stoker/internal/soft"
+	"stoker/internal/furnace/soft"
 )
 
 // efficiencyMemory averages the boiler's balance, in s: it stores minutes of heat.

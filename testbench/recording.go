@@ -6,7 +6,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle"
-	"stoker/internal/history"
+	"stoker/internal/store/recording"
 )
 
 // Recording asks for a trial to be recorded as `stoker run` would: what the
@@ -24,14 +24,14 @@ type Recording struct {
 // tape is a Recording under way.
 type tape struct {
 	*Recording
-	recorder *history.Recorder
+	recorder *recording.Recorder
 }
 
 func newTape(t *Trial, cfg cycle.Config, backend hal.Backend, controller *cycle.Controller) *tape {
 	settings, run := t.Site.Recording, t.Site.Run(t.Record.Stoker, backend)
 	settings.Dir, settings.Flush = t.Record.Dir, time.Hour
-	run.Overlay, run.Simulated = history.OverlayOf(t.Site.Control, cfg), true
-	return &tape{t.Record, history.NewRecorder(settings, run, controller)}
+	run.Overlay, run.Simulated = recording.OverlayOf(t.Site.Control, cfg), true
+	return &tape{t.Record, recording.NewRecorder(settings, run, controller)}
 }
 
 func (t *tape) add(in cycle.Inputs, record *cycle.Record) error {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"stoker/internal/plantdata"
+	"stoker/internal/study/plantdata"
 	"stoker/sim"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"stoker/internal/bench"
+	"stoker/internal/study/bench"
 )
 
 type benchCmd struct {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/internal/bench"
+	"stoker/internal/study/bench"
 )
 
 func benchmark(args ...string) (code int, stdout, stderr string) {

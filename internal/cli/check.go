@@ -7,8 +7,8 @@ import (
 
 	"stoker/boards"
 	"stoker/internal/cycle"
-	"stoker/internal/settings"
 	"stoker/internal/site"
+	"stoker/internal/site/settings"
 )
 
 type checkCmd struct {

@@ -3,7 +3,7 @@ package cli
 import (
 	"time"
 
-	"stoker/internal/plantdata"
+	"stoker/internal/study/plantdata"
 )
 
 // dataFlags settle what a file of plant data leaves open. The reader's errors

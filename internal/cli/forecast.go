@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"stoker/internal/forecast"
-	"stoker/internal/history"
-	"stoker/internal/plantdata"
+	"stoker/internal/store/recording"
+	"stoker/internal/study/forecast"
+	"stoker/internal/study/plantdata"
 	"stoker/linmodel/ident"
 )
 
@@ -136,7 +136,7 @@ func (c *forecastCmd) scheduleTable() (*plantdata.Table, error) {
 	o := c.Options()
 	o.Hold = cmp.Or(o.Hold, forever)
 	table, err := readPlantData(c.Schedule, o)
-	if err != nil || o.Period != 0 || o.Resample != 0 || history.IsRecording(c.Schedule) {
+	if err != nil || o.Period != 0 || o.Resample != 0 || recording.IsRecording(c.Schedule) {
 		return table, err
 	}
 	for _, o.Period = range []time.Duration{time.Second, 10 * time.Second, time.Minute, 15 * time.Minute} {

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"stoker/internal/forecast"
+	"stoker/internal/study/forecast"
 	"stoker/linmodel/ident"
 )
 

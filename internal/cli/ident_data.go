@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"stoker/internal/history"
-	"stoker/internal/identreport"
-	"stoker/internal/plantdata"
+	"stoker/internal/store/recording"
+	"stoker/internal/study/identreport"
+	"stoker/internal/study/plantdata"
 	"stoker/linmodel/ident"
 )
 
@@ -66,7 +66,7 @@ func (c *identCmd) wanted(derivations []derivation) plantdata.Options {
 		return c.Options(names...)
 	}
 	o := c.Options()
-	if history.IsRecording(c.File) {
+	if recording.IsRecording(c.File) {
 		o.Optional = names // it has more than it gives by default
 	}
 	return o

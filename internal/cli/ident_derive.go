@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"stoker/internal/plantdata"
+	"stoker/internal/study/plantdata"
 	"stoker/linmodel/ident"
 	"stoker/linmodel/ident/derived"
 )

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/internal/identreport"
+	"stoker/internal/study/identreport"
 )
 
 func modelCommand(args ...string) (code int, stdout, stderr string) {

@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"stoker/internal/history"
+	"stoker/internal/store/recording"
 )
 
 // checkTargets finds, before any work, a file that cannot be written or must not be. An empty path is no file.
@@ -16,7 +16,7 @@ func checkTargets(sources []string, targets ...string) error {
 			continue
 		}
 		for _, source := range sources {
-			if isSameFile(source, target) || isSameFile(source, filepath.Dir(target)) && history.IsRecording(target) {
+			if isSameFile(source, target) || isSameFile(source, filepath.Dir(target)) && recording.IsRecording(target) {
 				return fmt.Errorf("writing %s would destroy the input", target)
 			}
 		}

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"strings"
 
-	"stoker/internal/history"
-	"stoker/internal/history/replay"
-	"stoker/internal/plantdata"
 	"stoker/internal/site"
+	"stoker/internal/store/recording"
+	"stoker/internal/study/plantdata"
+	"stoker/internal/study/replay"
 )
 
 type replayCmd struct {
@@ -43,7 +43,7 @@ func (c *replayCmd) Run(out streams) error {
 		o.CSV = file
 	}
 	play := c.playHistorian
-	if history.IsRecording(c.File) {
+	if recording.IsRecording(c.File) {
 		play = c.playRecording
 	}
 	summary, err := play(o)
@@ -68,7 +68,7 @@ func (c *replayCmd) print(out streams, summary *replay.Summary) error {
 }
 
 func (c *replayCmd) playRecording(o replay.Options) (*replay.Summary, error) {
-	recording, err := history.Open(c.File)
+	recording, err := recording.Open(c.File)
 	if err != nil {
 		return nil, err
 	}

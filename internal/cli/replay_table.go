@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"stoker/internal/history/replay"
+	"stoker/internal/study/replay"
 	"stoker/loops"
 	"stoker/testbench"
 )

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"stoker/boards"
-	"stoker/internal/history"
-	"stoker/internal/history/replay"
+	"stoker/internal/store/recording"
+	"stoker/internal/study/replay"
 )
 
 // replayDocument is what replay --json prints.
@@ -104,7 +104,7 @@ func TestARunReplaysToTheSameCommandsOverARestart(t *testing.T) {
 	if d := replayJSON(t, grateFile(t), state); !d.Identical || d.Runs != 2 || len(d.Changed) > 0 || d.SecondsIn["auto"] == 0 {
 		t.Errorf("%+v", d)
 	}
-	recording, err := history.Open(state)
+	recording, err := recording.Open(state)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,13 +14,13 @@ import (
 
 	"stoker/boards"
 	"stoker/hal"
-	"stoker/internal/console"
 	"stoker/internal/cycle"
-	"stoker/internal/history"
-	"stoker/internal/periodic"
+	"stoker/internal/daemon/periodic"
+	"stoker/internal/daemon/systemd"
+	"stoker/internal/service/console"
+	"stoker/internal/service/mqtt"
 	"stoker/internal/site"
-	"stoker/internal/systemd"
-	"stoker/internal/telemetry"
+	"stoker/internal/store/recording"
 	"stoker/sim"
 )
 
@@ -132,7 +132,7 @@ func (c *runCmd) loadSite() (*site.Site, error) {
 	}
 	s.Control = c.overlay().On(s.Control)
 	if c.Broker != "" {
-		if s.MQTT.Broker, err = telemetry.ParseBroker(c.Broker); err != nil {
+		if s.MQTT.Broker, err = mqtt.ParseBroker(c.Broker); err != nil {
 			return nil, fmt.Errorf("--broker: %w", err)
 		}
 	}
@@ -144,8 +144,8 @@ func (c *runCmd) loadSite() (*site.Site, error) {
 }
 
 // overlay is the flags that change how the site controls.
-func (c *runCmd) overlay() history.Overlay {
-	return history.Overlay{Strategy: c.Strategy, Arith: c.Arith, TestSignal: c.TestSignal}
+func (c *runCmd) overlay() recording.Overlay {
+	return recording.Overlay{Strategy: c.Strategy, Arith: c.Arith, TestSignal: c.TestSignal}
 }
 
 // period is the real time between cycles.

@@ -2,7 +2,7 @@ package cli
 
 import (
 	"stoker/internal/cycle"
-	"stoker/internal/emissions"
+	"stoker/internal/service/emissions"
 	"stoker/loops"
 )
 

@@ -4,17 +4,17 @@ import (
 	"path/filepath"
 	"time"
 
-	"stoker/internal/telemetry"
+	"stoker/internal/service/mqtt"
 	"stoker/loops"
 )
 
 // mqttService is idle without a broker.
 type mqttService struct {
-	publisher *telemetry.Publisher
+	publisher *mqtt.Publisher
 }
 
 type mqttSummary struct {
-	telemetry.State
+	mqtt.State
 }
 
 func (m *mqttService) start(r *running) error {
@@ -25,7 +25,7 @@ func (m *mqttService) start(r *running) error {
 	if err := s.MQTT.Check(); err != nil {
 		return badInput(err)
 	}
-	line := telemetry.Line{
+	line := mqtt.Line{
 		Name: s.Line, Version: version(), Period: plantPeriod(s),
 		Columns: r.controller.Columns(), Alarms: r.controller.Alarms(), Desk: r.desk,
 	}
@@ -34,7 +34,7 @@ func (m *mqttService) start(r *running) error {
 	}
 	// The ring only bridges the moments in which the spool's intake gets no processor.
 	records := r.loop.NewReader(min(watchBacklog, 64+int(5*time.Second/r.period)))
-	m.publisher = telemetry.Start(s.MQTT, line, records, r.log)
+	m.publisher = mqtt.Start(s.MQTT, line, records, r.log)
 	return nil
 }
 
@@ -52,9 +52,9 @@ func (m *mqttService) publish(topic string, payload []byte) {
 	}
 }
 
-func (m *mqttService) state() telemetry.State {
+func (m *mqttService) state() mqtt.State {
 	if m.publisher == nil {
-		return telemetry.State{}
+		return mqtt.State{}
 	}
 	return m.publisher.State()
 }

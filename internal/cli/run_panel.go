@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"stoker/internal/cycle"
-	"stoker/internal/panel"
+	"stoker/internal/service/panel"
 )
 
 // panelService is idle if the panel is off.

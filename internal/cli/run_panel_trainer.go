@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"stoker/internal/panel"
+	"stoker/internal/service/panel"
 	"stoker/sim"
 )
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"stoker/internal/cycle"
-	"stoker/internal/history"
+	"stoker/internal/store/recording"
 	"stoker/loops"
 )
 
@@ -17,8 +17,8 @@ const recordOff = "off"
 // recordingService is idle if there is nowhere to record.
 type recordingService struct {
 	dir      string // from --record
-	overlay  history.Overlay
-	recorder *history.Recorder
+	overlay  recording.Overlay
+	recorder *recording.Recorder
 }
 
 type recordingSummary struct {
@@ -35,11 +35,11 @@ func (s *recordingService) start(r *running) error {
 	if s.dir = cmp.Or(s.dir, settings.Dir); s.dir == "" && r.stateDir == "" {
 		return nil
 	}
-	s.dir = cmp.Or(s.dir, filepath.Join(r.stateDir, history.Subdirectory))
+	s.dir = cmp.Or(s.dir, filepath.Join(r.stateDir, recording.Subdirectory))
 	settings.Dir = s.dir
 	run := r.site.Run(version(), r.backend)
 	run.Overlay, run.Simulated = s.overlay, r.plant != nil
-	recorder := history.NewRecorder(settings, run, r.controller)
+	recorder := recording.NewRecorder(settings, run, r.controller)
 	if asked { // otherwise control matters more, and an alarm tells
 		if err := recorder.Claim(); err != nil {
 			return fmt.Errorf("--record: %w", err)

@@ -9,10 +9,10 @@ import (
 
 	"stoker/boards"
 	"stoker/hal"
-	"stoker/internal/command"
 	"stoker/internal/cycle"
+	"stoker/internal/service/command"
 	"stoker/internal/site"
-	"stoker/internal/state"
+	"stoker/internal/store/state"
 )
 
 // attended is the controller as the loop sees it: it hears of the services'

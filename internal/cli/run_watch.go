@@ -8,12 +8,12 @@ import (
 
 	"stoker/boards"
 	"stoker/hal"
-	"stoker/internal/command"
-	"stoker/internal/console"
 	"stoker/internal/cycle"
-	"stoker/internal/periodic"
+	"stoker/internal/daemon/periodic"
+	"stoker/internal/service/command"
+	"stoker/internal/service/console"
 	"stoker/internal/site"
-	"stoker/internal/state"
+	"stoker/internal/store/state"
 	"stoker/sim"
 )
 

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"stoker/hal/watchdog"
+	"stoker/internal/daemon/systemd"
 	"stoker/internal/site"
-	"stoker/internal/systemd"
 )
 
 // feedInterval is the time between two looks at the count of cycles.

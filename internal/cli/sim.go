@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"stoker/internal/history"
 	"stoker/internal/site"
+	"stoker/internal/store/recording"
 	"stoker/sim"
 	"stoker/testbench"
 )
@@ -206,7 +206,7 @@ func parseEach[T any](texts []string, parse func(string) (T, error)) ([]T, error
 }
 
 func holdsRecording(path string) bool {
-	_, err := history.Open(path)
+	_, err := recording.Open(path)
 	return err == nil
 }
 

@@ -2,7 +2,7 @@ package cycle
 
 import (
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 	"stoker/loops"
 )
 

@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"stoker/hal"
+	"stoker/internal/cycle/validate"
 	"stoker/internal/furnace"
-	"stoker/internal/validate"
 	"stoker/linmodel/fixed"
 	"stoker/loops"
 	"stoker/observer"

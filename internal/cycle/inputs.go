@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"stoker/hal"
-	"stoker/internal/validate"
+	"stoker/internal/cycle/validate"
 	"stoker/loops"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 	"stoker/loops"
 )
 

@@ -3,7 +3,7 @@ package furnace
 import (
 	"fmt"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // boiler turns the heat that it takes up into steam, through two lags.

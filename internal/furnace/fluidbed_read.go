@@ -3,7 +3,7 @@ package furnace
 import (
 	"fmt"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 var fluidbedKind = kind{

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"stoker/hal"
-	"stoker/internal/soft"
+	"stoker/internal/furnace/soft"
 )
 
 // Furnace describes one line.

@@ -3,7 +3,7 @@ package furnace
 import (
 	"math"
 
-	"stoker/internal/soft"
+	"stoker/internal/furnace/soft"
 )
 
 // Grate is the reduced model of a moving grate, after Falconi et al. (2020):

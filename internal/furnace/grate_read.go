@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"stoker/internal/settings"
-	"stoker/internal/soft"
+	"stoker/internal/furnace/soft"
+	"stoker/internal/site/settings"
 )
 
 var grateKind = kind{

@@ -3,7 +3,7 @@ package furnace
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"stoker/internal/soft"
+	"stoker/internal/furnace/soft"
 )
 
 // Identified is a linear model made of model files. Each of its outputs has a

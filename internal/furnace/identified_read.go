@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 	"stoker/linmodel"
 	"stoker/linmodel/ident"
 )

@@ -9,7 +9,7 @@ import (
 
 	"stoker/boards"
 	"stoker/internal/furnace"
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 	"stoker/linmodel/ident"
 )
 

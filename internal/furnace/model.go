@@ -3,7 +3,7 @@ package furnace
 import (
 	"math"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // Model is a furnace's dynamics. It holds no state, so one model serves the

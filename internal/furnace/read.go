@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 // signal is a name that a furnace type fixes, with its unit.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"stoker/internal/settings"
+	"stoker/internal/site/settings"
 )
 
 var sludgeKind = kind{

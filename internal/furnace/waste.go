@@ -1,8 +1,8 @@
 package furnace
 
 import (
-	"stoker/internal/settings"
-	"stoker/internal/soft"
+	"stoker/internal/furnace/soft"
+	"stoker/internal/site/settings"
 )
 
 // Waste is the laboratory's analysis of the mean fuel.

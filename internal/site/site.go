@@ -14,15 +14,15 @@ import (
 
 	"stoker/boards"
 	"stoker/hal"
-	"stoker/internal/command"
 	"stoker/internal/cycle"
-	"stoker/internal/emissions"
+	"stoker/internal/daemon/periodic"
 	"stoker/internal/furnace"
-	"stoker/internal/history"
-	"stoker/internal/panel"
-	"stoker/internal/periodic"
-	"stoker/internal/settings"
-	"stoker/internal/telemetry"
+	"stoker/internal/service/command"
+	"stoker/internal/service/emissions"
+	"stoker/internal/service/mqtt"
+	"stoker/internal/service/panel"
+	"stoker/internal/site/settings"
+	"stoker/internal/store/recording"
 )
 
 // formatVersion is the newest version of the site file.
@@ -35,11 +35,11 @@ type Site struct {
 	Control cycle.Config
 	Wiring  *boards.Wiring
 
-	MQTT      telemetry.Settings
+	MQTT      mqtt.Settings
 	Commands  command.Settings
 	Panel     panel.Settings
 	Emissions emissions.Settings
-	Recording history.Settings
+	Recording recording.Settings
 
 	Realtime periodic.Realtime
 	Watchdog Watchdog
@@ -125,9 +125,9 @@ func Parse(name string, data []byte) (*Site, error) {
 }
 
 // Run describes a run of the site on a backend, for its recording.
-func (s *Site) Run(stoker string, backend hal.Backend) history.Run {
+func (s *Site) Run(stoker string, backend hal.Backend) recording.Run {
 	f := s.Control.Furnace
-	return history.Run{
+	return recording.Run{
 		Stoker: stoker, Line: s.Line, Plant: f.Type, Site: s.Digest, Period: f.Period,
 		Inputs: backend.Inputs(), Outputs: backend.Outputs(),
 	}
@@ -142,10 +142,10 @@ func readModelFile(path string) ([]byte, error) {
 }
 
 func (s *Site) readServices(root *settings.Table) {
-	s.MQTT = telemetry.ReadSettings(root.Table("mqtt"))
+	s.MQTT = mqtt.ReadSettings(root.Table("mqtt"))
 	s.Commands = command.ReadSettings(root.Table("commands"))
 	s.Panel = panel.ReadSettings(root.Table("panel"))
-	s.Recording = history.ReadSettings(root.Table("recording"))
+	s.Recording = recording.ReadSettings(root.Table("recording"))
 	s.StateDir = root.Table("state").StringOr("dir", "")
 
 	// The default priority is below the kernel's interrupt threads, at 50, which the buses need.

@@ -11,7 +11,7 @@ import (
 // that controls. A new package is held to the rule unless it is listed here.
 func TestOnlyTheBenchKnowsTheSimulator(t *testing.T) {
 	mayKnow := func(pkg string) bool {
-		return pkg == "stoker" || pkg == "stoker/internal/cli" || within(pkg, "stoker/sim") || within(pkg, "stoker/testbench") || within(pkg, "stoker/internal/bench")
+		return pkg == "stoker" || pkg == "stoker/internal/cli" || within(pkg, "stoker/sim") || within(pkg, "stoker/testbench") || within(pkg, "stoker/internal/study/bench")
 	}
 	list, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "stoker/...").Output()
 	if err != nil {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"stoker/internal/periodic"
+	"stoker/internal/daemon/periodic"
 )
 
 // histogramSpan is the longest delay that cyclictest counts exactly, in µs.

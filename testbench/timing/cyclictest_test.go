@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"stoker/internal/periodic"
+	"stoker/internal/daemon/periodic"
 )
 
 func TestParseCyclictest(t *testing.T) {

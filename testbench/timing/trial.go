@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"stoker/boards"
-	"stoker/internal/periodic"
+	"stoker/internal/daemon/periodic"
 )
 
 const (

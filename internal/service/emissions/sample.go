@@ -1,0 +1,93 @@
+package emissions
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"stoker/hal"
+	"stoker/internal/cycle"
+	"stoker/internal/furnace"
+	"stoker/internal/furnace/soft"
+)
+
+const o2InAir = 21 // %, as the law rounds it
+
+// sample is what one cycle adds to the averages.
+type sample struct {
+	cycle   uint64
+	time    time.Time
+	feeding bool
+	temp    float64   // NaN if unknown
+	values  []float64 // corrected, by pollutant; NaN if unknown
+}
+
+// sampler turns records into samples.
+type sampler struct {
+	*Settings
+	o2, vapour, temp, feed int // columns; -1 if there is none
+	columns                []int
+	values                 []float64
+}
+
+func newSampler(s *Settings, columns []cycle.Column) *sampler {
+	find := func(kind cycle.Kind, signal string) int {
+		return slices.IndexFunc(columns, func(c cycle.Column) bool { return c.Kind == kind && c.Signal == signal })
+	}
+	r := &sampler{
+		Settings: s, values: make([]float64, len(s.pollutants)),
+		o2: find(cycle.Sensor, furnace.O2), vapour: find(cycle.Sensor, s.waterSensor),
+		temp: find(cycle.Sensor, furnace.FurnaceTemp), feed: find(cycle.Position, furnace.Feed),
+	}
+	for _, p := range s.pollutants {
+		r.columns = append(r.columns, find(cycle.Sensor, p.name))
+	}
+	return r
+}
+
+// take returns a sample that holds until the next call.
+func (s *sampler) take(r *cycle.Record) sample {
+	water := s.waterShare(r)
+	dilution := s.dilution(reading(r, s.o2), water)
+	for i, p := range s.pollutants {
+		value := p.factor * reading(r, s.columns[i])
+		switch p.basis {
+		case wet:
+			value *= dilution / (1 - water)
+		case dry:
+			value *= dilution
+		}
+		s.values[i] = value
+	}
+	stopped := s.feed >= 0 && r.Values[s.feed] <= s.leastFeed // an unknown feed may be running
+	return sample{cycle: r.Cycle, time: r.Time, feeding: !stopped, temp: reading(r, s.temp), values: s.values}
+}
+
+func (s *sampler) waterShare(r *cycle.Record) float64 {
+	if s.waterSensor == "" {
+		return s.water / 100
+	}
+	if water := reading(r, s.vapour); water >= 0 && water <= mostWater {
+		return water / 100
+	}
+	return math.NaN()
+}
+
+// dilution takes a dry concentration to the reference O2. It is NaN for gas so
+// close to air that the factor would be mostly the analyser's error.
+func (s *sampler) dilution(o2, water float64) float64 {
+	if s.wetO2 {
+		o2 = soft.DryO2(o2, water)
+	}
+	if o2 > s.maxO2 {
+		return math.NaN()
+	}
+	return (o2InAir - s.referenceO2) / (o2InAir - max(o2, 0))
+}
+
+func reading(r *cycle.Record, column int) float64 {
+	if column < 0 {
+		return math.NaN()
+	}
+	return hal.Reading{Value: r.Values[column], Quality: r.Quality[column]}.Usable()
+}

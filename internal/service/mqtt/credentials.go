@@ -1,0 +1,95 @@
+package mqtt
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+)
+
+// credentials are read for each connection, so that a renewed certificate or
+// password needs no restart. No error quotes them.
+type credentials struct {
+	username, password string
+	tls                *tls.Config // nil without TLS
+}
+
+// Check loads the password and the certificates as a connection would, but does not connect.
+func (s Settings) Check() error {
+	if s.Broker == "" {
+		return nil
+	}
+	_, err := s.credentials()
+	return err
+}
+
+func (s Settings) credentials() (c credentials, err error) {
+	u, err := url.Parse(s.Broker)
+	if err != nil {
+		return c, errors.New("mqtt.broker: not a broker's address")
+	}
+	if slices.Contains([]string{"ssl", "tls", "mqtts", "wss"}, u.Scheme) {
+		if c.tls, err = s.tlsConfig(u.Hostname()); err != nil {
+			return c, err
+		}
+	} else if s.CAFile+s.CertFile != "" {
+		return c, fmt.Errorf("mqtt.broker: certificates are given, but %s:// does not use TLS; write mqtts:// or wss://", u.Scheme)
+	}
+	if s.Username == "" {
+		c.username = u.User.Username()
+		c.password, _ = u.User.Password()
+		return c, nil
+	}
+	if u.User != nil {
+		return c, errors.New("mqtt.username: the broker's address has a user too; give only one")
+	}
+	c.username = s.Username
+	c.password, err = s.password()
+	return c, err
+}
+
+func (s Settings) password() (string, error) {
+	if s.PasswordEnv != "" {
+		if password := os.Getenv(s.PasswordEnv); password != "" {
+			return password, nil
+		}
+		return "", errors.New("mqtt.password_env: the environment variable that it names is empty or not set")
+	}
+	if s.PasswordFile == "" {
+		return "", nil
+	}
+	text, err := os.ReadFile(s.PasswordFile)
+	if err != nil {
+		return "", fmt.Errorf("mqtt.password_file: %w", err)
+	}
+	password := strings.TrimRight(string(text), "\r\n")
+	if password == "" || strings.Contains(password, "\n") {
+		return "", fmt.Errorf("mqtt.password_file: %s must hold the password, on one line", s.PasswordFile)
+	}
+	return password, nil
+}
+
+func (s Settings) tlsConfig(host string) (*tls.Config, error) {
+	config := &tls.Config{ServerName: host, MinVersion: tls.VersionTLS12}
+	if s.CAFile != "" {
+		text, err := os.ReadFile(s.CAFile)
+		if err != nil {
+			return nil, fmt.Errorf("mqtt.ca_file: %w", err)
+		}
+		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(text) {
+			return nil, fmt.Errorf("mqtt.ca_file: %s holds no certificate in PEM form", s.CAFile)
+		}
+	}
+	if s.CertFile != "" {
+		pair, err := tls.LoadX509KeyPair(s.CertFile, s.KeyFile)
+		if err != nil {
+			return nil, fmt.Errorf("mqtt.cert_file and key_file: %w", err)
+		}
+		config.Certificates = []tls.Certificate{pair}
+	}
+	return config, nil
+}

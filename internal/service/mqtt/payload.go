@@ -1,0 +1,137 @@
+package mqtt
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+
+	"stoker/hal"
+	"stoker/internal/cycle"
+	"stoker/loops"
+)
+
+const (
+	schema     = 1 // the version of every payload
+	timeLayout = "2006-01-02T15:04:05.000Z07:00"
+	digits     = 7 // significant: more than any instrument has
+)
+
+// encoder writes telemetry payloads. It appends to a buffer, because
+// encoding/json would need a map for each record and refuses NaN.
+type encoder struct {
+	boot    string
+	columns []cycle.Column
+	keys    []string // each column's name, quoted, with its colon
+	alarms  []loops.Alarm
+}
+
+func newEncoder(boot string, columns []cycle.Column, alarms []loops.Alarm) encoder {
+	e := encoder{boot: boot, columns: columns, alarms: alarms}
+	for _, column := range columns {
+		e.keys = append(e.keys, string(appendString(nil, column.Name))+":")
+	}
+	return e
+}
+
+func (e encoder) appendRecord(b []byte, seq uint64, r *cycle.Record) []byte {
+	b = strconv.AppendInt(append(b, `{"schema":`...), schema, 10)
+	b = append(append(b, `,"boot":"`...), e.boot...)
+	b = strconv.AppendUint(append(b, `","seq":`...), seq, 10)
+	b = r.Time.UTC().AppendFormat(append(b, `,"time":"`...), timeLayout)
+	b = append(append(b, `","mode":"`...), r.Mode.String()...)
+	b = appendString(append(b, `","reason":`...), r.Reason)
+	if r.Limit != "" {
+		b = appendString(append(b, `,"limit":`...), r.Limit)
+	}
+	b = e.appendValues(append(b, `,"values":{`...), r)
+	b = e.appendQuality(append(b, `},"quality":{`...), r)
+	b = e.appendActiveAlarms(append(b, `},"alarms":[`...), r)
+	return append(b, "]}"...)
+}
+
+func appendString(b []byte, s string) []byte {
+	quoted, _ := json.Marshal(s) // a string always marshals
+	return append(b, quoted...)
+}
+
+func (e encoder) appendActiveAlarms(b []byte, r *cycle.Record) []byte {
+	for i, alarm := range e.alarms {
+		if !r.Alarms[i].Active {
+			continue
+		}
+		if b[len(b)-1] != '[' {
+			b = append(b, ',')
+		}
+		b = appendString(b, alarm.Name)
+	}
+	return b
+}
+
+// appendValues leaves out what is not finite.
+func (e encoder) appendValues(b []byte, r *cycle.Record) []byte {
+	for i, value := range r.Values[:len(e.keys)] {
+		switch {
+		case math.IsNaN(value) || math.IsInf(value, 0):
+		case e.columns[i].Kind == cycle.Counter:
+			b = strconv.AppendFloat(e.appendKey(b, i), value, 'f', 0, 64)
+		default:
+			b = strconv.AppendFloat(e.appendKey(b, i), value, 'g', digits, 64)
+		}
+	}
+	return b
+}
+
+// appendQuality leaves out what is good.
+func (e encoder) appendQuality(b []byte, r *cycle.Record) []byte {
+	for i, quality := range r.Quality[:len(e.keys)] {
+		if quality != hal.Good {
+			b = append(e.appendKey(b, i), '"')
+			b = append(append(b, quality.String()...), '"')
+		}
+	}
+	return b
+}
+
+func (e encoder) appendKey(b []byte, column int) []byte {
+	if b[len(b)-1] != '{' {
+		b = append(b, ',')
+	}
+	return append(b, e.keys[column]...)
+}
+
+// status is the retained message that says whether the controller is there.
+type status struct {
+	Schema   int               `json:"schema"`
+	State    string            `json:"state"` // online or offline
+	Boot     string            `json:"boot"`
+	Reason   string            `json:"reason,omitempty"` // of the mode, or of being offline
+	Mode     string            `json:"mode,omitempty"`
+	Strategy string            `json:"strategy,omitempty"`
+	Version  string            `json:"version,omitempty"`
+	Units    map[string]string `json:"units,omitempty"`
+	Spooled  uint64            `json:"spooled,omitempty"`
+	Dropped  uint64            `json:"dropped,omitempty"`
+}
+
+func (e encoder) online(version string, h headline, s State) []byte {
+	units := map[string]string{}
+	for _, column := range e.columns {
+		if column.Unit != "" {
+			units[column.Name] = column.Unit
+		}
+	}
+	return status{
+		Schema: schema, State: "online", Boot: e.boot, Version: version,
+		Mode: h.mode.String(), Reason: h.reason, Strategy: h.strategy, Units: units,
+		Spooled: s.Spooled, Dropped: s.Dropped,
+	}.marshal()
+}
+
+func (e encoder) offline(reason string) []byte {
+	return status{Schema: schema, State: "offline", Boot: e.boot, Reason: reason}.marshal()
+}
+
+func (s status) marshal() []byte {
+	payload, _ := json.Marshal(s) // strings and integers always marshal
+	return payload
+}

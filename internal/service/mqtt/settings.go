@@ -1,0 +1,109 @@
+package mqtt
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"stoker/internal/site/settings"
+)
+
+// Settings is the [mqtt] table of a site file.
+type Settings struct {
+	Broker    string        // as ParseBroker returns it; empty for no telemetry
+	ClientID  string        // empty for stoker-LINE
+	Period    time.Duration // plant time between messages; 0 for every cycle
+	SpoolSize int64         // bytes on the disk at most
+
+	Username, PasswordFile, PasswordEnv string
+	CAFile, CertFile, KeyFile           string
+}
+
+// ReadSettings reads the [mqtt] table, every key of which is optional.
+func ReadSettings(t *settings.Table) Settings {
+	s := Settings{
+		ClientID:  t.StringOr("client_id", ""),
+		Period:    t.DurationOr("period", 0, 0, time.Hour),
+		SpoolSize: int64(t.IntOr("spool_mb", 512, 1, 16384)) << 20,
+
+		Username:     t.StringOr("username", ""),
+		PasswordFile: t.StringOr("password_file", ""),
+		PasswordEnv:  t.StringOr("password_env", ""),
+		CAFile:       t.StringOr("ca_file", ""),
+		CertFile:     t.StringOr("cert_file", ""),
+		KeyFile:      t.StringOr("key_file", ""),
+	}
+	s.crossCheck(t)
+	if address := t.StringOr("broker", ""); address != "" {
+		var err error
+		if s.Broker, err = ParseBroker(address); err != nil {
+			t.Mistake("broker", err.Error())
+		}
+	}
+	return s
+}
+
+func (s Settings) crossCheck(t *settings.Table) {
+	if t.Has("password") {
+		t.Mistake("password", "a site file holds no password; use password_file or password_env")
+	}
+	if s.PasswordFile != "" && s.PasswordEnv != "" {
+		t.Mistake("password_env", "give either password_file or password_env")
+	}
+	if s.PasswordFile+s.PasswordEnv != "" && s.Username == "" {
+		t.Mistake("username", "a password needs a username")
+	}
+	if s.CertFile != "" && s.KeyFile == "" {
+		t.Mistake("cert_file", "a certificate needs its key_file")
+	}
+	if s.KeyFile != "" && s.CertFile == "" {
+		t.Mistake("key_file", "a key needs its cert_file")
+	}
+}
+
+var defaultPorts = map[string]string{
+	"tcp": "1883", "mqtt": "1883",
+	"ssl": "8883", "tls": "8883", "mqtts": "8883",
+	"ws": "80", "wss": "443",
+}
+
+// ParseBroker checks a broker's address, and adds the usual scheme and port
+// where they are left out. Its errors never quote a password.
+func ParseBroker(address string) (string, error) {
+	if !strings.Contains(address, "://") {
+		address = "tcp://" + address
+	}
+	u, err := url.Parse(address)
+	if err != nil || u.Hostname() == "" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") { // a password with / ? or # in it
+		return "", errors.New("not a broker's address; write it as tcp://HOST:PORT")
+	}
+	port, known := defaultPorts[u.Scheme]
+	if !known {
+		return "", fmt.Errorf("unknown scheme %q; use tcp, mqtt, ssl, tls, mqtts, ws or wss", u.Scheme)
+	}
+	if u.Port() == "" {
+		u.Host = net.JoinHostPort(u.Hostname(), port)
+	} else if n, err := strconv.ParseUint(u.Port(), 10, 16); err != nil || n == 0 {
+		return "", fmt.Errorf("port %s is not from 1 to 65535", u.Port())
+	}
+	return u.String(), nil
+}
+
+// Address is the broker without its credentials, fit to be shown.
+func (s Settings) Address() string {
+	u, err := url.Parse(s.Broker)
+	if err != nil {
+		return ""
+	}
+	u.User, u.RawQuery = nil, ""
+	return u.String()
+}
+
+// Files points to the settings that name files, which a site file gives from its own directory.
+func (s *Settings) Files() []*string {
+	return []*string{&s.PasswordFile, &s.CAFile, &s.CertFile, &s.KeyFile}
+}

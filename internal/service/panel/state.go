@@ -1,0 +1,139 @@
+package panel
+
+import (
+	"encoding/json"
+	"maps"
+	"math"
+	"net/http"
+	"strconv"
+	"time"
+
+	"stoker/hal"
+	"stoker/internal/cycle"
+	"stoker/internal/daemon/periodic"
+	"stoker/internal/service/emissions"
+	"stoker/internal/service/mqtt"
+)
+
+// state is the line as of its latest record.
+type state struct {
+	Schema   int               `json:"schema"`
+	Boot     string            `json:"boot"`
+	Cycle    uint64            `json:"cycle"`
+	Time     time.Time         `json:"time,omitzero"`
+	Stale    bool              `json:"stale"`
+	Speed    float64           `json:"speed"` // plant time over real time
+	Mode     string            `json:"mode"`
+	Reason   string            `json:"reason"`
+	Strategy string            `json:"strategy"`
+	Limit    string            `json:"limit,omitempty"`
+	Values   numbers           `json:"values"` // by column
+	Quality  map[string]string `json:"quality"`
+	Alarms   []alarm           `json:"alarms"`
+	asked
+	Timing    periodic.Timing    `json:"timing"`
+	MQTT      mqtt.State         `json:"mqtt"`
+	Emissions emissions.Snapshot `json:"emissions"`
+	Exercises []string           `json:"exercises,omitempty"` // in force
+}
+
+type alarm struct {
+	Name         string `json:"name"`
+	Severity     string `json:"severity"`
+	Text         string `json:"text"`
+	Active       bool   `json:"active"`
+	Acknowledged bool   `json:"acknowledged"`
+}
+
+// asked is what operators have been granted since the start, from any source, that a record does not show.
+type asked struct {
+	Targets map[string]float64 `json:"targets,omitempty"` // that the setpoints ramp to
+	Plain   map[string]bool    `json:"plain,omitempty"`   // the loops of decoupling that are plain PI
+}
+
+func newAsked(plain []string) asked {
+	a := asked{map[string]float64{}, map[string]bool{}}
+	for _, loop := range plain {
+		a.Plain[loop] = true
+	}
+	return a
+}
+
+func (a *asked) hear(r *cycle.Record) {
+	for _, answer := range r.Answers[:r.Answered] {
+		switch {
+		case answer.Refusal != "":
+		case answer.Action == cycle.SetSetpoint:
+			a.Targets[answer.Name] = answer.Value
+		case answer.Action == cycle.SetPlain:
+			a.Plain[answer.Name] = answer.Value != 0
+		}
+	}
+}
+
+func (s *Server) latest() (cycle.Record, asked) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.record, asked{maps.Clone(s.asked.Targets), maps.Clone(s.asked.Plain)}
+}
+
+func (s *Server) stale(r *cycle.Record) bool {
+	return r.Cycle == 0 || time.Since(r.Time) > s.patience()
+}
+
+func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
+	l := &s.line
+	r, asked := s.latest()
+	now := state{
+		Schema: schema, Boot: s.boot, Cycle: r.Cycle, Time: r.Time, Stale: s.stale(&r), Speed: l.Furnace.Period / l.Loop.Period().Seconds(),
+		Mode: r.Mode.String(), Reason: r.Reason, Strategy: r.Strategy, Limit: r.Limit,
+		Values: r.Values[:len(l.Columns)], Quality: map[string]string{}, Alarms: []alarm{}, asked: asked,
+		Timing: l.Loop.Timing(), MQTT: l.MQTT(), Emissions: l.Emissions(),
+	}
+	for i, c := range l.Columns {
+		if r.Quality[i] != hal.Good {
+			now.Quality[c.Name] = r.Quality[i].String()
+		}
+	}
+	for i, a := range l.Alarms {
+		if is := r.Alarms[i]; is.Active || is.Unacknowledged {
+			now.Alarms = append(now.Alarms, alarm{a.Name, a.Severity.String(), a.Text, is.Active, !is.Unacknowledged})
+		}
+	}
+	if l.Trainer != nil {
+		now.Exercises = l.Trainer.InForce()
+	}
+	writeJSON(w, http.StatusOK, now)
+}
+
+func writeJSON[T any](w http.ResponseWriter, status int, document T) {
+	text, err := json.Marshal(document)
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_, _ = w.Write(text) // a visitor who has gone needs no answer
+}
+
+// numbers has null for a value that there is not.
+type numbers []float64
+
+func (values numbers) MarshalJSON() ([]byte, error) {
+	text := append(make([]byte, 0, 10*len(values)), '[')
+	for i, value := range values {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = appendNumber(text, value)
+	}
+	return append(text, ']'), nil
+}
+
+func appendNumber(text []byte, value float64) []byte {
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return append(text, "null"...)
+	}
+	return strconv.AppendFloat(text, value, 'g', 6, 64)
+}

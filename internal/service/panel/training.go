@@ -1,0 +1,55 @@
+package panel
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"stoker/internal/service/command"
+)
+
+// Trainer makes trouble for a simulated furnace. Any goroutine may call it.
+type Trainer interface {
+	Exercises() []Exercise
+	InForce() []string
+	Set(exercise string, on bool) error
+	SetSpeed(timesRealTime float64) error
+}
+
+// Exercise is an upset of the waste, or a fault, that lasts until it is ended.
+type Exercise struct {
+	Name  string `json:"name"`
+	Fault bool   `json:"fault,omitempty"` // its name is TARGET:KIND
+}
+
+type lesson struct {
+	Action string  `json:"action"`
+	Name   string  `json:"name"`
+	Value  float64 `json:"value"`
+}
+
+func (s *Server) train(from command.Origin, body []byte) command.Reply {
+	refusal := ""
+	if err := teach(s.line.Trainer, body); err != nil {
+		refusal = err.Error()
+	}
+	s.line.Desk.Note(from, "training "+string(body), refusal)
+	return replyOf(refusal)
+}
+
+func teach(t Trainer, body []byte) error {
+	var l lesson
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	if !json.Valid(body) || decoder.Decode(&l) != nil {
+		return errors.New("it is not a JSON object with action, and a name or a value")
+	}
+	switch l.Action {
+	case "speed":
+		return t.SetSpeed(l.Value)
+	case "start", "end":
+		return t.Set(l.Name, l.Action == "start")
+	}
+	return fmt.Errorf("action must be speed, start or end, not %.32q", l.Action)
+}

@@ -1,0 +1,230 @@
+package recording
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Subdirectory is where a state directory keeps its recording.
+const Subdirectory = "recording"
+
+// largestFile is far beyond what a Recorder writes.
+const largestFile = 16 * longestFile
+
+// Entry is a row in its place in a recording.
+type Entry struct {
+	*Row
+	Run     *Run
+	Opening *Opening // nil unless a file starts with this row
+	NewRun  bool     // the first row read of its run
+	Lost    uint64   // cycles of its run that are missing just before it
+	// PlantTime counts from the first row read. It skips over what is missing,
+	// by one period at least.
+	PlantTime time.Duration
+}
+
+// Recording is the files of a recording, oldest first.
+type Recording struct {
+	path  string
+	Files []string
+	Notes []string // what the last Walk had to skip
+}
+
+// IsRecording reports whether path is a directory, or a file of a recording.
+func IsRecording(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() { // a look into a pipe would take from it
+		return err == nil && info.IsDir()
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start := make([]byte, len(signature))
+	_, err = io.ReadFull(file, start)
+	return err == nil && string(start) == signature
+}
+
+// Open takes a recording's directory, the state directory above it, or one file.
+func Open(path string) (*Recording, error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("cannot read the recording: %w", err)
+	case !IsRecording(path):
+		return nil, fmt.Errorf("%s is not a recording by stoker", path)
+	case !info.IsDir():
+		return &Recording{path: path, Files: []string{path}}, nil
+	}
+	files, err := listFiles(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the recording: %w", err)
+	}
+	if len(files) == 0 {
+		files, _ = listFiles(filepath.Join(path, Subdirectory)) // the error below says more
+	}
+	if len(files) == 0 {
+		return nil, fmt.Errorf("%s holds no recording: it has no numbered %s file", path, extension)
+	}
+	r := &Recording{path: path}
+	for _, f := range files {
+		r.Files = append(r.Files, f.path)
+	}
+	return r, nil
+}
+
+// storedFile is a file of a recording, named NUMBER-TIME.rec. The number gives
+// the order, because a gateway's clock may be set back.
+type storedFile struct {
+	path         string
+	number, size int64
+}
+
+func listFiles(dir string) ([]storedFile, error) {
+	entries, err := os.ReadDir(dir)
+	var files []storedFile
+	for _, entry := range entries {
+		digits, _, _ := strings.Cut(entry.Name(), "-")
+		number, notNumber := strconv.ParseInt(digits, 10, 64)
+		info, gone := entry.Info()
+		if notNumber == nil && gone == nil && !entry.IsDir() && filepath.Ext(entry.Name()) == extension {
+			files = append(files, storedFile{filepath.Join(dir, entry.Name()), number, info.Size()})
+		}
+	}
+	slices.SortStableFunc(files, func(a, b storedFile) int { return cmp.Compare(a.number, b.number) })
+	return files, err
+}
+
+// Walk shows visit every sound row, until visit returns an error. The entry is
+// valid only during the call. It is an error if there is no row.
+func (r *Recording) Walk(visit func(*Entry) error) error {
+	r.Notes = nil
+	w := walk{Recording: r, visit: visit}
+	for _, path := range r.Files {
+		if err := w.file(path); err != nil {
+			return err
+		}
+	}
+	if w.entry.Run == nil {
+		return errors.New(strings.Join(append([]string{r.path + " holds no whole cycle"}, r.Notes...), "; "))
+	}
+	return nil
+}
+
+// walk is a Walk under way.
+type walk struct {
+	*Recording
+	visit func(*Entry) error
+
+	entry     Entry
+	lastCycle uint64
+	lastTime  time.Time
+}
+
+func (w *walk) note(path, format string, args ...any) {
+	w.Notes = append(w.Notes, filepath.Base(path)+" "+fmt.Sprintf(format, args...))
+}
+
+// frames returns what follows a file's first line, or nothing if it is to be skipped.
+func (w *walk) frames(path string) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && info.Size() > largestFile {
+		return nil, fmt.Errorf("%s is too large to be a file of a recording", path)
+	}
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		w.note(path, "was removed while the recording was being read")
+		return nil, nil
+	} else if err != nil {
+		return nil, fmt.Errorf("cannot read the recording: %w", err)
+	}
+	line, rest, _ := bytes.Cut(data, []byte("\n"))
+	digits, signed := strings.CutPrefix(string(line), signature)
+	version, err := strconv.Atoi(digits)
+	switch {
+	case !signed || err != nil || len(rest) == 0:
+		w.note(path, "is empty or damaged at its start, and is skipped")
+		return nil, nil
+	case version > formatVersion:
+		return nil, fmt.Errorf("%s is a recording of version %d, from a newer stoker; this one reads version %d", path, version, formatVersion)
+	}
+	return rest, nil
+}
+
+// open returns a file's header and the frames after it, or nil if it is to be skipped.
+func (w *walk) open(path string) (*Opening, []byte, error) {
+	data, err := w.frames(path)
+	if data == nil {
+		return nil, nil, err
+	}
+	opening := new(Opening)
+	kind, payload, skipped := nextFrame(data)
+	if kind != headerFrame || json.Unmarshal(payload, opening) != nil || opening.Run.period() <= 0 {
+		w.note(path, "has a damaged header, and is skipped")
+		return nil, nil, nil
+	}
+	return opening, data[skipped+frameHead+len(payload):], nil
+}
+
+func (w *walk) file(path string) error {
+	opening, data, err := w.open(path)
+	if opening == nil {
+		return err
+	}
+	rows := newDecoder(&opening.Run)
+	for len(data) > 0 {
+		kind, payload, skipped := nextFrame(data)
+		if kind == 0 {
+			w.note(path, "ends in %d bytes that are torn or damaged, as after a power cut", skipped)
+			break
+		} else if skipped > 0 {
+			w.note(path, "has %d damaged bytes, which are skipped", skipped)
+		}
+		data = data[skipped+frameHead+len(payload):]
+		switch kind {
+		case checkpointFrame:
+			opening.Checkpoint = payload
+		case blockFrame:
+			for rows.begin(payload); rows.next(); {
+				if err := w.row(opening, &rows.row); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (w *walk) row(opening *Opening, row *Row) error {
+	run, last := &opening.Run, w.entry
+	e := Entry{Row: row, Run: run, NewRun: last.Run == nil || last.Run.ID != run.ID}
+	if row.Cycle == opening.First {
+		e.Opening = opening
+	}
+	switch period := run.period(); {
+	case last.Run == nil:
+	case e.NewRun:
+		e.PlantTime = last.PlantTime + max(row.Time.Sub(w.lastTime).Round(period), 2*period)
+	case row.Cycle <= w.lastCycle:
+		return nil // written again, after a write that seemed to fail
+	default:
+		e.Lost = row.Cycle - w.lastCycle - 1
+		e.PlantTime = last.PlantTime + time.Duration(1+e.Lost)*period
+		if row.Inputs.Late && !run.Simulated {
+			e.PlantTime = max(e.PlantTime+period, last.PlantTime+min(row.Time.Sub(w.lastTime).Round(period), time.Hour))
+		}
+	}
+	w.entry, w.lastCycle, w.lastTime = e, row.Cycle, row.Time
+	return w.visit(&w.entry)
+}

@@ -1,0 +1,129 @@
+package recording
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"stoker/internal/store/durable"
+)
+
+// shelf is a recording's directory, kept within a size.
+type shelf struct {
+	dir   string
+	limit int64
+
+	lock    io.Closer
+	files   []storedFile
+	total   int64
+	removed int
+
+	file  *os.File // the last of files, or nil
+	dirty bool
+}
+
+func (s *shelf) claim() error {
+	if s.lock != nil {
+		return nil
+	}
+	lock, err := durable.LockDir(s.dir)
+	if err == nil {
+		s.lock = lock
+	}
+	return err
+}
+
+// create starts the next file. It lists the directory afresh, since a person
+// may have taken files away.
+func (s *shelf) create(at time.Time, content []byte) (err error) {
+	_ = s.closeFile() // a failure of the disk will show again below
+	if err := durable.MakeDir(s.dir); err != nil {
+		return err
+	}
+	if s.files, err = listFiles(s.dir); err != nil {
+		return err
+	}
+	next := storedFile{number: 1, size: int64(len(content))}
+	s.total = 0
+	for _, f := range s.files {
+		s.total, next.number = s.total+f.size, f.number+1
+	}
+	if err := s.makeRoom(next.size, 0); err != nil {
+		return err
+	}
+	next.path = filepath.Join(s.dir, fmt.Sprintf("%06d-%s%s", next.number, at.UTC().Format("20060102T150405Z"), extension))
+	if err := durable.WriteFile(next.path, content); err != nil {
+		return err
+	}
+	s.files, s.total = append(s.files, next), s.total+next.size
+	s.file, err = os.OpenFile(next.path, os.O_WRONLY|os.O_APPEND, 0)
+	return err
+}
+
+// hasFile reports whether there is a file to append to. A person may have
+// deleted it, and writing on would then succeed and keep nothing.
+func (s *shelf) hasFile() bool {
+	if s.file == nil {
+		return false
+	}
+	_, err := os.Stat(s.file.Name())
+	return err == nil
+}
+
+// append gives up a file that fails: it may end in half a frame.
+func (s *shelf) append(frame []byte) error {
+	if err := s.makeRoom(int64(len(frame)), 1); err != nil {
+		return err
+	}
+	n, err := s.file.Write(frame)
+	s.files[len(s.files)-1].size += int64(n)
+	s.total, s.dirty = s.total+int64(n), true
+	if err != nil {
+		_ = s.closeFile() // the first error says more
+	}
+	return err
+}
+
+// makeRoom removes the oldest files, but for the last few.
+func (s *shelf) makeRoom(size int64, keep int) error {
+	for ; s.total+size > s.limit && len(s.files) > keep; s.removed++ {
+		if err := os.Remove(s.files[0].path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		s.total, s.files = s.total-s.files[0].size, s.files[1:]
+	}
+	return nil
+}
+
+func (s *shelf) sync() error {
+	if s.file == nil || !s.dirty {
+		return nil
+	}
+	s.dirty = false
+	err := s.file.Sync()
+	if err != nil {
+		_ = s.closeFile() // the first error says more
+	}
+	return err
+}
+
+func (s *shelf) closeFile() error {
+	if s.file == nil {
+		return nil
+	}
+	file := s.file
+	s.file = nil
+	return errors.Join(file.Sync(), file.Close())
+}
+
+func (s *shelf) release() error {
+	err := s.closeFile()
+	if s.lock != nil {
+		err = errors.Join(err, s.lock.Close())
+	}
+	return err
+}

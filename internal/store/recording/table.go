@@ -1,0 +1,149 @@
+package recording
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"stoker/internal/study/plantdata"
+)
+
+// longestGap bounds the empty rows that stand for one gap in a table.
+const longestGap = 3600
+
+// columns returns every column that some file of the recording has.
+func (r *Recording) columns() ([]Column, error) {
+	var all []Column
+	w := walk{Recording: &Recording{}} // the Walk that follows takes the notes
+	for _, path := range r.Files {
+		opening, _, err := w.open(path)
+		if err != nil {
+			return nil, err
+		} else if opening == nil {
+			continue
+		}
+		for _, c := range opening.Run.Columns {
+			if !slices.ContainsFunc(all, func(known Column) bool { return known.Name == c.Name }) {
+				all = append(all, c)
+			}
+		}
+	}
+	if all == nil {
+		return nil, r.Walk(func(*Entry) error { return nil }) // which says why
+	}
+	return all, nil
+}
+
+// choose returns the columns that names ask for, in that order, as
+// [plantdata.Table.Column] finds them.
+func choose(all []Column, names ...string) ([]plantdata.Column, error) {
+	var catalogue plantdata.Table
+	for i, c := range all {
+		catalogue.Columns = append(catalogue.Columns, plantdata.Column{Name: c.Name, Unit: c.Unit, Number: i + 1})
+	}
+	var chosen []plantdata.Column
+	for _, name := range names {
+		column, err := catalogue.Column(name)
+		if err != nil {
+			return nil, err
+		}
+		chosen = append(chosen, *column)
+	}
+	return chosen, nil
+}
+
+// places returns where a run keeps each of some columns, or -1.
+func (r *Run) places(columns []plantdata.Column) []int {
+	places := make([]int, len(columns))
+	for i, wanted := range columns {
+		places[i] = slices.IndexFunc(r.Columns, func(c Column) bool { return c.Name == wanted.Name })
+	}
+	return places
+}
+
+// ReadTable reads a recording as plant data, in plant time. Bad quality is
+// NaN, and a restart or a loss leaves rows of NaN. If the options ask for no
+// columns, it keeps the sensors and the positions. Of the other options only
+// Resample and Period apply, and both average to a longer period.
+func ReadTable(path string, o plantdata.Options) (*plantdata.Table, error) {
+	recording, err := Open(path)
+	if err != nil {
+		return nil, err
+	}
+	all, err := recording.columns()
+	if err != nil {
+		return nil, err
+	}
+	t := tabulator{resample: max(o.Resample, o.Period)}
+	if t.Columns, err = tableColumns(all, o); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if err := recording.Walk(t.add); err != nil {
+		return nil, err
+	}
+	t.Notes = recording.Notes
+	if t.gaps > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("gaps in the recording, from restarts or lost cycles: %d", t.gaps))
+	}
+	if t.resample != 0 && t.resample != t.Period {
+		return t.Resample(t.resample)
+	}
+	return &t.Table, nil
+}
+
+func tableColumns(all []Column, o plantdata.Options) ([]plantdata.Column, error) {
+	names := slices.Clone(o.Columns)
+	for _, c := range all {
+		if c.Measured && len(o.Columns) == 0 || slices.Contains(o.Optional, c.Name) {
+			names = append(names, c.Name)
+		}
+	}
+	columns, err := choose(all, names...)
+	slices.SortFunc(columns, func(a, b plantdata.Column) int { return a.Number - b.Number })
+	return slices.CompactFunc(columns, func(a, b plantdata.Column) bool { return a.Number == b.Number }), err
+}
+
+// tabulator puts entries on a table's grid.
+type tabulator struct {
+	plantdata.Table
+	resample time.Duration
+	places   []int
+	last     time.Duration
+	gaps     int
+}
+
+func (t *tabulator) add(e *Entry) error {
+	if t.Period == 0 {
+		t.Start, t.Period, t.last = e.Time, e.Run.period(), -e.Run.period()
+	} else if e.Run.period() != t.Period {
+		return fmt.Errorf("the recording's period changes from %v to %v at %s: move the files of one period to a directory of their own",
+			t.Period, e.Run.period(), e.Time.Format(time.RFC3339))
+	}
+	empty := int(min((e.PlantTime-t.last)/t.Period-1, longestGap))
+	if empty > 0 {
+		t.gaps++
+	}
+	if e.NewRun {
+		t.places = e.Run.places(t.Columns)
+		if empty > 0 {
+			empty = max(empty, 2*int(min(t.resample/t.Period, longestGap))) // so that averaging keeps the break
+		}
+	}
+	for i, place := range t.places {
+		values := &t.Columns[i].Values
+		for range empty {
+			*values = append(*values, math.NaN())
+		}
+		*values = append(*values, e.value(place))
+	}
+	t.last = e.PlantTime
+	return nil
+}
+
+func (r *Row) value(place int) float64 {
+	if place < 0 {
+		return math.NaN()
+	}
+	return r.Values[place]
+}

@@ -1,0 +1,183 @@
+package replay
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"stoker/hal"
+	"stoker/internal/furnace"
+	"stoker/internal/site/settings"
+	"stoker/internal/study/plantdata"
+)
+
+// mapVersion is the newest version of a map file.
+const mapVersion = 1
+
+// Mapping says which tag of a historian feeds which input of the controller.
+type Mapping struct {
+	furnace *furnace.Furnace
+	sources map[string]source // by input
+}
+
+// source is a tag times scale plus offset. Without a tag it is just the offset.
+type source struct {
+	tag           string
+	scale, offset float64
+}
+
+// NewMapping starts with each input taken from a column of its own name.
+func NewMapping(f *furnace.Furnace) *Mapping {
+	return &Mapping{furnace: f, sources: map[string]source{}}
+}
+
+// input is a channel that a historian can feed.
+type input struct {
+	name     string
+	needed   bool
+	stepwise bool // never interpolated
+}
+
+func (m *Mapping) inputs() (all []input) {
+	for _, s := range m.furnace.Sensors {
+		all = append(all, input{name: s.Name, needed: !s.Optional})
+	}
+	for _, a := range m.furnace.Actuators {
+		all = append(all, input{name: hal.Position(a.Name), needed: true})
+	}
+	for _, sp := range m.furnace.Setpoints {
+		all = append(all, input{name: sp.Name + "_setpoint", stepwise: true})
+	}
+	for _, name := range []string{hal.FeedStop, hal.BurnerUnavailable, hal.DraughtLimit} {
+		all = append(all, input{name: name, stepwise: true})
+	}
+	return all
+}
+
+const number = `(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`
+
+// An offset needs a scale before it, because tags such as TI-101 end in what would read as one.
+var scaled = regexp.MustCompile(`^(.+?)\s*\*\s*(-?` + number + `)\s*(?:([-+])\s*(` + number + `))?$`)
+
+// Set maps an input to TAG, TAG*SCALE, TAG*SCALE+OFFSET, const:VALUE or none.
+// An actuator's name stands for its position.
+func (m *Mapping) Set(name, text string) error {
+	name, text = strings.TrimSpace(name), strings.TrimSpace(text)
+	if m.furnace.Actuator(name) >= 0 && m.furnace.Sensor(name) < 0 {
+		name = hal.Position(name)
+	}
+	var names []string
+	for _, in := range m.inputs() {
+		names = append(names, in.name)
+	}
+	if !slices.Contains(names, name) {
+		return fmt.Errorf("the site has no input %q; it has %s", name, strings.Join(names, ", "))
+	}
+	s, ok := parseSource(text)
+	if !ok {
+		return fmt.Errorf("%s takes TAG, TAG*SCALE, TAG*SCALE+OFFSET, const:VALUE or none, not %q", name, text)
+	}
+	m.sources[name] = s
+	return nil
+}
+
+func parseSource(text string) (s source, ok bool) {
+	finite := func(text string) (float64, bool) {
+		v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
+	}
+	if value, constant := strings.CutPrefix(text, "const:"); constant {
+		s.offset, ok = finite(value)
+		return s, ok
+	}
+	if text == "none" {
+		return source{offset: math.NaN()}, true
+	}
+	parts := scaled.FindStringSubmatch(text)
+	if parts == nil {
+		return source{tag: text, scale: 1}, text != ""
+	}
+	s.tag = parts[1]
+	if s.scale, ok = finite(parts[2]); ok && parts[3] != "" {
+		s.offset, ok = finite(parts[3] + parts[4])
+	}
+	return s, ok
+}
+
+// Load sets what a map file says. Its error lists every mistake.
+func (m *Mapping) Load(path string) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return fmt.Errorf("cannot read the map file: %w", err)
+	}
+	file, err := settings.Parse(path, data)
+	if err != nil {
+		return err
+	}
+	root := file.Root()
+	if root.IntOr("version", mapVersion, 1, 1<<20) > mapVersion {
+		root.Mistake("version", fmt.Sprintf("this file is for a newer stoker; this one reads version %d", mapVersion))
+		root.Skip()
+		return file.Err()
+	}
+	tags := root.Table("map")
+	for _, name := range tags.Keys() {
+		if err := m.Set(name, tags.StringOr(name, "none")); err != nil {
+			tags.Mistake(name, err.Error())
+		}
+	}
+	return file.Err()
+}
+
+// Ask adds the columns that the mapping can use to a reader's options.
+func (m *Mapping) Ask(o plantdata.Options) plantdata.Options {
+	for _, in := range m.inputs() {
+		if s, mapped := m.sources[in.name]; !mapped {
+			o.Optional = append(o.Optional, in.name)
+		} else if s.tag != "" && !slices.Contains(o.Columns, s.tag) {
+			o.Columns = append(o.Columns, s.tag)
+		}
+	}
+	return o
+}
+
+// feed is an input with its samples.
+type feed struct {
+	input
+	source
+	samples []float64 // nil without a tag
+}
+
+// bind finds each input's samples in a table.
+func (m *Mapping) bind(table *plantdata.Table) ([]feed, error) {
+	var feeds []feed
+	var missing []string
+	for _, in := range m.inputs() {
+		s, mapped := m.sources[in.name]
+		if !mapped {
+			s = source{tag: in.name, scale: 1}
+		}
+		if s.tag == "" {
+			if in.needed || !math.IsNaN(s.offset) {
+				feeds = append(feeds, feed{input: in, source: s})
+			}
+			continue
+		}
+		switch column, err := table.Column(s.tag); {
+		case err == nil:
+			feeds = append(feeds, feed{in, s, column.Values})
+		case mapped:
+			return nil, fmt.Errorf("%s: %w", in.name, err)
+		case in.needed:
+			missing = append(missing, in.name)
+		}
+	}
+	if missing != nil {
+		return nil, fmt.Errorf("no column is mapped to %s: give each a tag, as in --map %s=TAG, or const:VALUE, or none", strings.Join(missing, ", "), missing[0])
+	}
+	return feeds, nil
+}
