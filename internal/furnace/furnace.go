@@ -16,6 +16,8 @@ import (
 // Furnace describes one line.
 type Furnace struct {
 	Type      string
+	Version   int     // of the site file
+	Design    Design  // of a version 2 site
 	Period    float64 // of the control cycle, s
 	Sensors   []Sensor
 	Actuators []Actuator
@@ -27,10 +29,21 @@ type Furnace struct {
 	Fluidization    *Fluidization // nil unless gas is recirculated under a bed
 	Plumbing        Plumbing
 	Model           Model
+	// Lumped is the furnace as the model, the observer and the strategies see it: one signal for each
+	// role, under its standard name and in its standard unit. A version 1 furnace is its own.
+	Lumped *Furnace
 
 	misread    bool // the site file has mistakes, so any value may be a stand-in
 	dryFeed    bool // the feed is in kg/h of dry solids, and not in t/h as fed
 	identified bool // the physics gives way to model files, and needs no calibration
+}
+
+// Design is a calm day at full load, as the plant's engineer knows it.
+type Design struct {
+	Throughput           float64 // t/h as fed
+	LHV                  float64 // MJ/kg as fed
+	FurnaceTemp, BedTemp float64 // °C
+	NOx                  float64 // mg/Nm³, on a sludge furnace
 }
 
 // Fluidization names the two actuators that share a bed's constant flow.
@@ -53,75 +66,6 @@ type AirInlet struct {
 	Temp     float64 // °C
 }
 
-// Sensor is a measured quantity, in its own unit.
-type Sensor struct {
-	Name, Unit string
-	Min, Max   float64 // what the instrument can show
-	Lag, Delay float64 // s
-	Noise      float64 // standard deviation
-	Optional   bool    // control does not need it
-
-	Jump        float64 // largest believable change in a second
-	FrozenAfter float64 // s without any change that mean a dead instrument; 0 for never
-	Agree       float64 // largest difference between redundant instruments
-	LowIsSafe   bool    // of two that disagree, the lower is acted on
-}
-
-// Actuator is a setpoint that the plant follows, in its own unit.
-type Actuator struct {
-	Name, Unit         string
-	Nominal, Low, High float64
-	Rate               float64 // per second
-	Lag                float64 // s
-	Safe               float64 // written in the mode safe
-	Tolerance          float64 // how far it may be from where its commands should have taken it
-	roles              Role
-}
-
-// Role is what an actuator does for the furnace, whatever its name.
-type Role uint8
-
-// An actuator may have several roles.
-const (
-	FollowsLoad Role = 1 << iota // its nominal position is proportional to the steam load
-	Fuel                         // it brings waste to the fire
-	Cooling                      // a flow that may be cut to keep the furnace hot
-	TrimsO2                      // the air that holds O2
-	Fluidizing                   // a flow that keeps a bed fluidized
-	Operated                     // the operator sets it in every mode
-)
-
-// Is reports whether the actuator has a role.
-func (a *Actuator) Is(r Role) bool { return a.roles&r != 0 }
-
-// Clamp keeps a value within the actuator's range.
-func (a *Actuator) Clamp(value float64) float64 { return min(max(value, a.Low), a.High) }
-
-// Lead is how far a command must be ahead of the actuator to move it at its top speed.
-func (a *Actuator) Lead(period float64) float64 { return a.Rate * (a.Lag + period) }
-
-// Span is the width of the actuator's range.
-func (a *Actuator) Span() float64 { return a.High - a.Low }
-
-// Setpoint is a quantity to be held, in its own unit.
-type Setpoint struct {
-	Name, Unit      string
-	Value, Min, Max float64
-	Nominal         float64 // the value that the actuators' nominal positions are meant for
-	Ramp            float64 // per second
-}
-
-// Names of the signals that mean the same on every furnace.
-const (
-	Steam       = "steam"
-	O2          = "o2"
-	FurnaceTemp = "furnace_temp"
-	BedTemp     = "bed_temp"
-	Feed        = "feed"
-	Burner      = "burner"
-	PrimaryAir  = "primary_air"
-)
-
 // Sensor returns the index of the named sensor, or -1.
 func (f *Furnace) Sensor(name string) int {
 	return slices.IndexFunc(f.Sensors, func(s Sensor) bool { return s.Name == name })
@@ -132,12 +76,40 @@ func (f *Furnace) Actuator(name string) int {
 	return slices.IndexFunc(f.Actuators, func(a Actuator) bool { return a.Name == name })
 }
 
-// Setpoint returns the index of the named setpoint, or -1.
+// Setpoint returns the index of the named setpoint, or -1. Its role names it too.
 func (f *Furnace) Setpoint(name string) int {
-	return slices.IndexFunc(f.Setpoints, func(s Setpoint) bool { return s.Name == name })
+	if i := slices.IndexFunc(f.Setpoints, func(s Setpoint) bool { return s.Name == name }); i >= 0 {
+		return i
+	}
+	return f.SetpointFor(name)
 }
 
-// Output returns the index of the named output of the model, or -1.
+// SensorFor returns the index of the first sensor with a role, or -1.
+func (f *Furnace) SensorFor(role string) int {
+	return slices.IndexFunc(f.Sensors, func(s Sensor) bool { return s.Role == role })
+}
+
+// SetpointFor returns the index of the setpoint with a role, or -1.
+func (f *Furnace) SetpointFor(role string) int {
+	return slices.IndexFunc(f.Setpoints, func(s Setpoint) bool { return s.Role == role })
+}
+
+// ActuatorFor returns the index of the first actuator with a role, or -1.
+func (f *Furnace) ActuatorFor(role string) int {
+	return slices.IndexFunc(f.Actuators, func(a Actuator) bool { return a.Role == role })
+}
+
+// ActuatorsFor lists the actuators with a role, from the feeder to the ash.
+func (f *Furnace) ActuatorsFor(role string) (indices []int) {
+	for i, a := range f.Actuators {
+		if a.Role == role {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}
+
+// Output returns the index of the named output of the model, or -1. Outputs have standard names and units.
 func (f *Furnace) Output(name string) int {
 	return slices.IndexFunc(f.Model.Outputs(), func(o Output) bool { return o.Name == name })
 }

@@ -13,7 +13,18 @@ import (
 // signal is a name that a furnace type fixes, with its unit.
 type signal struct {
 	name, unit string
-	roles      Role
+	duties     Duty
+}
+
+// role is the signal's name, but for the few that version 1 names otherwise.
+func (s signal) role() string {
+	switch s.name {
+	case "bed_dp_1", "bed_dp_2":
+		return BedPressure
+	case "grate_speed":
+		return GrateSection
+	}
+	return s.name
 }
 
 // kind is a furnace type. A new one is a file with its model, and a line in kinds.
@@ -43,7 +54,8 @@ func Read(root *settings.Table, open func(name string) ([]byte, error)) *Furnace
 		return nil
 	}
 	k := kinds[slices.Index(Types(), name)]
-	f := &Furnace{Type: name}
+	f := &Furnace{Type: name, Version: 1}
+	f.Lumped = f
 	f.Period = root.DurationOr("period", time.Second, 100*time.Millisecond, 2*time.Second).Seconds()
 	f.Sensors = readSensors(root.Table("sensors"), k.sensors)
 	for _, s := range k.actuators {
@@ -89,6 +101,9 @@ func readSensors(t *settings.Table, needed []signal) []Sensor {
 		entry := t.Table(name)
 		monitor := readSensor(entry, signal{name: name, unit: entry.String("unit")})
 		monitor.Optional = true
+		if name != CO && name != NOx {
+			monitor.Role = ""
+		}
 		sensors = append(sensors, monitor)
 	}
 	return sensors
@@ -96,7 +111,7 @@ func readSensors(t *settings.Table, needed []signal) []Sensor {
 
 func readSensor(t *settings.Table, s signal) Sensor {
 	sensor := Sensor{
-		Name: s.name, Unit: s.unit,
+		Name: s.name, Unit: s.unit, Role: s.role(), Conversion: unconverted,
 		Min: t.Float("min", -huge, huge), Max: t.Float("max", -huge, huge),
 		Lag: t.Float("lag", 0, 600), Delay: t.Float("delay", 0, 600),
 		Noise: t.Float("noise", 1e-6, huge),
@@ -114,7 +129,7 @@ func readSensor(t *settings.Table, s signal) Sensor {
 
 func readActuator(t *settings.Table, s signal, period float64) Actuator {
 	a := Actuator{
-		Name: s.name, Unit: s.unit, roles: s.roles,
+		Name: s.name, Unit: s.unit, Role: s.role(), Scale: 1, duties: s.duties,
 		Nominal: t.Float("nominal", 0, huge), Low: t.Float("low", 0, huge), High: t.Float("high", 0, huge),
 		Rate: t.Float("rate", 1e-6, huge), Lag: t.Float("lag", 0, 600),
 	}
@@ -142,7 +157,7 @@ func readActuator(t *settings.Table, s signal, period float64) Actuator {
 
 func readSetpoint(t *settings.Table, s signal) Setpoint {
 	sp := Setpoint{
-		Name: s.name, Unit: s.unit,
+		Name: s.name, Unit: s.unit, Role: s.role(), Conversion: unconverted,
 		Value: t.Float("value", 0, huge), Min: t.Float("min", 1e-3, huge), Max: t.Float("max", 1e-3, huge),
 		Ramp: t.Float("ramp_per_minute", 1e-6, huge) / 60,
 	}
