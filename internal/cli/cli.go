@@ -28,6 +28,7 @@ type commands struct {
 	Init     initCmd     `cmd:"" help:"Print a commented site file to start from."`
 	Check    checkCmd    `cmd:"" help:"Report every mistake in a site file."`
 	Sim      simCmd      `cmd:"" help:"Simulate a plant as fast as it goes, and score the control."`
+	Step     stepCmd     `cmd:"" help:"Run one cycle for each CSV row on standard input, so that any simulator can drive it."`
 	Bench    benchCmd    `cmd:"" help:"Score every strategy against the baseline, and check the targets."`
 	Rig      rigCmd      `cmd:"" help:"Serve a simulated plant as a Modbus device, to test a gateway on the bench."`
 	Design   designCmd   `cmd:"" help:"Show a site's operating point, gains, poles and margins."`

@@ -126,11 +126,21 @@ func Parse(name string, data []byte) (*Site, error) {
 
 // Run describes a run of the site on a backend, for its recording.
 func (s *Site) Run(stoker string, backend hal.Backend) recording.Run {
+	return s.Describe(stoker, backend.Inputs(), backend.Outputs())
+}
+
+// Describe is Run for a plant that is no backend, and has the named channels.
+func (s *Site) Describe(stoker string, inputs, outputs []string) recording.Run {
 	f := s.Control.Furnace
 	return recording.Run{
 		Stoker: stoker, Line: s.Line, Plant: f.Type, Site: s.Digest, Period: f.Period,
-		Inputs: backend.Inputs(), Outputs: backend.Outputs(),
+		Inputs: inputs, Outputs: outputs,
 	}
+}
+
+// Period is the plant time of one cycle.
+func (s *Site) Period() time.Duration {
+	return time.Duration(s.Control.Furnace.Period * float64(time.Second))
 }
 
 // readModelFile refuses what could not be one, such as a device or a recording.

@@ -49,6 +49,20 @@ func Open(dir string, log *slog.Logger) (*Store, error) {
 // Load returns what the directory held at Open, for Controller.Restore.
 func (s *Store) Load() cycle.Memory { return s.loaded }
 
+// Recall is Load for a start: it warns of a latch, and clears it if asked to reset.
+func (s *Store) Recall(reset bool) cycle.Memory {
+	memory := s.loaded
+	switch {
+	case memory.Latch == "":
+	case reset:
+		s.saver.log.Warn("the latch is cleared by --reset", "was", memory.Latch)
+		memory.Latch = ""
+	default:
+		s.saver.log.Warn("safe is still latched; remove the cause, then reset it, or start once with --reset", "reason", memory.Latch)
+	}
+	return memory
+}
+
 // Offer takes the controller's memory after a Step, on the cycle's goroutine.
 // It never waits, and allocates only until its three buffers have grown.
 func (s *Store) Offer(c *cycle.Controller) {

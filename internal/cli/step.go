@@ -1,0 +1,55 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"stoker/internal/daemon/lockstep"
+	"stoker/internal/service/console"
+	"stoker/internal/site"
+	"stoker/internal/store/recording"
+)
+
+type stepCmd struct {
+	Site     string `arg:"" help:"The site file. Its board and wiring are not used."`
+	Strategy string `placeholder:"NAME" help:"The control strategy, in place of the site's."`
+	arithFlag
+	TestSignal bool   `help:"Add the site's [test_signal] to the actuators in auto, to gather data for ident."`
+	Record     string `placeholder:"DIR" help:"Record every cycle there."`
+	StateDir   string `placeholder:"DIR" help:"Keep the latch, setpoints and observer there over a restart."`
+	Reset      bool   `help:"Clear a saved latch of safe mode before starting."`
+}
+
+func (c *stepCmd) Help() string {
+	return "Standard input is CSV: a header that names the sensors and enable, and perhaps ACTUATOR_position, NAME_setpoint, " +
+		"feed_stop, burner_unavailable and draught_limit; then a row for each cycle. An empty cell is a missing reading. " +
+		"Each line is answered on standard output by the actuators, heartbeat, mode and strategy. An empty cell is nothing written."
+}
+
+func (c *stepCmd) Run(ctx context.Context, out streams) error {
+	signal.Ignore(syscall.SIGPIPE) // the recording outlives the simulator
+	s, err := site.Load(c.Site)
+	if err != nil {
+		return badInput(err)
+	}
+	stderr := console.NewOutlet(out.stderr)
+	defer stderr.Flush()
+	o := lockstep.Options{
+		Site: s, Overlay: recording.Overlay{Strategy: c.Strategy, Arith: c.Arith, TestSignal: c.TestSignal},
+		Version: version(), StateDir: c.StateDir, Reset: c.Reset, Log: slog.New(slog.NewTextHandler(stderr, nil)),
+	}
+	if c.Record != recordOff {
+		o.RecordDir = c.Record
+	}
+	err = lockstep.Run(ctx, os.Stdin, out.stdout, o)
+	_, badRow := errors.AsType[*lockstep.InputError](err)
+	_, badDesign := errors.AsType[lockstep.DesignError](err)
+	if badRow || badDesign {
+		return badInput(err)
+	}
+	return err
+}
