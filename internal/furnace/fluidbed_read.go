@@ -18,6 +18,7 @@ var fluidbedKind = kind{
 	},
 	setpoints: []signal{{name: Steam, unit: "t/h"}, {name: O2, unit: "%"}, {name: FurnaceTemp, unit: "°C"}, {name: BedTemp, unit: "°C"}},
 	readModel: readFluidbed,
+	layout:    fluidbedLayout,
 }
 
 func readFluidbed(t *settings.Table, f *Furnace) Model {
@@ -31,13 +32,13 @@ func readFluidbed(t *settings.Table, f *Furnace) Model {
 		chuteLag:    bed.Float("chute_lag", 5, 300),
 		releaseLag:  bed.Float("release_lag", 5, 600),
 		primaryTemp: bed.Float("air_temp", -30, 700),
-		bedCapacity: bed.Float("capacity", 100, 1e7),
+		bedCapacity: bed.Float("capacity", 1, 1e7),
 		bedLoss:     bed.Float("loss", 0, 100),
 
 		secondaryTemp: furnace.Float("air_temp", -30, 400),
 		recircTemp:    furnace.Float("recirc_temp", 50, 400),
 		recircLag:     furnace.Float("recirc_lag", 5, 600),
-		capacity:      furnace.Float("capacity", 100, 1e6),
+		capacity:      furnace.Float("capacity", 1, 1e6),
 	}
 	o2 := furnace.Float("o2", 1, 15)
 	b.states = append(b.boiler.states(),

@@ -11,6 +11,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/furnace/soft"
+	"stoker/internal/site/settings"
 )
 
 // Furnace describes one line.
@@ -23,15 +24,19 @@ type Furnace struct {
 	Actuators []Actuator
 	Setpoints []Setpoint
 	Waste     Waste
-	Probe     *soft.BedProbe // nil unless the bed lies on a grate
+	Probe     *soft.BedProbe // nil but on a version 1 grate
+	// BedShare is the part of a lumped probe's usual pressure that the waste causes.
+	BedShare float64
 	// WasteCoolsFirst is set where fresh waste dries for minutes before it burns.
 	WasteCoolsFirst bool
 	Fluidization    *Fluidization // nil unless gas is recirculated under a bed
 	Plumbing        Plumbing
-	Model           Model
+	Model           Model // of Lumped
 	// Lumped is the furnace as the model, the observer and the strategies see it: one signal for each
 	// role, under its standard name and in its standard unit. A version 1 furnace is its own.
 	Lumped *Furnace
+	// Assumed lists the settings that a version 2 file may leave out.
+	Assumed []settings.Assumption
 
 	misread    bool // the site file has mistakes, so any value may be a stand-in
 	dryFeed    bool // the feed is in kg/h of dry solids, and not in t/h as fed
@@ -128,8 +133,11 @@ func (f *Furnace) CoolestAim() (key string, temp float64) {
 	if f.misread {
 		return "", math.NaN()
 	}
-	if i := f.Setpoint(FurnaceTemp); i >= 0 {
-		return "setpoints.furnace_temp.min", f.Setpoints[i].Min
+	if i := f.SetpointFor(FurnaceTemp); i >= 0 {
+		return "setpoints.furnace_temp.min", f.Setpoints[i].Standard(f.Setpoints[i].Min)
+	}
+	if f.Version > 1 {
+		return "design.furnace_temp", f.Design.FurnaceTemp
 	}
 	for _, s := range f.Model.States() {
 		if s.Name == FurnaceTemp && !f.identified {

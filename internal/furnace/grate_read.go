@@ -21,6 +21,7 @@ var grateKind = kind{
 	},
 	setpoints: []signal{{name: Steam, unit: "t/h"}, {name: O2, unit: "%"}, {name: "bed_height_1", unit: "m"}},
 	readModel: readGrate,
+	layout:    grateLayout,
 }
 
 func readGrate(t *settings.Table, f *Furnace) Model {

@@ -33,6 +33,8 @@ type kind struct {
 	sensors, actuators, setpoints []signal
 	// readModel reads the [model] table. The rest of the furnace is read by then.
 	readModel func(t *settings.Table, f *Furnace) Model
+	// layout is what a version 2 file may describe.
+	layout layoutKind
 }
 
 var kinds = []kind{grateKind, fluidbedKind, sludgeKind}
@@ -47,27 +49,32 @@ func Types() []string {
 }
 
 // Read takes a furnace from a site file, and notes every mistake in it. It
-// returns nil if the type is not known. open fetches the model files that the site names.
+// returns nil if the type or the layout is wrong, since they decide what the other keys mean.
+// open fetches the model files that the site names.
 func Read(root *settings.Table, open func(name string) ([]byte, error)) *Furnace {
 	name := root.Choice("plant", Types()...)
 	if root.StringOr("plant", "") != name {
 		return nil
 	}
 	k := kinds[slices.Index(Types(), name)]
-	f := &Furnace{Type: name, Version: 1}
-	f.Lumped = f
+	f := &Furnace{Type: name, Version: root.IntOr("version", 1, 0, 1<<20)}
 	f.Period = root.DurationOr("period", time.Second, 100*time.Millisecond, 2*time.Second).Seconds()
+	if f.Version > 1 {
+		return k.readLayout(root, f, open)
+	}
+	f.Lumped = f
 	f.Sensors = readSensors(root.Table("sensors"), k.sensors)
 	for _, s := range k.actuators {
-		f.Actuators = append(f.Actuators, readActuator(root.Table("actuators").Table(s.name), s, f.Period))
+		f.Actuators = append(f.Actuators, readActuator(root.Table("actuators").Table(s.name), s, s.role(), f.Period))
 	}
 	for _, s := range k.setpoints {
-		f.Setpoints = append(f.Setpoints, readSetpoint(root.Table("setpoints").Table(s.name), s))
+		f.Setpoints = append(f.Setpoints, readSetpoint(root.Table("setpoints").Table(s.name), s, s.role()))
 	}
 	f.Waste = readWaste(root.Table("waste"))
 	model := root.Table("model")
 	f.identified = model.Has("identified")
-	if f.Model = k.readModel(model, f); f.identified {
+	f.Model = k.readModel(model, f)
+	if f.identified {
 		f.Model = cmp.Or(readIdentified(model, f, open), f.Model)
 	}
 	f.misread = !root.OK()
@@ -86,7 +93,7 @@ var signalName = regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
 func readSensors(t *settings.Table, needed []signal) []Sensor {
 	var sensors []Sensor
 	for _, s := range needed {
-		sensors = append(sensors, readSensor(t.Table(s.name), s))
+		sensors = append(sensors, readSensor(t.Table(s.name), s, s.role()))
 	}
 	for _, name := range t.Keys() {
 		if slices.ContainsFunc(needed, func(s signal) bool { return s.name == name }) {
@@ -99,8 +106,8 @@ func readSensors(t *settings.Table, needed []signal) []Sensor {
 			t.Mistake(name, "a site can add at most 8 sensors of its own")
 		}
 		entry := t.Table(name)
-		monitor := readSensor(entry, signal{name: name, unit: entry.String("unit")})
-		monitor.Optional = true
+		monitor := readSensor(entry, signal{name: name, unit: entry.String("unit")}, name)
+		monitor.Optional, monitor.LowIsSafe = true, strings.HasSuffix(name, "_temp") // a monitor has no role to go by
 		if name != CO && name != NOx {
 			monitor.Role = ""
 		}
@@ -109,9 +116,9 @@ func readSensors(t *settings.Table, needed []signal) []Sensor {
 	return sensors
 }
 
-func readSensor(t *settings.Table, s signal) Sensor {
+func readSensor(t *settings.Table, s signal, role string) Sensor {
 	sensor := Sensor{
-		Name: s.name, Unit: s.unit, Role: s.role(), Conversion: unconverted,
+		Name: s.name, Unit: s.unit, Role: role, Conversion: unconverted,
 		Min: t.Float("min", -huge, huge), Max: t.Float("max", -huge, huge),
 		Lag: t.Float("lag", 0, 600), Delay: t.Float("delay", 0, 600),
 		Noise: t.Float("noise", 1e-6, huge),
@@ -120,16 +127,16 @@ func readSensor(t *settings.Table, s signal) Sensor {
 	sensor.Jump = t.FloatOr("jump", span, 1e-6, huge)
 	sensor.FrozenAfter = t.FloatOr("frozen_after", 0, 0, 86400)
 	sensor.Agree = t.FloatOr("agree", max(0.02*span, 8*sensor.Noise), 1e-6, huge)
-	sensor.LowIsSafe = s.name == O2 || strings.HasSuffix(s.name, "_temp")
+	sensor.LowIsSafe = slices.Contains([]string{O2, FurnaceTemp, BedTemp}, sensor.Role)
 	if t.OK() && sensor.Max <= sensor.Min {
 		t.Mistake("max", "must be above min")
 	}
 	return sensor
 }
 
-func readActuator(t *settings.Table, s signal, period float64) Actuator {
+func readActuator(t *settings.Table, s signal, role string, period float64) Actuator {
 	a := Actuator{
-		Name: s.name, Unit: s.unit, Role: s.role(), Scale: 1, duties: s.duties,
+		Name: s.name, Unit: s.unit, Role: role, Scale: 1, duties: s.duties,
 		Nominal: t.Float("nominal", 0, huge), Low: t.Float("low", 0, huge), High: t.Float("high", 0, huge),
 		Rate: t.Float("rate", 1e-6, huge), Lag: t.Float("lag", 0, 600),
 	}
@@ -143,26 +150,26 @@ func readActuator(t *settings.Table, s signal, period float64) Actuator {
 		t.Mistake("nominal", "must lie between low and high")
 	case a.Nominal == 0 && a.Is(FollowsLoad|Fuel):
 		t.Mistake("nominal", "must be above 0")
-	case (a.Name == Feed || a.Name == Burner) && a.Low != 0:
+	case (a.Role == Feed || a.Role == Burner) && a.Low != 0:
 		t.Mistake("low", "must be 0, so that the interlocks can stop it")
-	case a.Name == Feed && a.Safe != 0:
+	case a.Role == Feed && a.Safe != 0:
 		t.Mistake("safe", "must be 0: in safe nothing watches the furnace temperature")
 	case a.Safe < a.Low || a.Safe > a.High:
 		t.Mistake("safe", "must lie between low and high")
-	case a.Safe == 0 && strings.HasSuffix(a.Name, "_air"):
+	case a.Safe == 0 && slices.Contains(freshAir, a.Role):
 		t.Mistake("safe", "must be above 0: a fire without air fills the furnace with gas")
 	}
 	return a
 }
 
-func readSetpoint(t *settings.Table, s signal) Setpoint {
+func readSetpoint(t *settings.Table, s signal, role string) Setpoint {
 	sp := Setpoint{
-		Name: s.name, Unit: s.unit, Role: s.role(), Conversion: unconverted,
+		Name: s.name, Unit: s.unit, Role: role, Conversion: unconverted,
 		Value: t.Float("value", 0, huge), Min: t.Float("min", 1e-3, huge), Max: t.Float("max", 1e-3, huge),
 		Ramp: t.Float("ramp_per_minute", 1e-6, huge) / 60,
 	}
 	sp.Nominal = sp.Value
-	if s.name == Steam {
+	if role == Steam {
 		sp.Nominal = t.Float("full_load", 1e-3, huge)
 	}
 	if t.OK() && (sp.Value < sp.Min || sp.Value > sp.Max) {

@@ -26,6 +26,9 @@ const (
 	Burner        = "burner" // MW
 )
 
+// freshAir is the roles that bring oxygen.
+var freshAir = []string{PrimaryAir, SecondaryAir, TertiaryAir}
+
 // Conversion leads from a signal's own unit to the standard unit of its role.
 type Conversion struct{ Scale, Offset float64 }
 
@@ -43,16 +46,23 @@ type Sensor struct {
 	Name, Unit string
 	Role       string // empty for one that is only monitored
 	Conversion
-	Air        int     // of a bed probe: the actuator that blows through its zone
 	Min, Max   float64 // what the instrument can show
 	Lag, Delay float64 // s
 	Noise      float64 // standard deviation
-	Optional   bool    // control does not need it
+	// Sources is set in a lumped furnace: the site's sensors behind this one. Conversion leads from their unit.
+	Sources  []int
+	Optional bool // control does not need it
 
 	Jump        float64 // largest believable change in a second
 	FrozenAfter float64 // s without any change that mean a dead instrument; 0 for never
 	Agree       float64 // largest difference between redundant instruments
 	LowIsSafe   bool    // of two that disagree, the lower is acted on
+
+	LearnNoise bool // Noise is only assumed
+
+	// Of a bed probe, whose pressure is Usual·(air/nominal)^Exponent under the usual bed.
+	Air             int     // the actuator that blows through its zone
+	Usual, Exponent float64 // 0 to have them learnt
 }
 
 // Actuator is a setpoint that the plant follows, in its own unit.
@@ -70,7 +80,15 @@ type Actuator struct {
 	// A burner that is OnOff has no position between Low and High, and keeps each for so many seconds at least.
 	OnOff         bool
 	MinOn, MinOff float64
-	duties        Duty
+	// Members is set in a lumped furnace: the site's actuators that move together as this one.
+	Members []Member
+	duties  Duty
+}
+
+// Member is one of the site's actuators within a lumped one, whose position is the sum of each member's times its weight.
+type Member struct {
+	Actuator int
+	Weight   float64
 }
 
 // Duty is what the supervisor and the strategies may use an actuator for. It follows from the role.
@@ -101,7 +119,7 @@ func (a *Actuator) Span() float64 { return a.High - a.Low }
 // Setpoint is a quantity to be held, in its own unit.
 type Setpoint struct {
 	Name, Unit string
-	Role       string // that of the sensor that shows it
+	Role       string // that of the sensor that shows it, or BedDepth
 	Conversion
 	Value, Min, Max float64
 	Nominal         float64 // the value that the actuators' nominal positions are meant for

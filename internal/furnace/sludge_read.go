@@ -18,6 +18,7 @@ var sludgeKind = kind{
 	},
 	setpoints: []signal{{name: O2, unit: "%"}},
 	readModel: readSludge,
+	layout:    sludgeLayout,
 }
 
 func readSludge(t *settings.Table, f *Furnace) Model {
@@ -26,11 +27,11 @@ func readSludge(t *settings.Table, f *Furnace) Model {
 	s := &Sludge{
 		waste: f.Waste, feed: u[sludgeFeed],
 		airTemp:       bed.Float("air_temp", -30, 700),
-		bedCapacity:   bed.Float("capacity", 100, 1e7),
+		bedCapacity:   bed.Float("capacity", 1, 1e7),
 		bedShareSlope: bed.Float("share_per_kelvin", 0, 0.001),
 		bedShareO2:    bed.Float("share_per_o2", 0, 0.05),
 		bedShareFlow:  bed.Float("share_per_flow", 0, 1),
-		capacity:      furnace.Float("capacity", 100, 1e6),
+		capacity:      furnace.Float("capacity", 1, 1e6),
 		o2:            furnace.Float("o2", 1, 15),
 		nox:           nox.Float("value", 5, 2000),
 		noxExponent:   nox.Float("nitrogen_exponent", 0.1, 2),

@@ -12,6 +12,11 @@ type Waste struct {
 	ash    float64 // share of the dry waste
 }
 
+// dryWaste makes an analysis from the shares of carbon, hydrogen, oxygen, sulphur and nitrogen.
+func dryWaste(lhv, c, h, o, s, n float64) Waste {
+	return Waste{Fuel: soft.Fuel{C: c, H: h, O: o, S: s, N: n}, DryLHV: lhv}
+}
+
 func readWaste(t *settings.Table) Waste {
 	w := Waste{
 		Fuel: soft.Fuel{

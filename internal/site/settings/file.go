@@ -22,6 +22,8 @@ type File struct {
 	places   map[string]place // by dotted key
 	root     *Table
 	mistakes Mistakes
+
+	assumptions []Assumption
 }
 
 // Parse parses a TOML file; name labels its mistakes. The error, of type

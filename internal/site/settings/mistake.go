@@ -53,7 +53,7 @@ func (t *Table) unknownKeys() Mistakes {
 	}
 	var found Mistakes
 	for _, key := range t.Keys() {
-		if !t.read[key] {
+		if !t.read[key] && !slices.Contains(t.assumed, key) {
 			found = append(found, t.unknownKey(key))
 		}
 		for _, child := range t.children[key] {

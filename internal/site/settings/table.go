@@ -2,6 +2,7 @@ package settings
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -11,9 +12,11 @@ import (
 type Table struct {
 	file     *File
 	parent   *Table
+	key      string         // in its parent
 	path     string         // dotted
 	values   map[string]any // as go-toml decodes them
 	known    []string       // keys asked for, present or not
+	assumed  []string       // keys that the file leaves out
 	read     map[string]bool
 	children map[string][]*Table
 	absent   bool // the file has no such table
@@ -32,7 +35,7 @@ func (t *Table) Has(key string) bool {
 // Keys returns the table's keys in the file's order.
 func (t *Table) Keys() []string {
 	offset := func(key string) int { return t.file.places[join(t.path, key)].offset }
-	return slices.SortedFunc(maps.Keys(t.values), func(a, b string) int { return cmp.Compare(offset(a), offset(b)) })
+	return slices.SortedFunc(maps.Keys(t.values), func(a, b string) int { return cmp.Or(cmp.Compare(offset(a), offset(b)), cmp.Compare(a, b)) })
 }
 
 // Table returns the table under key, which is empty if the file has none.
@@ -104,7 +107,7 @@ func (t *Table) take(key string) any {
 }
 
 func (t *Table) adopt(key, path string, values map[string]any) *Table {
-	child := &Table{file: t.file, parent: t, path: path, values: values}
+	child := &Table{file: t.file, parent: t, key: key, path: path, values: values}
 	if t.children == nil {
 		t.children = map[string][]*Table{}
 	}
@@ -139,6 +142,9 @@ func (t *Table) describe(key, problem, allowed string) Mistake {
 	m := Mistake{File: t.file.name, Key: t.path, Problem: problem, Allowed: allowed}
 	if key != "" {
 		m.Key = join(t.path, key)
+	}
+	if slices.Contains(t.assumed, key) {
+		m.Problem = fmt.Sprintf("assumed to be %s from the other figures, but that %s; correct them, or set this one", asTOML(t.values[key]), strings.TrimPrefix(problem, show(t.values[key])+" "))
 	}
 	m.Line = t.file.places[m.Key].line
 	for outer := t; m.Line == 0 && outer != nil; outer = outer.parent {

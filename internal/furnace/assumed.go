@@ -1,0 +1,60 @@
+package furnace
+
+import (
+	"embed"
+	"strconv"
+	"strings"
+	"text/template"
+)
+
+//go:embed assumed
+var assumed embed.FS
+
+// figures is what the templates in assumed/ know of a furnace. All is lumped, and in standard units.
+type figures struct {
+	Design
+	Heat float64 // of the waste, MW
+	Size float64 // that, over the reference furnace's
+
+	Nominal, Low, Safe map[string]float64 // by actuator
+	Value, Min, Max    map[string]float64 // by setpoint
+	Identified         bool
+}
+
+// assume fills in every table that the page leaves out.
+func (l *layout) assume() error {
+	type byName = map[string]float64
+	f := figures{
+		Design: l.Design, Heat: l.heat(), Size: l.heat() / l.kind.reference.heat, Identified: l.identified,
+		Nominal: byName{}, Low: byName{}, Safe: byName{}, Value: byName{}, Min: byName{}, Max: byName{},
+	}
+	for _, a := range l.Lumped.Actuators {
+		f.Nominal[a.Name], f.Low[a.Name], f.Safe[a.Name] = a.Nominal, a.Low, a.Safe
+	}
+	for _, sp := range l.Lumped.Setpoints {
+		f.Value[sp.Name], f.Min[sp.Name], f.Max[sp.Name] = sp.Nominal, sp.Min, sp.Max
+	}
+	page, err := template.New(l.Type+".toml").Option("missingkey=zero").Funcs(arithmetic).ParseFS(assumed, "assumed/"+l.Type+".toml")
+	if err != nil {
+		return err
+	}
+	var text strings.Builder
+	if err := page.Execute(&text, f); err != nil {
+		return err
+	}
+	return l.root.AssumeAll(text.String())
+}
+
+var arithmetic = template.FuncMap{
+	"times": func(a, b float64) float64 { return rounded(a * b) },
+	"over":  func(a, b float64) float64 { return rounded(a / b) },
+	"plus":  func(a, b float64) float64 { return a + b },
+	"min":   func(a, b float64) float64 { return min(a, b) },
+	"max":   func(a, b float64) float64 { return max(a, b) },
+}
+
+// rounded keeps the four digits that `stoker design` shows.
+func rounded(value float64) float64 {
+	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 4, 64), 64)
+	return value
+}
