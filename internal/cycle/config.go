@@ -25,7 +25,7 @@ type Config struct {
 
 // ReadConfig reads the control settings of a site file.
 func ReadConfig(root *settings.Table, f *furnace.Furnace) Config {
-	tuning := loops.ReadTuning(root, f)
+	tuning := loops.ReadTuning(root, f.Lumped)
 	strategies := tuning.Strategies()
 	return Config{
 		Furnace:    f,

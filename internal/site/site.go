@@ -26,7 +26,7 @@ import (
 )
 
 // formatVersion is the newest version of the site file.
-const formatVersion = 1
+const formatVersion = 2
 
 // Site is a site file without mistakes.
 type Site struct {
