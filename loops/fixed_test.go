@@ -1,4 +1,4 @@
-package loops
+package loops_test
 
 import (
 	"cmp"
@@ -17,6 +17,9 @@ import (
 	"stoker/internal/furnace"
 	"stoker/internal/testenv"
 	"stoker/linmodel/fixed"
+	"stoker/loops"
+	"stoker/loops/internal/blocks"
+	"stoker/loops/internal/looptest"
 	"stoker/observer"
 )
 
@@ -32,13 +35,14 @@ func integerDigest(t *testing.T) string {
 		return float64(int64(value*1024)+int64(random.Uint64()%(2*steps))-int64(steps)) / 1024
 	}
 	var unit fixed.Unit
-	for _, c := range [][2]string{{"grate", "lqr"}, {"fluidbed", "lqr"}, {"fluidbed", "decoupling"}, {"fluidbed", Baseline}} {
-		f, tuning, _ := readSite(t, c[0])
+	for _, c := range [][2]string{{"grate", "lqr"}, {"fluidbed", "lqr"}, {"fluidbed", "decoupling"}, {"fluidbed", loops.Baseline}} {
+		cfg := looptest.Config(t, c[0])
+		f, tuning := cfg.Furnace, cfg.Tuning
 		strategy, err := tuning.Design(c[1], f, &unit)
 		if err != nil {
 			t.Fatal(err)
 		}
-		s := NewSituation(f, &observer.New(f).Estimate)
+		s := loops.NewInputs(f, &observer.New(f).Estimate)
 		strategy.TakeOver(&s)
 		for range 3000 {
 			scramble(f, &s, near)
@@ -46,10 +50,10 @@ func integerDigest(t *testing.T) string {
 			fmt.Fprintf(digest, "%x", s.Last)
 		}
 	}
-	bidder := newFixedLaws(&unit).bidder(piGains{3.7, 41}, 1, someError, someOutput)
+	selector := blocks.NewFixedLaws(&unit).SelectorPI(blocks.PIGains{Gain: 3.7, Reset: 41}, 1, blocks.Signal{Name: "error", Size: 10}, blocks.Signal{Name: "output", Size: 100})
 	for range 3000 {
-		bidder.follow(near(0, 100))
-		fmt.Fprintf(digest, "%x", bidder.bid(near(0, 10)))
+		selector.Follow(near(0, 100))
+		fmt.Fprintf(digest, "%x", selector.Output(near(0, 10)))
 	}
 	if unit.Overflows() == 0 {
 		t.Error("nothing overflowed")
@@ -57,7 +61,7 @@ func integerDigest(t *testing.T) string {
 	return fmt.Sprintf("digest %x, %d overflows", digest.Sum(nil), unit.Overflows())
 }
 
-func scramble(f *furnace.Furnace, s *Situation, near func(value, spread float64) float64) {
+func scramble(f *furnace.Furnace, s *loops.Inputs, near func(value, spread float64) float64) {
 	for i, a := range f.Actuators {
 		s.Low[i], s.High[i], s.Positions[i], s.Expected[i] = a.Low, a.High, near(a.Nominal, a.Span()/16), near(s.Last[i], a.Rate)
 	}
@@ -101,15 +105,16 @@ func TestFixedPointIsBitIdenticalOnEveryProcessor(t *testing.T) {
 }
 
 func TestGainsThatDoNotFitAreRefusedByName(t *testing.T) {
-	for _, c := range []struct{ old, new, want string }{
-		{"o2 = { gain = 3000,", "o2 = { gain = 9e6,", "the gain from o2 error to secondary_air: 9e+06 does not fit"},
-		{"gain = 760, reset = 380", "gain = 1e-5, reset = 1e6", "would stall"},
+	for _, c := range []struct{ file, want string }{
+		{"testdata/huge_gain.toml", "the gain from o2 error to secondary_air: 9e+06 does not fit"},
+		{"testdata/tiny_gain.toml", "would stall"},
 	} {
-		f, tuning, _ := readSite(t, "fluidbed", c.old, c.new)
-		if _, err := tuning.Design(Baseline, f, nil); err != nil {
+		f := looptest.Config(t, "fluidbed").Furnace
+		tuning := looptest.ReadTuning(t, c.file, f)
+		if _, err := tuning.Design(loops.Baseline, f, nil); err != nil {
 			t.Errorf("in floating point: %v", err)
 		}
-		if _, err := tuning.Design(Baseline, f, new(fixed.Unit)); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := tuning.Design(loops.Baseline, f, new(fixed.Unit)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}
@@ -120,7 +125,8 @@ func TestEveryStrategyIsStableBeforeAndAfterRounding(t *testing.T) {
 		t.Skip("a long analysis")
 	}
 	for _, plant := range furnace.Types() {
-		f, tuning, _ := readSite(t, plant)
+		cfg := looptest.Config(t, plant)
+		f, tuning := cfg.Furnace, cfg.Tuning
 		for _, name := range tuning.Strategies() {
 			r, err := tuning.Report(name, f, true)
 			if err != nil || len(r.Margins) == 0 || len(r.Fixed.Formats) == 0 {

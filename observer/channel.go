@@ -12,7 +12,7 @@ const (
 	// An innovation beyond this many standard deviations is not believed at first.
 	gate = 5.0
 	// Once it has lasted this long, in s, it is the furnace and not a spike.
-	patience = 5.0
+	gateFailureTime = 5.0
 )
 
 // channel is the filter's view of one sensor.
@@ -29,10 +29,10 @@ type channel struct {
 	variance       float64
 
 	moved, lagged float64   // the actuators' effect, and that through the lag
-	pipe          []float64 // lagged, on its way through the dead time
+	deadTime      []float64 // lagged, on its way through the dead time
 	head          int
 
-	disbelief float64 // time that innovations have been beyond the gate, s
+	failing float64 // time that the test ratio, |innovation|/gate, has been above 1, s
 }
 
 func newChannel(s furnace.Sensor, period float64) channel {
@@ -40,40 +40,40 @@ func newChannel(s furnace.Sensor, period float64) channel {
 		state:    -1,
 		response: 1 - math.Exp(-period/s.Lag),
 		variance: s.Noise * s.Noise,
-		pipe:     make([]float64, int(math.Round(s.Delay/period))+1),
+		deadTime: make([]float64, int(math.Round(s.Delay/period))+1),
 	}
 }
 
 func (c *channel) reset() {
-	c.moved, c.lagged, c.disbelief = 0, 0, 0
-	clear(c.pipe)
+	c.moved, c.lagged, c.failing = 0, 0, 0
+	clear(c.deadTime)
 }
 
 // advance notes how far the actuators moved the quantity in this cycle.
 func (c *channel) advance(step float64) {
 	c.moved += step
 	c.lagged += c.response * (c.moved - c.lagged)
-	c.pipe[c.head] = c.lagged
-	c.head = (c.head + 1) % len(c.pipe)
+	c.deadTime[c.head] = c.lagged
+	c.head = (c.head + 1) % len(c.deadTime)
 }
 
 // unseen is the movement that has not reached the reading yet.
 func (c *channel) unseen() float64 {
 	if c.state >= 0 {
-		return c.lagged - c.pipe[c.head]
+		return c.lagged - c.deadTime[c.head]
 	}
-	return c.moved - c.pipe[c.head]
+	return c.moved - c.deadTime[c.head]
 }
 
 // admits decides on an innovation, given in standard deviations.
 func (c *channel) admits(innovation, period float64) bool {
 	if math.Abs(innovation) <= gate {
-		c.disbelief = max(c.disbelief-period, 0)
+		c.failing = max(c.failing-period, 0)
 		return true
 	}
-	c.disbelief = min(c.disbelief+period, 2*patience)
-	return c.insists()
+	c.failing = min(c.failing+period, 2*gateFailureTime)
+	return c.gateFailed()
 }
 
-// insists reports whether the sensor has contradicted the model for too long to be ignored.
-func (c *channel) insists() bool { return c.disbelief > patience }
+// gateFailed reports whether the sensor has contradicted the model for too long to be ignored.
+func (c *channel) gateFailed() bool { return c.failing > gateFailureTime }

@@ -17,7 +17,7 @@ const (
 	// The time of running that a fresh estimate needs before it is used, in s.
 	settleTime = 240.0
 	resumeTime = 60.0 // and one that was saved
-	// The filter has diverged if a sensor still insists after this long, in s.
+	// The filter has diverged if a gate failure lasts this long, in s.
 	divergeTime = 120.0
 )
 
@@ -35,7 +35,7 @@ type EKF struct {
 	x       []float64
 	p       *factors
 	running float64 // s since the start
-	upset   float64 // s for which a sensor has insisted
+	upset   float64 // s for which a gate failure has lasted
 
 	phi, c     [][]float64 // Jacobians of the next state and of the outputs
 	q, h, gain []float64
@@ -55,7 +55,8 @@ func New(f *furnace.Furnace) *EKF {
 	for i := range f.Sensors {
 		s := f.AsModelled(i)
 		c := newChannel(s, f.Period)
-		if c.sensor, c.output = i, f.Output(s.Name); c.output < 0 {
+		c.sensor, c.output = i, f.Output(s.Name)
+		if c.output < 0 {
 			continue
 		}
 		e.deadTime = max(e.deadTime, s.Delay)
@@ -111,12 +112,12 @@ func (e *EKF) Resume(state, drift, positions []float64) {
 	e.running = settleTime - resumeTime
 }
 
-// begin starts the filter at its present state, doubting each state by this
-// many of its spreads.
-func (e *EKF) begin(positions []float64, doubt float64) {
+// begin starts the filter at its present state, with a confidence interval of this
+// many spreads about each.
+func (e *EKF) begin(positions []float64, interval float64) {
 	e.model.Eval(e.State, positions, e.dx, e.y)
 	for i, s := range e.states {
-		e.q[e.lags+i] = square(doubt * s.Spread)
+		e.q[e.lags+i] = square(interval * s.Spread)
 	}
 	for i := range e.channels {
 		c := &e.channels[i]

@@ -32,12 +32,12 @@ type rig struct {
 	sensor             furnace.Sensor
 	random             *rand.Rand
 	level, leak, shown float64
-	pipe               []float64
+	deadTime           []float64
 }
 
 func newRig(lag, delay float64) *rig {
 	r := &rig{sensor: furnace.Sensor{Name: "level", Lag: lag, Delay: delay, Noise: 0.05}, random: rand.New(rand.NewPCG(3, 4))}
-	r.pipe = make([]float64, int(delay))
+	r.deadTime = make([]float64, int(delay))
 	r.EKF = New(&furnace.Furnace{Period: 1, Model: tank{}, Sensors: []furnace.Sensor{r.sensor}})
 	r.Start([]float64{0})
 	return r
@@ -48,9 +48,9 @@ func (r *rig) run(seconds int, inflow, bias float64, quality hal.Quality) {
 	for range seconds {
 		r.level += (inflow - r.leak - r.level) / tankLag
 		r.shown += (r.level - r.shown) * (1 - math.Exp(-1/r.sensor.Lag))
-		r.pipe = append(r.pipe, r.shown)
-		reading := hal.Reading{Value: r.pipe[0] + bias + r.sensor.Noise*r.random.NormFloat64(), Quality: quality}
-		r.pipe = r.pipe[1:]
+		r.deadTime = append(r.deadTime, r.shown)
+		reading := hal.Reading{Value: r.deadTime[0] + bias + r.sensor.Noise*r.random.NormFloat64(), Quality: quality}
+		r.deadTime = r.deadTime[1:]
 		r.Step([]hal.Reading{reading}, []float64{inflow})
 	}
 }

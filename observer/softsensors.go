@@ -29,10 +29,10 @@ type SoftSensors struct {
 
 // NewSoftSensors returns those soft sensors that the furnace has the instruments for.
 func NewSoftSensors(f *furnace.Furnace) *SoftSensors {
-	s := &SoftSensors{furnace: f, o2: f.Sensor(furnace.O2), steam: f.Sensor(furnace.Steam), lhv: f.Output("lhv")}
+	s := &SoftSensors{furnace: f, o2: f.SensorFor(furnace.O2), steam: f.SensorFor(furnace.Steam), lhv: f.Output("lhv")}
 	s.air = newChannel(f.Sensors[s.o2], f.Period)
-	s.burner = f.Actuator(furnace.Burner)
-	feedUnit := f.Actuators[f.Actuator(furnace.Feed)].Unit
+	s.burner = f.ActuatorFor(furnace.Burner)
+	feedUnit := f.Actuators[f.ActuatorFor(furnace.Feed)].Unit
 	s.Outputs = []furnace.Output{{Name: "excess_air", Unit: "%"}, {Name: "burn_rate", Unit: feedUnit}, {Name: "flue_gas_flow", Unit: "Nm³/h"}}
 	if s.hasFlame() {
 		s.Outputs = append(s.Outputs, furnace.Output{Name: "flame_temp", Unit: "°C"})
@@ -113,7 +113,8 @@ func (s *SoftSensors) efficiency(steam, fuelHeat float64) float64 {
 	}
 	s.steamed += (steam - s.steamed) * s.furnace.Period / efficiencyMemory
 	s.burned += (fuelHeat - s.burned) * s.furnace.Period / efficiencyMemory
-	if s.averaged += s.furnace.Period; s.averaged < efficiencyMemory/2 {
+	s.averaged += s.furnace.Period
+	if s.averaged < efficiencyMemory/2 {
 		return math.NaN()
 	}
 	return soft.BoilerEfficiency(soft.Stream{Flow: s.steamed, Hot: s.furnace.Plumbing.SteamRise}, soft.Stream{}, s.burned, 1)

@@ -10,7 +10,7 @@ const (
 	// The lasting pull of the readings is averaged over these times, in s.
 	driftMemory  = 3600.0
 	offsetMemory = 600.0
-	// While a sensor insists against the model, the disturbances are taken to
+	// During a gate failure, the disturbances are taken to
 	// move with this many times their usual variance.
 	upsetFactor = 100.0
 )
@@ -28,7 +28,7 @@ func (e *EKF) Step(readings []hal.Reading, positions []float64) {
 		if r := readings[c.sensor]; r.Quality == hal.Good {
 			e.correct(c, r.Value)
 		} else {
-			c.disbelief = 0
+			c.failing = 0
 		}
 	}
 	e.bound()
@@ -83,7 +83,7 @@ func (e *EKF) predict(positions []float64) {
 	upset := false
 	for i := range e.channels {
 		c := &e.channels[i]
-		upset = upset || c.insists()
+		upset = upset || c.gateFailed()
 		if c.state >= 0 {
 			e.x[c.state] += c.response * (e.y[c.output] - e.x[c.state])
 			row := e.phi[c.state]
@@ -92,7 +92,8 @@ func (e *EKF) predict(positions []float64) {
 			row[c.state], e.q[c.state] = 1-c.response, 1e-4*c.variance
 		}
 	}
-	if e.upset += e.period; !upset {
+	e.upset += e.period
+	if !upset {
 		e.upset = 0
 	}
 	for i := range e.states {

@@ -51,7 +51,7 @@ func (c *Controller) layOutRecord() error {
 	for i, o := range c.soft.Outputs {
 		c.add(Soft, o.Name, "", o.Unit, source{number: &c.soft.Values[i]})
 	}
-	c.add(Flag, hal.Enable, "", "", source{flag: &c.evidence.Enabled})
+	c.add(Flag, hal.Enable, "", "", source{flag: &c.diagnostics.Enabled})
 	c.add(Flag, "writing", "", "", source{flag: &c.writing})
 	if c.informant != nil {
 		c.add(Counter, FailedSolves, "", "", source{number: &c.counts.failedSolves})

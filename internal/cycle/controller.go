@@ -46,8 +46,8 @@ type Controller struct {
 	separable     separable // likewise
 	counts        counts
 	supervisor    *loops.Supervisor
-	now           loops.Situation
-	evidence      loops.Evidence
+	now           loops.Inputs
+	diagnostics   loops.Diagnostics
 
 	writing   bool
 	heartbeat uint16
@@ -73,8 +73,8 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 	if err := c.design(cfg); err != nil {
 		return nil, err
 	}
-	baseline := c.strategies[slices.Index(c.strategyNames, loops.Baseline)]
-	c.supervisor = loops.NewSupervisor(f, cfg.Protection, baseline, &c.now, &c.evidence, wired)
+	fallback := c.strategies[slices.Index(c.strategyNames, cfg.Tuning.Fallback())]
+	c.supervisor = loops.NewSupervisor(f, cfg.Protection, fallback, &c.now, &c.diagnostics, wired)
 	if err := c.supervisor.Play(cfg.TestSignal); err != nil {
 		return nil, err
 	}
@@ -133,10 +133,11 @@ func (c *Controller) observe() {
 	if c.record.Cycle == 0 {
 		c.startObserver()
 	}
-	if c.evidence.Diverged = !c.stepObserver(); c.evidence.Diverged {
+	c.diagnostics.Diverged = !c.stepObserver()
+	if c.diagnostics.Diverged {
 		c.ekf.Start(c.now.Positions)
 	}
-	c.evidence.Settled = c.ekf.Settled()
+	c.diagnostics.Settled = c.ekf.Settled()
 	c.soft.Step(c.now.Readings, c.now.Positions, &c.ekf.Estimate)
 }
 

@@ -18,14 +18,14 @@ func (c *Controller) prepareInputs() (wired []bool) {
 	for i := range f.Actuators {
 		c.actuators = append(c.actuators, validate.NewActuator(&f.Actuators[i], f.Period))
 	}
-	c.now = loops.NewSituation(f, &c.ekf.Estimate)
-	c.evidence = loops.NewEvidence(f)
+	c.now = loops.NewInputs(f, &c.ekf.Estimate)
+	c.diagnostics = loops.NewDiagnostics(f)
 	return wired
 }
 
-// validate turns a cycle's inputs into the situation and the evidence.
+// validate turns a cycle's inputs into the strategies' inputs and the diagnostics.
 func (c *Controller) validate(in Inputs) {
-	e, ch := &c.evidence, &c.channels
+	e, ch := &c.diagnostics, &c.channels
 	e.Acknowledged, e.Late, e.Troubles = in.Acknowledged, in.Late, in.Troubles
 	// A switch that cannot be read takes the side that restrains stoker, but for
 	// the burner: asking for one that is not there does no harm.
@@ -41,11 +41,11 @@ func (c *Controller) validate(in Inputs) {
 		a := &c.actuators[i]
 		a.Step(read(in.Readings, ch.positions[i]), c.now.Last[i], c.writing && in.Acknowledged)
 		c.now.Positions[i], c.now.Expected[i] = a.Position, a.Expected
-		e.Astray[i], e.PositionLost[i] = a.Astray(), a.Quality != hal.Good && ch.positions[i] != unwired
+		e.Astray[i], e.PositionLost[i] = a.Deviates(), a.Quality != hal.Good && ch.positions[i] != unwired
 	}
 	for i, channel := range ch.setpoints {
 		if value := read(in.Readings, channel).Usable(); !math.IsNaN(value) {
-			c.retarget(i, value, 0)
+			c.supervisor.Retarget(i, value, 0)
 		}
 	}
 }

@@ -60,7 +60,7 @@ func (c *Controller) Restore(m Memory) {
 	}
 	for i, sp := range c.furnace.Setpoints {
 		if value := find(m.Setpoints, sp.Name); find(m.SiteSetpoints, sp.Name) == sp.Value && value >= sp.Min && value <= sp.Max {
-			c.now.Setpoints[i].Value, c.now.Setpoints[i].Target = value, value
+			c.supervisor.StartFrom(i, value)
 		}
 	}
 	if !m.Settled {

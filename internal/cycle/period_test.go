@@ -1,40 +1,34 @@
-package cycle
+package cycle_test
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"regexp"
 	"testing"
+	"time"
 
 	"stoker/hal"
+	"stoker/internal/cycle"
 	"stoker/internal/furnace"
-	"stoker/internal/site/settings"
 	"stoker/loops"
 )
 
-// instantSite is a template at another period, whose sensors and actuators have no lag or dead time.
-func instantSite(t *testing.T, plant, period string) Config {
-	text, err := os.ReadFile("../../boards/templates/plants/" + plant + ".toml")
-	if err != nil {
-		t.Fatal(err)
+// instantSite is a built-in site at another period, whose sensors and actuators have no lag or dead time.
+func instantSite(t *testing.T, plant string, period time.Duration) cycle.Config {
+	cfg := config(t, plant, "")
+	f := cfg.Furnace
+	f.Period = period.Seconds()
+	for i := range f.Sensors {
+		f.Sensors[i].Lag, f.Sensors[i].Delay = 0, 0
 	}
-	text = regexp.MustCompile(`(?m)^(lag|delay) = \d+$`).ReplaceAll(text, []byte("$1 = 0"))
-	file, err := settings.Parse(plant, fmt.Appendf(nil, "plant = %q\nperiod = %q\nstart = 'auto'\n%s", plant, period, text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	cfg := ReadConfig(file.Root(), furnace.Read(file.Root(), nil))
-	if err := file.Err(); err != nil {
-		t.Fatal(err)
+	for i := range f.Actuators {
+		f.Actuators[i].Lag = 0
 	}
 	return cfg
 }
 
 // The simulated plants step by 1 s, so here the controller's own model is the furnace.
 func TestEveryStrategyFollowsASetpointAtTheExtremePeriods(t *testing.T) {
-	periods := []string{"2s", "100ms"}
+	periods := []time.Duration{2 * time.Second, 100 * time.Millisecond}
 	if testing.Short() {
 		periods = periods[:1]
 	}
@@ -42,19 +36,19 @@ func TestEveryStrategyFollowsASetpointAtTheExtremePeriods(t *testing.T) {
 		for _, period := range periods {
 			cfg := instantSite(t, plant, period)
 			for _, cfg.Strategy = range cfg.Tuning.Strategies() {
-				for _, cfg.Arith = range []string{Float, Fixed} {
-					t.Run(plant+"/"+period+"/"+cfg.Strategy+"/"+cfg.Arith, func(t *testing.T) { followO2Step(t, cfg) })
+				for _, cfg.Arith = range []string{cycle.Float, cycle.Fixed} {
+					t.Run(plant+"/"+period.String()+"/"+cfg.Strategy+"/"+cfg.Arith, func(t *testing.T) { followO2Step(t, cfg) })
 				}
 			}
 		}
 	}
 }
 
-func followO2Step(t *testing.T, cfg Config) {
+func followO2Step(t *testing.T, cfg cycle.Config) {
 	const step, stepAt, judgedFrom, end = 0.5, 300.0, 900.0, 1200.0
 	f := cfg.Furnace
 	inputs, outputs := f.Channels()
-	c, err := New(cfg, inputs, outputs)
+	c, err := cycle.New(cfg, inputs, outputs)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -79,9 +73,9 @@ func followO2Step(t *testing.T, cfg Config) {
 		for i, position := range u {
 			readings[len(f.Sensors)+i] = hal.Reading{Value: position, Quality: hal.Good}
 		}
-		in := Inputs{Readings: readings, Acknowledged: true}
+		in := cycle.Inputs{Readings: readings, Acknowledged: true}
 		if now >= stepAt {
-			in.Requests = []Request{{Action: SetSetpoint, Name: furnace.O2, Value: target}}
+			in.Requests = []cycle.Request{{Action: cycle.SetSetpoint, Name: furnace.O2, Value: target}}
 		}
 		record := c.Step(in)
 		if now >= stepAt && record.Mode != loops.Auto {

@@ -79,17 +79,8 @@ func (c *Controller) setSetpoint(r Request) (refusal string) {
 	case !(r.Ramp >= 0) || math.IsInf(r.Ramp, 0):
 		return "the ramp time is not a number of seconds"
 	}
-	c.retarget(i, r.Value, r.Ramp)
+	c.supervisor.Retarget(i, r.Value, r.Ramp)
 	return ""
-}
-
-// retarget starts a setpoint towards a value within its limits.
-func (c *Controller) retarget(i int, value, seconds float64) {
-	limits, ramp := &c.furnace.Setpoints[i], &c.now.Setpoints[i]
-	ramp.Target, ramp.Rate = min(max(value, limits.Min), limits.Max), limits.Ramp
-	if seconds > 0 {
-		ramp.Rate = min(math.Abs(ramp.Target-ramp.Value)/seconds, limits.Ramp)
-	}
 }
 
 func (c *Controller) setMode(name string) (refusal string) {

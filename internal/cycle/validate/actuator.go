@@ -49,7 +49,7 @@ func (v *Actuator) Step(readBack hal.Reading, command float64, driving bool) {
 	}
 }
 
-// Astray reports whether the actuator is not where its commands should have taken it.
-func (v *Actuator) Astray() bool {
+// Deviates reports whether the actuator is not where its commands should have taken it.
+func (v *Actuator) Deviates() bool {
 	return v.Quality == hal.Good && math.Abs(v.Position-v.Expected) > v.actuator.Tolerance
 }

@@ -40,7 +40,8 @@ func (n *instrument) check(r hal.Reading, s *furnace.Sensor, period float64) hal
 
 	step := math.Abs(r.Value - n.last)
 	n.last = r.Value
-	if n.still += period; step != 0 {
+	n.still += period
+	if step != 0 {
 		n.still = 0
 	}
 	if s.FrozenAfter > 0 && n.still >= s.FrozenAfter {
@@ -48,7 +49,8 @@ func (n *instrument) check(r hal.Reading, s *furnace.Sensor, period float64) hal
 	}
 
 	if limit := s.Jump * max(period, 1); math.Abs(r.Value-n.believed) > limit {
-		if n.jumped += period; step > limit {
+		n.jumped += period
+		if step > limit {
 			n.jumped = 0
 		}
 		if n.jumped < jumpHold {
@@ -90,7 +92,8 @@ func (v *Sensor) Step(inputs []hal.Reading) (hal.Reading, Verdict) {
 	for i := range v.instruments {
 		n := &v.instruments[i]
 		r := inputs[n.channel]
-		if result.Quality = n.check(r, v.sensor, v.period); result.Quality == hal.Good {
+		result.Quality = n.check(r, v.sensor, v.period)
+		if result.Quality == hal.Good {
 			votes = append(votes, r.Value)
 			result.Age = max(result.Age, r.Age)
 		}

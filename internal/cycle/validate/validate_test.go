@@ -70,17 +70,17 @@ func TestVoting(t *testing.T) {
 func TestActuator(t *testing.T) {
 	a := NewActuator(&furnace.Actuator{Nominal: 50, High: 100, Rate: 1, Lag: 10, Tolerance: 5}, 1)
 	a.Step(good(30)[0], 80, false)
-	if a.Expected != 30 || a.Astray() {
+	if a.Expected != 30 || a.Deviates() {
 		t.Errorf("while the plant drives: %+v", a)
 	}
 	for range 6 {
 		a.Step(good(30)[0], 80, true)
 	}
-	if a.Expected != 36 || !a.Astray() {
+	if a.Expected != 36 || !a.Deviates() {
 		t.Errorf("stuck for 6 s at 1 a second: %+v", a)
 	}
 	a.Step(good(1e9)[0], 80, true)
-	if a.Quality != hal.OutOfRange || a.Position != 31 || a.Astray() {
+	if a.Quality != hal.OutOfRange || a.Position != 31 || a.Deviates() {
 		t.Errorf("without a read-back it should move as expected: %+v", a)
 	}
 }

@@ -1,0 +1,85 @@
+// Package lqr is the linear-quadratic regulator.
+package lqr
+
+import (
+	"stoker/internal/furnace"
+	"stoker/linmodel"
+	"stoker/loops/internal/blocks"
+	"stoker/loops/internal/control"
+	"stoker/loops/internal/mimo"
+)
+
+// controller is the linear-quadratic regulator with integral action of Falconi et
+// al. (2020), in velocity form: the actuators' speeds are a linear function of
+// the states' rates and of the errors.
+//
+// The rates come from the nonlinear model at the observer's state, so a change
+// in the estimated waste is fed forward before any error shows. The commands
+// in force are the only memory: there is nothing to wind up, and no bump.
+type controller struct {
+	furnace     *furnace.Furnace
+	load        control.Load
+	controlled  []mimo.Controlled
+	manipulated []mimo.Manipulated
+	trims       []trim
+
+	regulator *linmodel.Regulator
+	laws      []blocks.LinearLaw // for each manipulated variable
+	z         []float64          // scaled: each state's change in a cycle, then the errors
+}
+
+// trim keeps an output near its band by shifting the target of a controlled variable.
+type trim struct {
+	mimo.Band
+	cv         int
+	gain, most float64
+	shift      float64
+}
+
+// trimLag smooths a trim, in s, so that it acts well below the speed of the loop that it steers.
+const trimLag = 120.0
+
+func (l *controller) TakeOver(*control.Inputs) {
+	for i := range l.trims {
+		l.trims[i].shift = 0
+	}
+}
+
+func (l *controller) Step(s *control.Inputs, commands []float64) {
+	errors := l.z[len(l.z)-len(l.controlled):]
+	l.measureRates(s)
+	l.measureErrors(s, errors)
+	for i, mv := range l.manipulated {
+		j := mv.Actuator
+		last, step := s.Last[j], l.furnace.Actuators[j].Rate*l.furnace.Period
+		commands[j] = l.laws[i].Step(last, l.z, s.Clamp(j, last-step), s.Clamp(j, last+step))
+	}
+}
+
+// measureRates fills the first part of z, in the layout of mimo.Plant.
+func (l *controller) measureRates(s *control.Inputs) {
+	period := l.furnace.Period
+	for i, mv := range l.manipulated {
+		a := &l.furnace.Actuators[mv.Actuator]
+		l.z[i] = (s.Last[mv.Actuator] - s.Expected[mv.Actuator]) * period / max(a.Lag, period) / a.Span()
+	}
+	z := l.z[len(l.manipulated):]
+	states := l.furnace.Model.States()
+	for i := range states {
+		z[i] = s.Estimate.Rate[i] * period / states[i].Spread
+	}
+	z[len(states)] = l.load.After(s, period) - l.load.Now(s)
+}
+
+func (l *controller) measureErrors(s *control.Inputs, errors []float64) {
+	for i := range l.controlled {
+		cv := &l.controlled[i]
+		errors[i] = cv.Err(l.load, cv.Value(s.Estimate.Output, s.Positions), cv.Target(l.furnace, l.load, s, 0), mimo.SteamInView)
+	}
+	for i := range l.trims {
+		t := &l.trims[i]
+		wanted := control.Approach(0, t.gain*t.Excess(s.Estimate.Output[t.Output]), t.most)
+		t.shift += (wanted - t.shift) * l.furnace.Period / trimLag
+		errors[t.cv] -= t.shift / l.controlled[t.cv].Acceptable
+	}
+}

@@ -1,0 +1,178 @@
+// Package mpc is model predictive control.
+package mpc
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"stoker/internal/furnace"
+	"stoker/linmodel/qp"
+	"stoker/loops/internal/control"
+	"stoker/loops/internal/mimo"
+)
+
+// controller is predictive control. It forecasts the furnace along its recent plans,
+// and corrects that nominal trajectory so that the forecast keeps best to the targets and limits.
+//
+// The forecast is nonlinear, so it is right at any load. Only the effects of
+// the corrections are linear, taken at the design point, so the quadratic
+// program's matrices never change. A plan is a ramp for each manipulated variable over each
+// move block of the horizon; its first block is carried out, and then it is made afresh.
+type controller struct {
+	config
+	furnace  *furnace.Furnace
+	load     control.Load
+	fallback control.Strategy // runs while there is no plan
+
+	cycles     int       // from one solve to the next
+	moveBlocks []float64 // their lengths, s
+	forecast   forecast
+	watched    []mimo.Controlled // the controlled variables, then the limited outputs
+	effects    []*mat.Dense      // at each point, of a plan on the watched, in their acceptable errors
+	nominal    []float64         // the recent plans, smoothed
+
+	solver                        *qp.Solver
+	gradient, lower, upper, plan  []float64
+	furnaceLimits, actuatorLimits []namedRow
+
+	wait    int // cycles until the next solve
+	planned bool
+	strain  float64 // share of the recent plans that a limit on the furnace has bound
+	status  control.Status
+}
+
+// namedRow is a constraint of the program that an operator should hear of.
+type namedRow struct {
+	row       int
+	low, high string
+}
+
+func (m *controller) Status() control.Status { return m.status }
+
+// Stride is the number of cycles from one solve to the next.
+func (m *controller) Stride() int { return m.cycles }
+
+func (m *controller) TakeOver(*control.Inputs) {
+	m.wait, m.planned, m.strain, m.status.Limit = 0, true, 0, ""
+	clear(m.nominal)
+}
+
+func (m *controller) Step(s *control.Inputs, commands []float64) {
+	if m.wait == 0 {
+		m.wait = m.cycles
+		m.replan(s)
+	}
+	m.wait--
+	if !m.planned {
+		m.fallback.Step(s, commands)
+		return
+	}
+	for j, mv := range m.manipulated {
+		i := mv.Actuator
+		commands[i] = s.Clamp(i, s.Last[i]) + m.plan[j*len(m.moveBlocks)]*m.furnace.Actuators[i].Span()/float64(m.cycles)
+	}
+}
+
+func (m *controller) replan(s *control.Inputs) {
+	m.forecast.run(s, m)
+	m.poseErrors(s)
+	m.poseLimits(s)
+	if m.solver.Solve(m.gradient, m.lower, m.upper, m.plan) == qp.Solved {
+		m.planned = true
+		m.noteLimits()
+		for i, move := range m.plan {
+			m.nominal[i] += nominalShare * (move - m.nominal[i])
+		}
+		return
+	}
+	if m.planned {
+		m.fallback.TakeOver(s)
+	}
+	m.planned, m.status.Limit = false, ""
+	m.status.FailedSolves++
+	clear(m.nominal)
+}
+
+// nominalShare is how much of each plan passes into the nominal trajectory. Taking all of it
+// would swing wherever the furnace answers twice as strongly as at the design point.
+const nominalShare = 0.1
+
+func (m *controller) addMoves(commands []float64, seconds float64) {
+	for k, length := range m.moveBlocks {
+		done := min(seconds/length, 1)
+		for j, mv := range m.manipulated {
+			commands[mv.Actuator] += done * m.nominal[j*len(m.moveBlocks)+k] * m.furnace.Actuators[mv.Actuator].Span()
+		}
+		seconds -= length
+		if seconds <= 0 {
+			return
+		}
+	}
+}
+
+// unmoved is a watched quantity at a point of the forecast, less the nominal trajectory's linear effect on it.
+func (m *controller) unmoved(i, point int) float64 {
+	w := &m.watched[i]
+	value := w.Value(m.forecast.outputs[point], m.forecast.positions[point])
+	return value - w.Acceptable*floats.Dot(m.effects[point].RawRowView(i), m.nominal)
+}
+
+func (m *controller) poseErrors(s *control.Inputs) {
+	clear(m.gradient)
+	shortfall := mimo.SteamInView + m.strain*(steamUnderStrain-mimo.SteamInView)
+	for k, v := range m.forecast.intervals {
+		for i := range m.controlled {
+			cv := &m.controlled[i]
+			err := cv.Err(m.load, m.unmoved(i, k), cv.Target(m.furnace, m.load, s, v.end), shortfall)
+			floats.AddScaled(m.gradient, err*v.length/m.horizon, m.effects[k].RawRowView(i))
+		}
+	}
+}
+
+// poseLimits sets the bounds of the rows after those of the rates, which never change.
+func (m *controller) poseLimits(s *control.Inputs) {
+	row := len(m.plan)
+	for _, mv := range m.manipulated {
+		i := mv.Actuator
+		from, span := s.Clamp(i, s.Last[i]), m.furnace.Actuators[i].Span()
+		for range m.moveBlocks {
+			m.lower[row], m.upper[row] = min(s.Floor[i]-from, 0)/span, max(s.Ceiling[i]-from, 0)/span
+			row++
+		}
+	}
+	for i, l := range m.limits {
+		for k := range m.effects {
+			value := m.unmoved(len(m.controlled)+i, k)
+			m.lower[row], m.upper[row] = (l.Low-value)/l.acceptable, (l.High-value)/l.acceptable
+			row++
+		}
+	}
+}
+
+// While a limit on the furnace binds, steam may pull against it only weakly, however short it falls.
+const (
+	steamUnderStrain = 0.015 // of full load
+	strainLag        = 300.0 // s
+)
+
+// noteLimits names the limit that weighs most on the plan. One on the furnace comes before an actuator's.
+func (m *controller) noteLimits() {
+	strained := 1.0
+	m.status.Limit = m.heaviest(m.furnaceLimits)
+	if m.status.Limit == "" {
+		m.status.Limit, strained = m.heaviest(m.actuatorLimits), 0
+	}
+	m.strain += (strained - m.strain) * m.every / strainLag
+}
+
+func (m *controller) heaviest(rows []namedRow) (name string) {
+	most := 0.0
+	for _, r := range rows {
+		if multiplier := m.solver.Multiplier(r.row); multiplier > most {
+			most, name = multiplier, r.high
+		} else if -multiplier > most {
+			most, name = -multiplier, r.low
+		}
+	}
+	return name
+}

@@ -1,0 +1,159 @@
+package supervisor
+
+import "strings"
+
+// action is a set of things that the supervisor does about a failure.
+type action uint16
+
+const (
+	blockFeed  action = 1 << iota // feed 0 at once; it comes back on a ramp
+	cutFuel                       // fuel is run down to half
+	holdLoad                      // neither the steam setpoint nor the fuel may rise
+	moreAir                       // the air that trims O2 opens
+	ratioAir                      // that air follows the fuel, with a margin
+	holdAir                       // no air may rise
+	stopBurner                    // the burner's request is 0
+	pauseTest                     // the test signal pauses, as it does for any other action
+	track                         // the commands follow the actuators
+	fallBack                      // the baseline loops take over
+	trip                          // safe, latched
+)
+
+// scope says what a failsafe is repeated for.
+type scope uint8
+
+const (
+	once scope = iota
+	onceForABed
+	eachSensor
+	eachControlSensor
+	eachActuator
+)
+
+// afterCoasting is the delay that a site sets as protection.coast.
+const afterCoasting = -1
+
+// failsafe is one row of the table.
+type failsafe struct {
+	name     string
+	scope    scope
+	severity Severity
+	// The cause must last for delay before the action starts, and be gone for
+	// release before it ends. Both are in s.
+	delay, release float64
+	action         action
+	cause          string // for the operator; %s is the signal
+	clears         string
+	present        func(v *Supervisor, g *guard) bool
+}
+
+// alarmLinger keeps an alarm active after its cause has gone, in s, so that a
+// cause that comes and goes makes one alarm.
+const alarmLinger = 60.0
+
+// guard is one failsafe at work, for one signal if it has them.
+type guard struct {
+	*failsafe
+	signal int
+	text   string
+
+	acting   bool
+	contrary float64 // s for which the cause has been at odds with acting
+	linger   float64 // s
+}
+
+// watch decides whether the guard acts, and keeps its alarm.
+func (g *guard) watch(v *Supervisor, alarm *AlarmState) {
+	period := v.furnace.Period
+	delay, release := g.timing(v)
+	if g.acting {
+		delay = release
+	}
+	g.contrary += period
+	if g.present(v, g) == g.acting {
+		g.contrary = 0
+	} else if g.contrary > delay {
+		g.acting, g.contrary = !g.acting, 0
+	}
+	g.linger -= period
+	if g.acting {
+		g.linger = alarmLinger
+	}
+	active := g.linger > 0
+	alarm.Unacknowledged = alarm.Unacknowledged || (active && !alarm.Active)
+	alarm.Active = active
+}
+
+func (g *guard) timing(v *Supervisor) (delay, release float64) {
+	if g.delay == afterCoasting {
+		return v.protection.coast, g.release
+	}
+	return g.delay, g.release
+}
+
+// below tests a reading against a limit, which is higher by hysteresis while the guard acts.
+func (g *guard) below(value, limit, hysteresis float64) bool {
+	if g.acting {
+		return !(value >= limit+hysteresis) // an unknown value releases nothing
+	}
+	return value < limit
+}
+
+// above is the mirror of below.
+func (g *guard) above(value, limit, hysteresis float64) bool {
+	return g.below(-value, -limit, hysteresis)
+}
+
+// post sets the guards of one failsafe.
+func (v *Supervisor) post(f *failsafe, wired []bool) {
+	add := func(signal int, name string) {
+		text := strings.Replace(f.cause, "%s", name, 1)
+		v.guards = append(v.guards, guard{failsafe: f, signal: signal, text: text})
+		v.alarms = append(v.alarms, Alarm{strings.TrimSuffix(f.name+"."+name, "."), f.severity, text})
+	}
+	switch f.scope {
+	case once:
+		add(0, "")
+	case onceForABed:
+		if v.protection.bed != nil {
+			add(0, "")
+		}
+	case eachSensor, eachControlSensor:
+		for i, s := range v.furnace.Sensors {
+			if wired[i] && (f.scope == eachSensor || !s.Optional) {
+				add(i, s.Name)
+			}
+		}
+	case eachActuator:
+		for i, a := range v.furnace.Actuators {
+			add(i, a.Name)
+		}
+	}
+}
+
+func everyGuard(*guard) bool { return true }
+
+func failedLoops(g *guard) bool { return g.name == "strategy_failed" || g.name == "control_failed" }
+
+func (v *Supervisor) checkFailsafes(which func(*guard) bool) {
+	v.actions = 0
+	for i := range v.guards {
+		g := &v.guards[i]
+		if which(g) {
+			g.watch(v, &v.states[i])
+		}
+		if g.acting {
+			v.actions |= g.action
+		}
+	}
+}
+
+// causeOf returns the text of the first guard that is taking an action.
+func (v *Supervisor) causeOf(a action) (text string) {
+	for i := len(v.guards) - 1; i >= 0; i-- {
+		if g := &v.guards[i]; g.acting && g.action&a != 0 {
+			text = g.text
+		}
+	}
+	return text
+}

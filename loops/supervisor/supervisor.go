@@ -1,0 +1,151 @@
+// Package supervisor is the one gate before the outputs: the modes, the failsafes
+// and the override limits. It knows a strategy only by its interface.
+package supervisor
+
+import (
+	"math"
+	"slices"
+
+	"stoker/internal/furnace"
+	"stoker/loops/internal/control"
+)
+
+// Decision is the outcome of a cycle.
+type Decision struct {
+	Mode     Mode
+	Reason   string
+	Commands []float64 // per actuator: finite, and within its range
+	Write    bool      // false leaves the plant alone and stops the heartbeat
+}
+
+// Supervisor is the one gate before the outputs. Each cycle it checks the
+// failsafes, chooses the mode, narrows the limits, runs the mode's loops, and
+// lets through only what keeps to those limits. It starts in shadow.
+type Supervisor struct {
+	furnace     *furnace.Furnace
+	protection  Protection
+	now         *control.Inputs
+	shown       control.Inputs // the strategy's copy, so that it cannot move its own limits
+	diagnostics *Diagnostics
+
+	temp, bedTemp, o2          int // sensors
+	tempEstimate, o2Estimate   int // outputs of the model
+	o2Setpoint, steamSetpoint  int
+	feed, trimAir, burnerIndex int
+
+	guards  []guard
+	alarms  []Alarm
+	states  []AlarmState
+	actions action
+
+	wanted, mode Mode
+	reason       string
+	writing      bool
+	hasDriven    bool    // since the start or the last reset
+	latch        string  // why safe was entered; "" if it was not
+	safeLeft     float64 // s for which the safe values are still written
+
+	strategy, fallback             control.Strategy
+	running                        control.Strategy // nil until it has taken over
+	strategyFailed, fallbackFailed bool
+
+	burner    burner
+	overrides overrideLimits
+	test      TestSignal
+	resting   []float64 // where the actuators go that no loop moves
+	commands  []float64
+}
+
+// New guards a furnace. The caller fills the diagnostics and the measured part of now
+// before every Step; the rest of now is the supervisor's. wired says which sensors exist.
+func New(f *furnace.Furnace, p Protection, fallback control.Strategy, now *control.Inputs, diagnostics *Diagnostics, wired []bool) *Supervisor {
+	v := &Supervisor{
+		furnace: f, protection: p, now: now, diagnostics: diagnostics, strategy: fallback, fallback: fallback,
+		temp: f.SensorFor(furnace.FurnaceTemp), o2: f.SensorFor(furnace.O2),
+		tempEstimate: f.Output(furnace.FurnaceTemp), o2Estimate: f.Output(furnace.O2),
+		bedTemp:    f.SensorFor(furnace.BedTemp),
+		o2Setpoint: f.SetpointFor(furnace.O2), steamSetpoint: f.SetpointFor(furnace.Steam),
+		feed: f.ActuatorFor(furnace.Feed), burnerIndex: f.ActuatorFor(furnace.Burner),
+		trimAir: slices.IndexFunc(f.Actuators, func(a furnace.Actuator) bool { return a.Is(furnace.TrimsO2) }),
+		shown:   control.NewInputs(f, now.Estimate), resting: f.Nominal(), commands: f.Nominal(),
+		overrides: overrideLimits{meanFuel: math.NaN(), heldFuel: math.NaN(), heldAir: f.Nominal()},
+	}
+	v.burner = burner{protection: &v.protection, actuator: &f.Actuators[v.burnerIndex], period: f.Period, smooth: math.NaN()}
+	for i := range failsafes {
+		v.post(&failsafes[i], wired)
+	}
+	v.states = make([]AlarmState, len(v.guards))
+	return v
+}
+
+// Alarms describes the site's alarms.
+func (v *Supervisor) Alarms() []Alarm { return v.alarms }
+
+// AlarmStates follows the order of Alarms.
+func (v *Supervisor) AlarmStates() []AlarmState { return v.states }
+
+// Step decides one cycle.
+func (v *Supervisor) Step() Decision {
+	v.followFuel()
+	v.burner.step(v.measuredOrEstimated(v.temp, v.tempEstimate), v.coolsToward())
+	v.strategyFailed, v.fallbackFailed = false, false
+	// A loop that fails is a cause like any other, so the cycle is decided
+	// again. That ends in safe at the latest, which runs no loop.
+	v.checkFailsafes(everyGuard)
+	for !v.decide() {
+		v.checkFailsafes(failedLoops)
+	}
+	v.moveSetpoints()
+	copy(v.now.Last, v.commands)
+	return Decision{v.mode, v.reason, v.commands, v.writing}
+}
+
+// decide sets the mode and the commands, and reports false if a loop failed.
+func (v *Supervisor) decide() bool {
+	v.chooseMode()
+	if v.mode == Safe {
+		for i := range v.commands {
+			v.commands[i] = v.furnace.Actuators[i].Safe
+		}
+		if v.actions&stopBurner != 0 {
+			v.commands[v.burnerIndex] = v.furnace.Actuators[v.burnerIndex].Low
+		}
+		return true
+	}
+	v.limit()
+	v.test.advance(v.mode == Auto && v.actions == 0 && v.burner.output == 0, v.furnace.Period)
+	for i := range v.commands {
+		v.commands[i] = v.stepToward(i, v.resting[i])
+	}
+	if v.mode != Manual && !v.runLoops() {
+		return false
+	}
+	v.test.addTo(v.commands)
+	for i, command := range v.commands {
+		v.commands[i] = v.now.Clamp(i, command)
+	}
+	v.fluidize()
+	return true
+}
+
+// runLoops runs the mode's strategy, and reports whether it gave finite commands.
+func (v *Supervisor) runLoops() (ok bool) {
+	strategy := v.strategy
+	if v.mode == Fallback || v.actions&fallBack != 0 {
+		strategy = v.fallback
+	}
+	defer func() {
+		if recover() != nil || !ok {
+			ok, v.running = false, nil
+			v.fallbackFailed, v.strategyFailed = strategy == v.fallback, strategy != v.fallback
+		}
+	}()
+	v.shown.CopyFrom(v.now)
+	v.test.hideFrom(&v.shown, v.furnace)
+	if v.running != strategy {
+		v.running = strategy
+		strategy.TakeOver(&v.shown)
+	}
+	strategy.Step(&v.shown, v.commands)
+	return !slices.ContainsFunc(v.commands, func(c float64) bool { return math.IsNaN(c) || math.IsInf(c, 0) })
+}
