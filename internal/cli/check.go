@@ -7,6 +7,7 @@ import (
 
 	"stoker/boards"
 	"stoker/internal/cycle"
+	"stoker/internal/daemon"
 	"stoker/internal/site"
 	"stoker/internal/site/settings"
 )
@@ -49,14 +50,14 @@ func (c *checkCmd) Run(ctx context.Context, out streams) error {
 
 // check fills the report, and returns what decides the exit code.
 func (c *checkCmd) check(ctx context.Context, report *checkReport) error {
-	s, err := site.Load(c.Site)
+	s, err := daemon.Load(c.Site)
 	if err == nil {
-		_, noToken := s.Panel.Token()
-		err = errors.Join(tryDesign(s), s.MQTT.Check(), noToken)
+		err = errors.Join(tryDesign(s.Site), s.CheckSecrets())
 	}
 	if err != nil {
 		var listed bool
-		if report.Mistakes, listed = errors.AsType[settings.Mistakes](err); !listed {
+		report.Mistakes, listed = errors.AsType[settings.Mistakes](err)
+		if !listed {
 			report.Mistakes = settings.Mistakes{{File: c.Site, Problem: err.Error()}}
 		}
 		if n := len(report.Mistakes); n > 1 {
@@ -68,7 +69,7 @@ func (c *checkCmd) check(ctx context.Context, report *checkReport) error {
 	if !c.Probe || s.Wiring.Board == boards.Sim {
 		return nil
 	}
-	return report.probe(ctx, s)
+	return report.probe(ctx, s.Site)
 }
 
 // tryDesign builds the controller, as a run would.

@@ -5,7 +5,6 @@ import (
 
 	"stoker/internal/cycle"
 	"stoker/internal/furnace"
-	"stoker/internal/site"
 	"stoker/loops"
 )
 
@@ -38,7 +37,7 @@ type quantity struct {
 }
 
 func (c *designCmd) Run(out streams) error {
-	s, err := site.Load(c.Site)
+	s, err := loadSite(c.Site)
 	if err != nil {
 		return badInput(err)
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 
-	"stoker/internal/site"
 	"stoker/internal/store/recording"
 	"stoker/internal/study/plantdata"
 	"stoker/internal/study/replay"
@@ -33,7 +32,7 @@ func (c *replayCmd) Run(out streams) error {
 	if err := checkOutput(c.CSV, c.Site, c.File, c.MapFile); err != nil {
 		return err
 	}
-	s, err := site.Load(c.Site)
+	s, err := loadSite(c.Site)
 	if err != nil {
 		return badInput(err)
 	}

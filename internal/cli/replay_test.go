@@ -116,7 +116,7 @@ func TestARunReplaysToTheSameCommandsOverARestart(t *testing.T) {
 
 func TestRunRecordsWhereItIsTold(t *testing.T) {
 	state, elsewhere := t.TempDir(), t.TempDir()
-	for _, where := range []string{recordOff, elsewhere} {
+	for _, where := range []string{"off", elsewhere} {
 		mustSucceed(t, "run", "--plant", "sludge", "--listen", "off", "--for", "200ms", "--state-dir", state, "--record", where)
 	}
 	if holdsRecording(state) || !holdsRecording(elsewhere) {

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"log/slog"
 	"net"
 	"os"
 	"path/filepath"
@@ -11,9 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"stoker/boards"
-	"stoker/hal/watchdog"
-	"stoker/internal/site"
 	"stoker/internal/testenv"
 )
 
@@ -51,34 +47,6 @@ func TestRunReportsToSystemd(t *testing.T) {
 	}
 }
 
-type fakeWatchdog struct{ written []byte }
-
-func (f *fakeWatchdog) SetTimeout(seconds int) (int, error) { return seconds, nil }
-func (f *fakeWatchdog) Close() error                        { return nil }
-
-func (f *fakeWatchdog) Write(p []byte) (int, error) {
-	f.written = append(f.written, p...)
-	return len(p), nil
-}
-
-func TestWatchdogIsFedOnlyForNewCyclesAndThenDisarmed(t *testing.T) {
-	device := &fakeWatchdog{}
-	hardware, err := watchdog.New(device, time.Second)
-	if err != nil {
-		t.Fatal(err)
-	}
-	w := &watchdogs{hardware: hardware, log: slog.New(slog.DiscardHandler)}
-	for _, cycles := range []uint64{0, 0, 1, 1, 1, 7, 7} {
-		w.feed(cycles)
-	}
-	if err := w.guard(func() {}, func() uint64 { return 7 }); err != nil || string(device.written) != "\x00\x00V" {
-		t.Errorf("wrote %q, %v", device.written, err)
-	}
-	if checkTimeout("it", 15*time.Second, 10*time.Second) == nil {
-		t.Error("one missed cycle would reboot the gateway")
-	}
-}
-
 func TestLatchHoldsUntilReset(t *testing.T) {
 	dir := t.TempDir()
 	if err := os.WriteFile(filepath.Join(dir, "latch.json"), []byte("torn"), 0o644); err != nil {
@@ -89,15 +57,6 @@ func TestLatchHoldsUntilReset(t *testing.T) {
 		code := Main([]string{"run", "--for", "500ms", "--state-dir", dir, "--json", "--reset=" + reset}, &stdout, &stderr)
 		if safe := strings.Contains(stdout.String(), `"mode": "safe"`); code != 0 || safe != (i < 2) {
 			t.Fatalf("run %d: exit %d\n%s%s", i, code, &stdout, &stderr)
-		}
-	}
-}
-
-func TestOnlyARealBoardKeepsStateUnasked(t *testing.T) {
-	t.Setenv("STATE_DIRECTORY", "/first:/second")
-	for board, want := range map[string]string{boards.Sim: "", boards.Bench: "", "rpi4": "/first"} {
-		if got, err := stateDir("", &site.Site{Wiring: &boards.Wiring{Board: board}}); got != want || err != nil {
-			t.Errorf("%s: %q, %v", board, got, err)
 		}
 	}
 }

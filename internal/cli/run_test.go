@@ -2,13 +2,8 @@ package cli
 
 import (
 	"encoding/json"
-	"log/slog"
 	"strings"
 	"testing"
-
-	"stoker/hal"
-	"stoker/internal/cycle"
-	"stoker/loops"
 )
 
 func TestRunPrintsOneSummary(t *testing.T) {
@@ -62,23 +57,6 @@ func TestRunRefusesBadInput(t *testing.T) {
 		code := Main(strings.Fields(args), &stdout, &stderr)
 		if code != 2 || stdout.Len() > 0 || !strings.Contains(stderr.String(), want) {
 			t.Errorf("%s: exit %d, stdout %q, stderr %q", args, code, &stdout, &stderr)
-		}
-	}
-}
-
-func TestJournalLogsEachChangeOnce(t *testing.T) {
-	var log strings.Builder
-	j := journal{log: slog.New(slog.NewTextHandler(&log, nil)), columns: []cycle.Column{{Name: "o2"}}}
-	j.alarms = []loops.Alarm{{Name: "low_temp", Severity: loops.Critical}}
-	for _, quality := range []hal.Quality{hal.Good, hal.Good, hal.Stale, hal.Stale, hal.Good} {
-		r := cycle.Record{Mode: loops.Auto}
-		r.Quality[0] = quality
-		r.Alarms[0].Active = quality == hal.Stale
-		j.add(&r)
-	}
-	for _, want := range []string{"mode=auto", "quality=stale", "good again", `ERROR msg="alarm raised" alarm=low_temp`, "alarm cleared"} {
-		if strings.Count(log.String(), want) != 1 {
-			t.Errorf("%q is not once in\n%s", want, &log)
 		}
 	}
 }

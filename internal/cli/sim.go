@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -9,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"stoker/internal/site"
 	"stoker/internal/store/recording"
 	"stoker/sim"
 	"stoker/testbench"
@@ -158,21 +156,6 @@ func (c *simCmd) script(vary map[string]float64) (*testbench.Script, error) {
 	}
 	defer file.Close()
 	return testbench.ReadScript(c.Inputs, file, plant, vary)
-}
-
-// chooseSite reads a site file, or without one the built-in site of a plant, by default the grate.
-func chooseSite(path, plant string) (*site.Site, error) {
-	if path == "" {
-		return site.Builtin(cmp.Or(plant, "grate"))
-	}
-	s, err := site.Load(path)
-	if err != nil {
-		return nil, err
-	}
-	if described := s.Control.Furnace.Type; plant != "" && plant != described {
-		return nil, fmt.Errorf("--plant is %s, but %s describes a %s", plant, path, described)
-	}
-	return s, nil
 }
 
 // parseSimPairs reads the NAME=NUMBER values of a repeatable flag.

@@ -8,9 +8,9 @@ import (
 	"os/signal"
 	"syscall"
 
+	"stoker/internal/daemon"
 	"stoker/internal/daemon/lockstep"
 	"stoker/internal/service/console"
-	"stoker/internal/site"
 	"stoker/internal/store/recording"
 )
 
@@ -32,7 +32,7 @@ func (c *stepCmd) Help() string {
 
 func (c *stepCmd) Run(ctx context.Context, out streams) error {
 	signal.Ignore(syscall.SIGPIPE) // the recording outlives the simulator
-	s, err := site.Load(c.Site)
+	s, err := loadSite(c.Site)
 	if err != nil {
 		return badInput(err)
 	}
@@ -42,7 +42,7 @@ func (c *stepCmd) Run(ctx context.Context, out streams) error {
 		Site: s, Overlay: recording.Overlay{Strategy: c.Strategy, Arith: c.Arith, TestSignal: c.TestSignal},
 		Version: version(), StateDir: c.StateDir, Reset: c.Reset, Log: slog.New(slog.NewTextHandler(stderr, nil)),
 	}
-	if c.Record != recordOff {
+	if c.Record != daemon.RecordOff {
 		o.RecordDir = c.Record
 	}
 	err = lockstep.Run(ctx, os.Stdin, out.stdout, o)

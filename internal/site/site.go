@@ -1,5 +1,6 @@
 // Package site reads the site file: the one description of a line, its wiring
-// and its tuning. Each part is read by the package that uses it.
+// and its tuning. Each part is read by the package that uses it. The tables
+// of the services are left to a [Reader], so that a site pulls in none of them.
 package site
 
 import (
@@ -9,18 +10,12 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"time"
 
 	"stoker/boards"
 	"stoker/hal"
 	"stoker/internal/cycle"
-	"stoker/internal/daemon/periodic"
 	"stoker/internal/furnace"
-	"stoker/internal/service/command"
-	"stoker/internal/service/emissions"
-	"stoker/internal/service/mqtt"
-	"stoker/internal/service/panel"
 	"stoker/internal/site/settings"
 	"stoker/internal/store/recording"
 )
@@ -35,54 +30,64 @@ type Site struct {
 	Control cycle.Config
 	Wiring  *boards.Wiring
 
-	MQTT      mqtt.Settings
-	Commands  command.Settings
-	Panel     panel.Settings
-	Emissions emissions.Settings
 	Recording recording.Settings
-
-	Realtime periodic.Realtime
-	Watchdog Watchdog
-	StateDir string // empty for the default
+	StateDir  string // empty for the default
 }
 
-// Watchdog is the hardware watchdog of the gateway.
-type Watchdog struct {
-	Device  string // empty for none
-	Timeout time.Duration
+// serviceTables are those that a Reader's Services must read.
+var serviceTables = []string{"mqtt", "commands", "panel", "emissions", "timing", "watchdog"}
+
+// Reader reads site files.
+type Reader struct {
+	// Services reads the tables of the daemon and its services. f is nil if the file
+	// does not say what furnace it is. Without Services, those tables go unchecked.
+	Services func(root *settings.Table, f *furnace.Furnace)
 }
 
-// Load reads a site file. Its error lists every mistake.
-func Load(path string) (*Site, error) {
+// Load reads a site file, but for the services' tables. Its error lists every mistake.
+func Load(path string) (*Site, error) { return Reader{}.Load(path) }
+
+// Builtin returns the site of a simulated plant.
+func Builtin(plant string) (*Site, error) { return Reader{}.Builtin(plant) }
+
+// Parse is Load for the text of a file; name is for messages, and model files are looked for beside it.
+func Parse(name string, data []byte) (*Site, error) { return Reader{}.Parse(name, data) }
+
+// Beside finds a file that a site file names from its own directory. It leaves "" alone.
+func Beside(siteFile, file string) string {
+	if file == "" || filepath.IsAbs(file) {
+		return file
+	}
+	return filepath.Join(filepath.Dir(siteFile), file)
+}
+
+// Load reads a site file.
+func (r Reader) Load(path string) (*Site, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the site file: %w", err)
 	}
-	s, err := Parse(path, data)
+	s, err := r.Parse(path, data)
 	if err != nil {
 		return nil, err
 	}
-	for _, file := range slices.Concat([]*string{&s.StateDir, &s.Recording.Dir}, s.MQTT.Files(), s.Panel.Files()) {
-		if *file != "" && !filepath.IsAbs(*file) {
-			*file = filepath.Join(filepath.Dir(path), *file)
-		}
-	}
+	s.StateDir, s.Recording.Dir = Beside(path, s.StateDir), Beside(path, s.Recording.Dir)
 	return s, nil
 }
 
-// Builtin returns the site of a simulated plant.
-func Builtin(plant string) (*Site, error) {
+// Builtin reads the site of a simulated plant.
+func (r Reader) Builtin(plant string) (*Site, error) {
 	text, err := boards.Template(plant, "sim", "")
 	if err != nil {
 		return nil, err
 	}
-	return Parse("built-in "+plant+" site", []byte(text))
+	return r.Parse("built-in "+plant+" site", []byte(text))
 }
 
 var lineName = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,63}$`)
 
-// Parse reads the text of a site file; name is for messages, and model files are looked for beside it.
-func Parse(name string, data []byte) (*Site, error) {
+// Parse reads the text of a site file.
+func (r Reader) Parse(name string, data []byte) (*Site, error) {
 	file, err := settings.Parse(name, data)
 	if err != nil {
 		return nil, err
@@ -99,24 +104,22 @@ func Parse(name string, data []byte) (*Site, error) {
 	if !lineName.MatchString(s.Line) {
 		root.Mistake("line", "goes into MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores")
 	}
-	s.readServices(root)
+	s.Recording = recording.ReadSettings(root.Table("recording"))
+	s.StateDir = root.Table("state").StringOr("dir", "")
 	digest := sha256.New()
 	digest.Write(data)
 	f := furnace.Read(root, func(file string) ([]byte, error) {
-		if !filepath.IsAbs(file) {
-			file = filepath.Join(filepath.Dir(name), file)
-		}
-		model, err := readModelFile(file)
+		model, err := readModelFile(Beside(name, file))
 		digest.Write(model)
 		return model, err
 	})
+	r.readServices(root, f)
 	if f == nil {
 		root.Skip() // the furnace type decides what the other keys mean
 		return nil, file.Err()
 	}
 	s.Digest = hex.EncodeToString(digest.Sum(nil)[:8])
 	s.Control = cycle.ReadConfig(root, f)
-	s.Emissions = emissions.ReadSettings(root.Table("emissions"), f)
 	s.Wiring = boards.ReadWiring(root, channels(f))
 	if err := file.Err(); err != nil {
 		return nil, err
@@ -151,21 +154,14 @@ func readModelFile(path string) ([]byte, error) {
 	return os.ReadFile(path)
 }
 
-func (s *Site) readServices(root *settings.Table) {
-	s.MQTT = mqtt.ReadSettings(root.Table("mqtt"))
-	s.Commands = command.ReadSettings(root.Table("commands"))
-	s.Panel = panel.ReadSettings(root.Table("panel"))
-	s.Recording = recording.ReadSettings(root.Table("recording"))
-	s.StateDir = root.Table("state").StringOr("dir", "")
-
-	// The default priority is below the kernel's interrupt threads, at 50, which the buses need.
-	timing := root.Table("timing")
-	s.Realtime.Priority = timing.IntOr("priority", 40, 0, 98)
-	s.Realtime.LockMemory = timing.BoolOr("lock_memory", true)
-
-	watchdog := root.Table("watchdog")
-	s.Watchdog.Device = watchdog.StringOr("device", "")
-	s.Watchdog.Timeout = watchdog.DurationOr("timeout", 15*time.Second, time.Second, 10*time.Minute)
+func (r Reader) readServices(root *settings.Table, f *furnace.Furnace) {
+	if r.Services != nil {
+		r.Services(root, f)
+		return
+	}
+	for _, name := range serviceTables {
+		root.Table(name).Skip()
+	}
 }
 
 func channels(f *furnace.Furnace) boards.Channels {

@@ -2,7 +2,7 @@
 //
 // Whatever its source, a command is parsed, checked against what the site
 // allows that source, handed to the cycle, and written to the audit log with
-// its outcome. A [Desk] does all four.
+// its outcome. A [Dispatcher] does all four.
 package command
 
 import (

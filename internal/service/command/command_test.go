@@ -17,15 +17,15 @@ import (
 
 var remote, local = Origin{Source: "mqtt", Remote: true}, Origin{Source: "panel", Peer: "127.0.0.1"}
 
-// office is a desk whose cycle answers at once, and refuses values above 120.
+// office is a dispatcher whose cycle answers at once, and refuses values above 120.
 type office struct {
-	*Desk
+	*Dispatcher
 	obeyed []cycle.Request
 }
 
 func newOffice(dir string, allow ...string) *office {
 	o := &office{}
-	o.Desk = Open(Settings{Allow: allow, Longest: time.Minute}, func(r cycle.Request) error {
+	o.Dispatcher = Open(Settings{Allow: allow, Longest: time.Minute}, func(r cycle.Request) error {
 		record := cycle.Record{Answered: 1}
 		if record.Answers[0].Request = r; r.Value > 120 {
 			record.Answers[0].Refusal = "outside the site's limits"

@@ -11,8 +11,8 @@ import (
 	"stoker/boards"
 	"stoker/hal"
 	"stoker/internal/cycle"
+	"stoker/internal/daemon"
 	"stoker/internal/service/emissions"
-	"stoker/internal/site"
 )
 
 const step = 10 * time.Second
@@ -51,13 +51,13 @@ type rig struct {
 	heard    []payload // complete after stop
 }
 
-func parseSite(plant, table string) (*site.Site, error) {
+func parseSite(plant, table string) (*daemon.Config, error) {
 	text, err := boards.Template(plant, "sim", "")
 	if err != nil {
 		return nil, err
 	}
 	text = strings.Replace(text, "\n[emissions]\n", "\n[emissions]\n"+table+"\n", 1)
-	return site.Parse("site.toml", []byte(text+`
+	return daemon.Parse("site.toml", []byte(text+`
 [sensors.h2o]
 unit = "%"
 min = 0

@@ -18,18 +18,18 @@ const (
 	busy          = "too many commands are waiting"
 )
 
-// inbox takes commands from the broker to the desk, one at a time. Replies
+// inbox takes commands from the broker to the dispatcher, one at a time. Replies
 // wait in memory, apart from the spool, where a flood could displace records.
 type inbox struct {
-	desk       *command.Desk
+	dispatcher *command.Dispatcher
 	queue      chan paho.Message
 	replies    chan []byte
 	turnedAway atomic.Uint64 // and not yet audited
 	done       chan struct{}
 }
 
-func newInbox(desk *command.Desk) *inbox {
-	return &inbox{desk: desk, queue: make(chan paho.Message, commandQueue), replies: make(chan []byte, replyQueue), done: make(chan struct{})}
+func newInbox(dispatcher *command.Dispatcher) *inbox {
+	return &inbox{dispatcher: dispatcher, queue: make(chan paho.Message, commandQueue), replies: make(chan []byte, replyQueue), done: make(chan struct{})}
 }
 
 // receive runs on paho's goroutine, which also brings the acknowledgements. It must not wait.
@@ -55,7 +55,7 @@ func (in *inbox) run(closing <-chan struct{}) {
 		case m := <-in.queue:
 			in.reply(in.submit(m))
 			if n := in.turnedAway.Swap(0); n > 0 {
-				in.desk.Note(command.Origin{Source: "mqtt", Remote: true}, fmt.Sprintf("%d commands", n), busy)
+				in.dispatcher.Note(command.Origin{Source: "mqtt", Remote: true}, fmt.Sprintf("%d commands", n), busy)
 			}
 		case <-closing:
 			if len(in.queue) == 0 {
@@ -68,10 +68,10 @@ func (in *inbox) run(closing <-chan struct{}) {
 func (in *inbox) submit(m paho.Message) command.Reply {
 	from := command.Origin{Source: "mqtt", Remote: true, Retained: m.Retained()}
 	if len(m.Payload()) <= longestIntact || from.Retained {
-		return in.desk.Submit(from, m.Payload())
+		return in.dispatcher.Submit(from, m.Payload())
 	}
 	refusal := fmt.Sprintf("it is over %d bytes long, and a command is at most %d", longestIntact, command.MaxSize)
-	in.desk.Note(from, string(m.Payload()), refusal)
+	in.dispatcher.Note(from, string(m.Payload()), refusal)
 	return command.Reply{Schema: schema, Reason: refusal}
 }
 

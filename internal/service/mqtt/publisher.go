@@ -40,13 +40,13 @@ type Source interface {
 
 // Line describes the controller that publishes.
 type Line struct {
-	Name     string // its topics are under stoker/Name/
-	Version  string
-	Period   time.Duration // plant time of one cycle
-	Columns  []cycle.Column
-	Alarms   []loops.Alarm
-	SpoolDir string // "" to spool in memory alone
-	Desk     *command.Desk
+	Name       string // its topics are under stoker/Name/
+	Version    string
+	Period     time.Duration // plant time of one cycle
+	Columns    []cycle.Column
+	Alarms     []loops.Alarm
+	SpoolDir   string // "" to spool in memory alone
+	Dispatcher *command.Dispatcher
 }
 
 // State is how publishing is going.
@@ -97,7 +97,7 @@ func Start(s Settings, line Line, source Source, log *slog.Logger) *Publisher {
 		encoder:  newEncoder(strings.ToLower(rand.Text()[:12]), line.Columns, line.Alarms),
 		log:      log.With("broker", s.Address()),
 		spool:    spool.Open(line.SpoolDir, s.SpoolSize),
-		inbox:    newInbox(line.Desk),
+		inbox:    newInbox(line.Dispatcher),
 		closing:  make(chan struct{}),
 		finished: make(chan struct{}),
 		abort:    abort,
@@ -136,7 +136,7 @@ func (p *Publisher) Report(t *loops.Troubles) {
 }
 
 // Close gives the broker a few seconds for the remaining messages and the
-// offline status. What it does not take stays in the spool. Close the desk first.
+// offline status. What it does not take stays in the spool. Close the dispatcher first.
 func (p *Publisher) Close() {
 	close(p.closing)
 	<-p.intake.done

@@ -38,11 +38,11 @@ const (
 
 // guard decides which requests are heard.
 type guard struct {
-	access  access
-	digest  [sha256.Size]byte // of the token, so that comparing hides its length too
-	hosts   []string
-	origins http.CrossOriginProtection
-	desk    Desk
+	access     access
+	digest     [sha256.Size]byte // of the token, so that comparing hides its length too
+	hosts      []string
+	origins    http.CrossOriginProtection
+	dispatcher Dispatcher
 
 	mu      sync.Mutex
 	noted   time.Time
@@ -50,8 +50,8 @@ type guard struct {
 }
 
 // newGuard takes harmless for a simulated furnace that only this machine can reach.
-func newGuard(s Settings, token string, harmless bool, desk Desk) *guard {
-	g := &guard{access: readOnly, digest: sha256.Sum256([]byte(token)), desk: desk}
+func newGuard(s Settings, token string, harmless bool, dispatcher Dispatcher) *guard {
+	g := &guard{access: readOnly, digest: sha256.Sum256([]byte(token)), dispatcher: dispatcher}
 	if token != "" {
 		g.access = withToken
 	} else if harmless {
@@ -156,5 +156,5 @@ func (g *guard) note(from command.Origin, what, refusal string) {
 	}
 	g.noted, g.unnoted = time.Now(), 0
 	g.mu.Unlock()
-	g.desk.Note(from, what, refusal)
+	g.dispatcher.Note(from, what, refusal)
 }

@@ -15,12 +15,12 @@ import (
 
 	"stoker/boards"
 	"stoker/internal/cycle"
+	"stoker/internal/daemon"
 	"stoker/internal/daemon/periodic"
 	"stoker/internal/service/command"
 	"stoker/internal/service/emissions"
 	"stoker/internal/service/mqtt"
 	"stoker/internal/service/panel"
-	"stoker/internal/site"
 	"stoker/internal/testenv"
 	"stoker/sim"
 )
@@ -52,15 +52,15 @@ func startLine(t *testing.T, furnace, token string) *testLine {
 
 func startTrainedLine(t *testing.T, furnace, token string, trainer panel.Trainer) *testLine {
 	text := strings.Replace(must(boards.Template(furnace, "sim", "")), `unit = "mg/Nm³"`, "unit = '"+hostile+"'", 1)
-	s := must(site.Parse("site.toml", []byte(text+"\n[emissions.channels.co]\nto_mg = 1\n")))
+	s := must(daemon.Parse("site.toml", []byte(text+"\n[emissions.channels.co]\nto_mg = 1\n")))
 	l := &testLine{dir: t.TempDir(), plant: must(sim.New(furnace, sim.Options{Seed: 1, Noise: true, RandomWaste: true}))}
 	backend, log := sim.NewBackend(l.plant), slog.New(slog.DiscardHandler)
 	controller := must(cycle.New(s.Control, backend.Inputs(), backend.Outputs()))
 	loop := periodic.New(backend, controller, 5*time.Millisecond)
-	records, desk := loop.NewReader(1024), command.Open(s.Commands, loop.Request, l.dir, log)
+	records, dispatcher := loop.NewReader(1024), command.Open(s.Commands, loop.Request, l.dir, log)
 	l.Server = must(panel.Start(panel.Settings{Listen: "127.0.0.1:0", Hosts: []string{"gateway.example"}}, token, panel.Line{
 		Name: s.Line, Board: "bench", Furnace: s.Control.Furnace, Columns: controller.Columns(), Alarms: controller.Alarms(),
-		Strategies: s.Control.Tuning.Strategies(), Broker: "tcp://broker.example:1883", Loop: loop, Desk: desk, Trainer: trainer,
+		Strategies: s.Control.Tuning.Strategies(), Broker: "tcp://broker.example:1883", Loop: loop, Dispatcher: dispatcher, Trainer: trainer,
 		MQTT: func() mqtt.State { return mqtt.State{Problem: hostile, Spooled: 7} }, Emissions: someEmissions,
 	}, log))
 
@@ -72,12 +72,12 @@ func startTrainedLine(t *testing.T, furnace, token string, trainer panel.Trainer
 		for tick := time.Tick(20 * time.Millisecond); ctx.Err() == nil; <-tick {
 			for records.Next(&r) {
 				l.Add(&r)
-				desk.Hear(&r)
+				dispatcher.Hear(&r)
 			}
 		}
 	})
 	l.stopCycles = func() { cancel(); workers.Wait() }
-	t.Cleanup(func() { l.stopCycles(); desk.Close(); l.Close() })
+	t.Cleanup(func() { l.stopCycles(); dispatcher.Close(); l.Close() })
 	eventually(t, "a first record", func() bool { return l.state(t).Cycle > 0 })
 	return l
 }

@@ -6,7 +6,7 @@
 // held while writing to the network.
 //
 // The page is static: all that comes from the site reaches it as JSON, and is
-// shown as text. Every change goes through the command desk.
+// shown as text. Every change goes through the command dispatcher.
 package panel
 
 import (
@@ -51,11 +51,11 @@ type Line struct {
 	Inputs               []string // the board's, to tell which setpoints the plant gives
 	Broker               string   // without credentials; "" for none
 
-	Loop      Loop
-	Desk      Desk
-	MQTT      func() mqtt.State
-	Emissions func() emissions.Snapshot
-	Trainer   Trainer // nil unless the furnace is simulated
+	Loop       Loop
+	Dispatcher Dispatcher
+	MQTT       func() mqtt.State
+	Emissions  func() emissions.Snapshot
+	Trainer    Trainer // nil unless the furnace is simulated
 }
 
 // Loop says how the cycles are going.
@@ -65,8 +65,8 @@ type Loop interface {
 	Timing() periodic.Timing
 }
 
-// Desk carries out and audits changes.
-type Desk interface {
+// Dispatcher carries out and audits changes.
+type Dispatcher interface {
 	Submit(from command.Origin, payload []byte) command.Reply
 	Note(from command.Origin, what, refusal string)
 }
@@ -97,7 +97,7 @@ func Start(settings Settings, token string, line Line, log *slog.Logger) (*Serve
 	}
 	address := listener.Addr().(*net.TCPAddr)
 	s := &Server{asked: newAsked(line.PlainLoops), line: line, boot: rand.Text(), url: urlOf(address), history: newHistory(line.Columns, line.Furnace.Period)}
-	s.guard = newGuard(settings, token, line.Trainer != nil && address.IP.IsLoopback(), line.Desk)
+	s.guard = newGuard(settings, token, line.Trainer != nil && address.IP.IsLoopback(), line.Dispatcher)
 	s.http = &http.Server{
 		Handler:     s.routes(),
 		ReadTimeout: requestTimeout, WriteTimeout: responseTimeout, MaxHeaderBytes: 16 << 10,
@@ -134,7 +134,7 @@ func (s *Server) routes() http.Handler {
 	mux.HandleFunc("GET /api/history", s.history.serve)
 	mux.HandleFunc("GET /metrics", s.serveMetrics)
 	mux.HandleFunc("GET /healthz", s.serveHealth)
-	mux.Handle("POST /api/command", s.guard.change(s.line.Desk.Submit))
+	mux.Handle("POST /api/command", s.guard.change(s.line.Dispatcher.Submit))
 	if s.line.Trainer != nil {
 		mux.Handle("POST /api/training", s.guard.change(s.train))
 	}

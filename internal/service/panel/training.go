@@ -34,7 +34,7 @@ func (s *Server) train(from command.Origin, body []byte) command.Reply {
 	if err := teach(s.line.Trainer, body); err != nil {
 		refusal = err.Error()
 	}
-	s.line.Desk.Note(from, "training "+string(body), refusal)
+	s.line.Dispatcher.Note(from, "training "+string(body), refusal)
 	return replyOf(refusal)
 }
 

@@ -69,7 +69,7 @@ func NewRecorder(s Settings, run Run, controller *cycle.Controller) *Recorder {
 		run.Alarms = append(run.Alarms, alarm.Name)
 	}
 	r.encoder = newEncoder(&run)
-	r.writer = writer{run: run, shelf: shelf{dir: s.Dir, limit: s.Size}}
+	r.writer = writer{run: run, retention: retention{dir: s.Dir, limit: s.Size}}
 	r.addBlocks(2)
 
 	r.head.checkpoint = make([]byte, 0, r.survey.Room())

@@ -21,17 +21,17 @@ const (
 
 // writer is the side of a Recorder that waits for the disk.
 type writer struct {
-	run      Run
-	restored *cycle.Memory
-	shelf    shelf
-	failed   atomic.Bool
+	run       Run
+	restored  *cycle.Memory
+	retention retention
+	failed    atomic.Bool
 
 	stop chan struct{} // nil unless started
 	done chan error
 }
 
 // Claim makes the directory and locks it. Without a call, the first write does so.
-func (r *Recorder) Claim() error { return r.shelf.claim() }
+func (r *Recorder) Claim() error { return r.retention.claim() }
 
 // Start writes in the background, for a loop with this much real time between
 // cycles. Call it before the first Add.
@@ -57,7 +57,7 @@ func (r *Recorder) Start(period time.Duration, log *slog.Logger) {
 func (r *Recorder) attempt(log *slog.Logger) (ok bool) {
 	err := r.Write()
 	if err == nil {
-		err = r.shelf.sync()
+		err = r.retention.sync()
 	}
 	switch was := r.failed.Swap(err != nil); {
 	case err != nil && !was:
@@ -70,17 +70,17 @@ func (r *Recorder) attempt(log *slog.Logger) (ok bool) {
 
 // Write puts the finished blocks into files. After an error it can be tried again.
 func (r *Recorder) Write() error {
-	if err := r.shelf.claim(); err != nil {
+	if err := r.retention.claim(); err != nil {
 		return err
 	}
 	for next := r.written.Load(); next < r.handed.Load(); next = r.written.Add(1) {
 		b := r.block(next)
 		frame := seal(b.frame, blockFrame)
 		var err error
-		if b.opens || !r.shelf.hasFile() {
-			err = r.shelf.create(b.begun, append(r.opening(b), frame...))
+		if b.opens || !r.retention.hasFile() {
+			err = r.retention.create(b.begun, append(r.opening(b), frame...))
 		} else {
-			err = r.shelf.append(frame)
+			err = r.retention.append(frame)
 		}
 		if err != nil {
 			return err
@@ -130,7 +130,7 @@ func (r *Recorder) Close() error {
 	}
 }
 
-func (r *Recorder) finish() error { return errors.Join(r.Write(), r.shelf.release()) }
+func (r *Recorder) finish() error { return errors.Join(r.Write(), r.retention.release()) }
 
 // Removed counts the files that made way for newer ones. Call it after Close.
-func (r *Recorder) Removed() int { return r.shelf.removed }
+func (r *Recorder) Removed() int { return r.retention.removed }

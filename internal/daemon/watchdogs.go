@@ -1,4 +1,4 @@
-package cli
+package daemon
 
 import (
 	"errors"
@@ -9,7 +9,6 @@ import (
 
 	"stoker/hal/watchdog"
 	"stoker/internal/daemon/systemd"
-	"stoker/internal/site"
 )
 
 // feedInterval is the time between two looks at the count of cycles.
@@ -28,7 +27,7 @@ type watchdogs struct {
 }
 
 // arm starts the hardware's countdown, unless cycles are too slow to feed both.
-func (w *watchdogs) arm(s site.Watchdog, period time.Duration) error {
+func (w *watchdogs) arm(s Watchdog, period time.Duration) error {
 	if err := checkTimeout("systemd's WatchdogSec", w.manager.WatchdogTimeout, period); err != nil || s.Device == "" {
 		return err
 	}
@@ -36,7 +35,8 @@ func (w *watchdogs) arm(s site.Watchdog, period time.Duration) error {
 	if err != nil {
 		return fmt.Errorf("cannot use the hardware watchdog: %w", err)
 	}
-	if w.hardware, err = watchdog.New(device, s.Timeout); err != nil {
+	w.hardware, err = watchdog.New(device, s.Timeout)
+	if err != nil {
 		return err
 	}
 	if err := checkTimeout("the hardware watchdog's timeout", w.hardware.Timeout(), period); err != nil {
@@ -47,7 +47,7 @@ func (w *watchdogs) arm(s site.Watchdog, period time.Duration) error {
 
 func checkTimeout(name string, timeout, period time.Duration) error {
 	if least := 2 * max(period, 2*feedInterval); timeout != 0 && timeout < least {
-		return badInput(fmt.Errorf("%s is %v, but with a cycle every %v it must be at least %v", name, timeout, period, least))
+		return ConfigError{fmt.Errorf("%s is %v, but with a cycle every %v it must be at least %v", name, timeout, period, least)}
 	}
 	return nil
 }

@@ -33,8 +33,8 @@ type Reply struct {
 	Reason   string `json:"reason,omitempty"` // of a refusal
 }
 
-// Desk takes commands from any goroutine.
-type Desk struct {
+// Dispatcher takes commands from any goroutine.
+type Dispatcher struct {
 	settings Settings
 	send     func(cycle.Request) error
 	audit    *audit
@@ -49,11 +49,11 @@ type Desk struct {
 	seen    map[string]time.Time   // the ids of remote commands, with their expiries
 }
 
-// Open returns a desk that hands requests to send. It keeps the audit log in
+// Open returns a dispatcher that hands requests to send. It keeps the audit log in
 // dir, unless that is "", and repeats it to log. The log's tail tells it which
 // commands an earlier run has carried out.
-func Open(s Settings, send func(cycle.Request) error, dir string, log *slog.Logger) *Desk {
-	d := &Desk{
+func Open(s Settings, send func(cycle.Request) error, dir string, log *slog.Logger) *Dispatcher {
+	d := &Dispatcher{
 		settings: s, send: send, now: time.Now, stopped: make(chan struct{}),
 		waiting: map[uint64]chan string{}, seen: map[string]time.Time{},
 	}
@@ -67,8 +67,8 @@ func Open(s Settings, send func(cycle.Request) error, dir string, log *slog.Logg
 	return d
 }
 
-// Submit returns once the cycle has answered a command in JSON, or the desk has refused it.
-func (d *Desk) Submit(from Origin, payload []byte) Reply {
+// Submit returns once the cycle has answered a command in JSON, or the dispatcher has refused it.
+func (d *Dispatcher) Submit(from Origin, payload []byte) Reply {
 	c, err := parse(payload)
 	e := entry{Source: from.Source, Peer: from.Peer, Command: &c}
 	if err != nil {
@@ -100,7 +100,7 @@ func (d *Desk) Submit(from Origin, payload []byte) Reply {
 
 // Note audits something that does not go through the cycle, such as a trainer's
 // fault or a request without the token. refusal is "" if it was done.
-func (d *Desk) Note(from Origin, what, refusal string) {
+func (d *Dispatcher) Note(from Origin, what, refusal string) {
 	if !d.enter() {
 		return
 	}
@@ -112,7 +112,7 @@ func (d *Desk) Note(from Origin, what, refusal string) {
 	d.audit.write(entry{Source: from.Source, Peer: from.Peer, Text: fmt.Sprintf("%.200s", what)}.with(d.now(), outcome, refusal))
 }
 
-func (d *Desk) enter() bool {
+func (d *Dispatcher) enter() bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if !d.closed {
@@ -122,7 +122,7 @@ func (d *Desk) enter() bool {
 }
 
 // admit applies the rules for remote commands, and uses up the id.
-func (d *Desk) admit(c *Command) error {
+func (d *Dispatcher) admit(c *Command) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	now := d.now()
@@ -150,7 +150,7 @@ func (d *Desk) admit(c *Command) error {
 }
 
 // carryOut waits for the answer even if the sender has gone: the request will act, and the log must say so.
-func (d *Desk) carryOut(c *Command) error {
+func (d *Dispatcher) carryOut(c *Command) error {
 	answer := make(chan string, 1)
 	d.mu.Lock()
 	d.serial++
@@ -184,7 +184,7 @@ func asError(refusal string) error {
 }
 
 // Hear must be given every record, for its answers.
-func (d *Desk) Hear(r *cycle.Record) {
+func (d *Dispatcher) Hear(r *cycle.Record) {
 	for _, a := range r.Answers[:r.Answered] {
 		d.mu.Lock()
 		if answer, ok := d.waiting[a.ID]; ok && len(answer) == 0 {
@@ -195,10 +195,10 @@ func (d *Desk) Hear(r *cycle.Record) {
 }
 
 // Failing reports whether the audit log cannot be written. It never waits.
-func (d *Desk) Failing() bool { return d.audit.failing.Load() }
+func (d *Dispatcher) Failing() bool { return d.audit.failing.Load() }
 
 // Close refuses what still waits, and ends the audit log.
-func (d *Desk) Close() {
+func (d *Dispatcher) Close() {
 	d.mu.Lock()
 	d.closed = true
 	d.mu.Unlock()

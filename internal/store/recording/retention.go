@@ -12,8 +12,8 @@ import (
 	"stoker/internal/store/durable"
 )
 
-// shelf is a recording's directory, kept within a size.
-type shelf struct {
+// retention is a recording's directory, kept within a size.
+type retention struct {
 	dir   string
 	limit int64
 
@@ -26,7 +26,7 @@ type shelf struct {
 	dirty bool
 }
 
-func (s *shelf) claim() error {
+func (s *retention) claim() error {
 	if s.lock != nil {
 		return nil
 	}
@@ -39,7 +39,7 @@ func (s *shelf) claim() error {
 
 // create starts the next file. It lists the directory afresh, since a person
 // may have taken files away.
-func (s *shelf) create(at time.Time, content []byte) (err error) {
+func (s *retention) create(at time.Time, content []byte) (err error) {
 	_ = s.closeFile() // a failure of the disk will show again below
 	if err := durable.MakeDir(s.dir); err != nil {
 		return err
@@ -66,7 +66,7 @@ func (s *shelf) create(at time.Time, content []byte) (err error) {
 
 // hasFile reports whether there is a file to append to. A person may have
 // deleted it, and writing on would then succeed and keep nothing.
-func (s *shelf) hasFile() bool {
+func (s *retention) hasFile() bool {
 	if s.file == nil {
 		return false
 	}
@@ -75,7 +75,7 @@ func (s *shelf) hasFile() bool {
 }
 
 // append gives up a file that fails: it may end in half a frame.
-func (s *shelf) append(frame []byte) error {
+func (s *retention) append(frame []byte) error {
 	if err := s.makeRoom(int64(len(frame)), 1); err != nil {
 		return err
 	}
@@ -89,7 +89,7 @@ func (s *shelf) append(frame []byte) error {
 }
 
 // makeRoom removes the oldest files, but for the last few.
-func (s *shelf) makeRoom(size int64, keep int) error {
+func (s *retention) makeRoom(size int64, keep int) error {
 	for ; s.total+size > s.limit && len(s.files) > keep; s.removed++ {
 		if err := os.Remove(s.files[0].path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
@@ -99,7 +99,7 @@ func (s *shelf) makeRoom(size int64, keep int) error {
 	return nil
 }
 
-func (s *shelf) sync() error {
+func (s *retention) sync() error {
 	if s.file == nil || !s.dirty {
 		return nil
 	}
@@ -111,7 +111,7 @@ func (s *shelf) sync() error {
 	return err
 }
 
-func (s *shelf) closeFile() error {
+func (s *retention) closeFile() error {
 	if s.file == nil {
 		return nil
 	}
@@ -120,7 +120,7 @@ func (s *shelf) closeFile() error {
 	return errors.Join(file.Sync(), file.Close())
 }
 
-func (s *shelf) release() error {
+func (s *retention) release() error {
 	err := s.closeFile()
 	if s.lock != nil {
 		err = errors.Join(err, s.lock.Close())

@@ -7,12 +7,23 @@ import (
 	"sync"
 	"time"
 
+	"stoker/internal/daemon"
 	"stoker/internal/service/panel"
+	"stoker/internal/site"
 	"stoker/sim"
 )
 
-// fastestTraining is what the rings of a run that started in real time can take.
-const fastestTraining = 300
+// openSimBoard returns the plant that `run` controls on the sim board.
+func openSimBoard(s *site.Site, seed uint64) (daemon.Plant, error) {
+	if s.Period() != time.Second {
+		return daemon.Plant{}, fmt.Errorf("the simulated plant moves 1s a cycle, but the site's period is %v", s.Period())
+	}
+	plant, err := sim.New(s.Control.Furnace.Type, sim.Options{Seed: seed, Noise: true, RandomWaste: true})
+	if err != nil {
+		return daemon.Plant{}, err
+	}
+	return daemon.Plant{Backend: sim.NewBackend(plant), Trainer: newTrainer(plant)}, nil
+}
 
 // upset shifts a property of the waste.
 type upset struct {
@@ -30,7 +41,7 @@ func upsetsOf(plant string) []upset {
 
 // trainer joins the panel to the simulated plant, which the panel may not import.
 type trainer struct {
-	run    *running
+	plant  *sim.Plant
 	upsets []upset
 	faults []sim.Fault
 
@@ -38,8 +49,8 @@ type trainer struct {
 	inForce map[string]bool
 }
 
-func newTrainer(r *running) *trainer {
-	return &trainer{run: r, upsets: upsetsOf(r.plant.Name()), faults: r.plant.PossibleFaults(), inForce: map[string]bool{}}
+func newTrainer(plant *sim.Plant) *trainer {
+	return &trainer{plant: plant, upsets: upsetsOf(plant.Name()), faults: plant.PossibleFaults(), inForce: map[string]bool{}}
 }
 
 func (t *trainer) Exercises() []panel.Exercise {
@@ -68,14 +79,16 @@ func (t *trainer) Set(exercise string, on bool) error {
 	if err := t.apply(exercise, on); err != nil {
 		return err
 	}
-	if t.inForce[exercise] = on; !on {
+	if on {
+		t.inForce[exercise] = true
+	} else {
 		delete(t.inForce, exercise)
 	}
 	return nil
 }
 
 func (t *trainer) apply(exercise string, on bool) error {
-	plant := t.run.plant
+	plant := t.plant
 	u := slices.IndexFunc(t.upsets, func(u upset) bool { return u.name == exercise })
 	f := slices.IndexFunc(t.faults, func(f sim.Fault) bool { return f.String() == exercise })
 	switch {
@@ -90,22 +103,4 @@ func (t *trainer) apply(exercise string, on bool) error {
 		return nil
 	}
 	return fmt.Errorf("the %s plant has no exercise %.64q", plant.Name(), exercise)
-}
-
-func (t *trainer) SetSpeed(speed float64) error {
-	if !(speed >= 1 && speed <= fastestTraining) {
-		return fmt.Errorf("the speed must be from 1 to %d times real time", fastestTraining)
-	}
-	r, period := t.run, time.Duration(float64(time.Second)/speed)
-	timeouts := []time.Duration{r.watchdogs.manager.WatchdogTimeout}
-	if r.site.Watchdog.Device != "" {
-		timeouts = append(timeouts, r.site.Watchdog.Timeout)
-	}
-	for _, timeout := range timeouts {
-		if err := checkTimeout("a watchdog's timeout", timeout, period); err != nil {
-			return err
-		}
-	}
-	r.loop.SetPeriod(period)
-	return nil
 }

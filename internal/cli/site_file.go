@@ -1,0 +1,37 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+
+	"stoker/internal/daemon"
+	"stoker/internal/site"
+)
+
+// chooseConfig reads a site file, or without one the built-in site of a plant, by default the grate.
+func chooseConfig(path, plant string) (*daemon.Config, error) {
+	if path == "" {
+		return daemon.Builtin(cmp.Or(plant, "grate"))
+	}
+	c, err := daemon.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	if described := c.Control.Furnace.Type; plant != "" && plant != described {
+		return nil, fmt.Errorf("--plant is %s, but %s describes a %s", plant, path, described)
+	}
+	return c, nil
+}
+
+// chooseSite is chooseConfig for a command that starts no service. It refuses their mistakes all the same.
+func chooseSite(path, plant string) (*site.Site, error) { return siteOf(chooseConfig(path, plant)) }
+
+// loadSite likewise reads a site file.
+func loadSite(path string) (*site.Site, error) { return siteOf(daemon.Load(path)) }
+
+func siteOf(c *daemon.Config, err error) (*site.Site, error) {
+	if err != nil {
+		return nil, err
+	}
+	return c.Site, nil
+}

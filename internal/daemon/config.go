@@ -1,0 +1,91 @@
+package daemon
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"stoker/internal/daemon/periodic"
+	"stoker/internal/furnace"
+	"stoker/internal/service/command"
+	"stoker/internal/service/emissions"
+	"stoker/internal/service/mqtt"
+	"stoker/internal/service/panel"
+	"stoker/internal/site"
+	"stoker/internal/site/settings"
+)
+
+// Config is the whole of a site file: the site, and the tables that it leaves to the daemon and its services.
+type Config struct {
+	*site.Site
+
+	MQTT      mqtt.Settings
+	Commands  command.Settings
+	Panel     panel.Settings
+	Emissions emissions.Settings
+
+	Realtime periodic.Realtime
+	Watchdog Watchdog
+}
+
+// Watchdog is the hardware watchdog of the gateway.
+type Watchdog struct {
+	Device  string // empty for none
+	Timeout time.Duration
+}
+
+// Load reads a site file. Its error lists every mistake of every table.
+func Load(path string) (*Config, error) {
+	c, err := read(func(r site.Reader) (*site.Site, error) { return r.Load(path) })
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range slices.Concat(c.MQTT.Files(), c.Panel.Files()) {
+		*file = site.Beside(path, *file)
+	}
+	return c, nil
+}
+
+// Builtin returns the configuration of a simulated plant.
+func Builtin(plant string) (*Config, error) {
+	return read(func(r site.Reader) (*site.Site, error) { return r.Builtin(plant) })
+}
+
+// Parse reads the text of a site file, as site.Parse does.
+func Parse(name string, data []byte) (*Config, error) {
+	return read(func(r site.Reader) (*site.Site, error) { return r.Parse(name, data) })
+}
+
+func read(from func(site.Reader) (*site.Site, error)) (*Config, error) {
+	c := &Config{}
+	s, err := from(site.Reader{Services: c.readTables})
+	if err != nil {
+		return nil, err
+	}
+	c.Site = s
+	return c, nil
+}
+
+func (c *Config) readTables(root *settings.Table, f *furnace.Furnace) {
+	c.MQTT = mqtt.ReadSettings(root.Table("mqtt"))
+	c.Commands = command.ReadSettings(root.Table("commands"))
+	c.Panel = panel.ReadSettings(root.Table("panel"))
+	if f != nil {
+		c.Emissions = emissions.ReadSettings(root.Table("emissions"), f)
+	}
+
+	// The default priority is below the kernel's interrupt threads, at 50, which the buses need.
+	timing := root.Table("timing")
+	c.Realtime.Priority = timing.IntOr("priority", 40, 0, 98)
+	c.Realtime.LockMemory = timing.BoolOr("lock_memory", true)
+
+	watchdog := root.Table("watchdog")
+	c.Watchdog.Device = watchdog.StringOr("device", "")
+	c.Watchdog.Timeout = watchdog.DurationOr("timeout", 15*time.Second, time.Second, 10*time.Minute)
+}
+
+// CheckSecrets loads the passwords, certificates and tokens that the site names, as a run would.
+func (c *Config) CheckSecrets() error {
+	_, noToken := c.Panel.Token()
+	return errors.Join(c.MQTT.Check(), noToken)
+}
