@@ -13,20 +13,39 @@ type Actuator struct {
 // drive is an actuator in motion.
 type drive struct {
 	Actuator
-	target   float64
 	approach float64 // share of the way to the target covered in a second
 	gain     float64 // what the furnace gets over what is reported
+	backlash float64 // between the reported position and the one that acts
+	acting   float64
+	onOff    bool
 }
 
-func newDrive(a Actuator, vary variation) drive {
-	d := drive{Actuator: a, target: a.Nominal, approach: approach(a.Lag), gain: 1}
-	if strings.HasSuffix(a.Name, "_air") {
+func newDrive(a Actuator, role string, vary variation) drive {
+	d := drive{Actuator: a, approach: approach(a.Lag), gain: 1, acting: a.Nominal}
+	if strings.HasSuffix(role, "_air") {
 		d.gain = vary.factor("air_gain")
 	}
 	return d
 }
 
+// reachable returns where a command leads.
+func (d *drive) reachable(command float64) float64 {
+	switch {
+	case !d.onOff:
+		return clamp(command, d.Low, d.High)
+	case command > (d.Low+d.High)/2:
+		return d.High
+	}
+	return d.Low
+}
+
 // move returns the position one second later.
-func (d *drive) move(position float64) float64 {
-	return position + clamp((d.target-position)*d.approach, -d.Rate, d.Rate)
+func (d *drive) move(position, target float64) float64 {
+	return position + clamp((target-position)*d.approach, -d.Rate, d.Rate)
+}
+
+// apply returns what the furnace gets at a reported position.
+func (d *drive) apply(position float64) float64 {
+	d.acting = clamp(d.acting, position-d.backlash, position+d.backlash)
+	return d.acting * d.gain
 }

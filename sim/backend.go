@@ -10,6 +10,9 @@ import (
 // busDeadline is how long a silent bus goes unnoticed.
 const busDeadline = 3 * time.Second
 
+// missedBeats is how many cycles a PLC waits for the heartbeat to change.
+const missedBeats = 5
+
 // Backend wires a plant straight to the control cycle. Plant time passes only
 // in Write, so a run goes as fast as its caller and repeats exactly.
 type Backend struct {
@@ -17,13 +20,16 @@ type Backend struct {
 	inputs, outputs []string
 	heard           []float64     // by input, as the bus last brought them
 	silence         time.Duration // since then
+	heartbeat       float64
+	missed          int   // cycles since it changed
+	setpoints       []int // of the PLC, that are inputs too
 }
 
 var _ hal.Backend = (*Backend)(nil)
 
 // NewBackend returns the backend of a plant.
 func NewBackend(p *Plant) *Backend {
-	b := &Backend{plant: p}
+	b := &Backend{plant: p, heartbeat: math.NaN(), missed: missedBeats}
 	for _, s := range p.Sensors() {
 		b.inputs = append(b.inputs, s.Name)
 	}
@@ -35,6 +41,18 @@ func NewBackend(p *Plant) *Backend {
 	b.outputs = append(b.outputs, hal.Heartbeat)
 	b.poll()
 	return b
+}
+
+// WireSetpoint adds the input NAME_setpoint, on which the plant's PLC hands over one of
+// its own setpoints. It does nothing on a plant without a PLC or that setpoint.
+func (b *Backend) WireSetpoint(name string) {
+	if b.plant.plc == nil {
+		return
+	}
+	if i := b.plant.plc.site.Setpoint(name); i >= 0 {
+		b.inputs, b.setpoints = append(b.inputs, name+"_setpoint"), append(b.setpoints, i)
+		b.poll()
+	}
 }
 
 // Inputs names the sensors, the actuators' positions and the switches.
@@ -66,12 +84,22 @@ func (b *Backend) Write(commands []hal.Command) {
 			b.plant.Command(i, c.Value)
 		}
 	}
+	b.watchHeartbeat(commands[len(b.plant.drives):])
 	b.plant.Step()
 	if b.plant.silent {
 		b.silence += time.Second
 	} else {
 		b.silence = 0
 	}
+}
+
+// watchHeartbeat takes what follows the actuators' commands.
+func (b *Backend) watchHeartbeat(rest []hal.Command) {
+	b.missed = min(b.missed+1, missedBeats)
+	if len(rest) > 0 && rest[0].Write && rest[0].Value != b.heartbeat && !b.plant.silent {
+		b.heartbeat, b.missed = rest[0].Value, 0
+	}
+	b.plant.SetDriven(b.missed < missedBeats)
 }
 
 func (b *Backend) poll() {
@@ -82,6 +110,9 @@ func (b *Backend) poll() {
 			value = 1
 		}
 		b.heard = append(b.heard, value)
+	}
+	for _, i := range b.setpoints {
+		b.heard = append(b.heard, b.plant.plc.setpoints[i])
 	}
 }
 

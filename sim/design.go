@@ -22,16 +22,21 @@ type design struct {
 	outputs      []Output
 	variations   []string // the names that Options.Vary may hold
 	// build returns the furnace alight, near enough to its steady state to reach it.
-	build func(variation) process
+	build func(variation) steadyProcess
 }
 
 // process is the physics of a furnace. Its arguments are in the order of the
-// design's actuators, disturbances and outputs.
+// design's actuators and disturbances. A built-in plant observes its outputs.
 type process interface {
 	// advance moves the state on by one second.
 	advance(actuators, disturbances []float64)
-	// observe computes the outputs of the present state.
-	observe(actuators, disturbances, outputs []float64)
+	// observe computes the true values of the present state.
+	observe(actuators, disturbances, values []float64)
+}
+
+// steadyProcess comes to rest under constant inputs.
+type steadyProcess interface {
+	process
 	state() []float64
 }
 
@@ -60,4 +65,17 @@ func lookUp(name string) (*design, error) {
 // output returns the index of the named output, or -1.
 func (d *design) output(name string) int {
 	return slices.IndexFunc(d.outputs, func(o Output) bool { return o.Name == name })
+}
+
+// actuator returns the index of the named actuator, or -1.
+func (d *design) actuator(name string) int {
+	return slices.IndexFunc(d.actuators, func(a Actuator) bool { return a.Name == name })
+}
+
+func (d *design) outputNames() []string {
+	names := make([]string, len(d.outputs))
+	for i, o := range d.outputs {
+		names[i] = o.Name
+	}
+	return names
 }

@@ -40,7 +40,7 @@ func newWander(d Disturbance, seed uint64) wander {
 
 // next returns the value for the coming second.
 func (w *wander) next(random bool) float64 {
-	if random {
+	if random && w.Sigma > 0 {
 		w.offset = w.keep*w.offset + w.kick*w.random.NormFloat64()
 	}
 	return clamp(w.Mean+w.offset+math.Float64frombits(w.shift.Load()), w.Low, w.High)

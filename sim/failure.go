@@ -58,7 +58,7 @@ func (p *Plant) StartFault(f Fault) error {
 	started := &failure{Fault: f, held: math.NaN()}
 	switch f.Kind {
 	case Stuck:
-		started.index = slices.IndexFunc(p.Actuators(), func(a Actuator) bool { return a.Name == f.Target })
+		started.index = p.design.actuator(f.Target)
 	case On, Off:
 		started.index = slices.Index(switchNames[:], f.Target)
 	default:
@@ -89,7 +89,7 @@ func (p *Plant) Faults() []Fault {
 }
 
 // Switches returns Enable, feed stop, burner unavailable and draught limit.
-// They are signals only: obeying them is the controller's job.
+// They are signals only: obeying them is the job of whoever drives.
 func (p *Plant) Switches() []bool { return p.switches[:] }
 
 // Silent reports whether the bus to the plant is down.

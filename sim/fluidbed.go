@@ -68,9 +68,10 @@ type fluidbed struct {
 	bedCapacity     float64    // kJ/K
 	furnaceCapacity float64    // kJ/K
 	boilerLags      [2]float64 // s
+	observed        gas
 }
 
-func newFluidbed(vary variation) process {
+func newFluidbed(vary variation) steadyProcess {
 	releaseLag := 20 * vary.factor("release_lag")
 	return &fluidbed{
 		midpoint: newMidpoint([]float64{
@@ -163,6 +164,7 @@ func (b *fluidbed) derive(x []float64, in *fluidbedInputs, dx []float64) {
 func (b *fluidbed) observe(u, d, outputs []float64) {
 	in := newFluidbedInputs(u, d)
 	f := b.fire(b.x, &in)
+	b.observed = f.gas
 	copy(outputs, []float64{
 		b.x[bedSteam],
 		100 * f.gas.o2 / f.gas.wet(),
@@ -175,3 +177,5 @@ func (b *fluidbed) observe(u, d, outputs []float64) {
 		f.bedO2 / max(o2Demand*f.offered, 0.001),
 	})
 }
+
+func (b *fluidbed) vapour() float64 { return b.observed.h2o / b.observed.wet() }

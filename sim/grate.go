@@ -83,7 +83,7 @@ type grate struct {
 	boilerLags      [2]float64 // s
 }
 
-func newGrate(vary variation) process {
+func newGrate(vary variation) steadyProcess {
 	x := make([]float64, grateStates)
 	for j := range grateCells {
 		x[grateCombustible+j], x[grateAsh+j] = 1600-200*float64(j), 450

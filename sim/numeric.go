@@ -7,6 +7,9 @@ func clamp(x, low, high float64) float64 { return min(max(x, low), high) }
 // approach returns the share of a step that a first-order lag covers in one second.
 func approach(lag float64) float64 { return 1 - math.Exp(-1/lag) }
 
+// eulerApproach is the same by Euler's rule, which the fleet is defined with.
+func eulerApproach(lag float64) float64 { return min(1/lag, 1) }
+
 // midpoint holds a state and advances it by the midpoint rule.
 type midpoint struct {
 	x, halfway, slope []float64

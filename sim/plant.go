@@ -6,6 +6,9 @@
 // file and one line in the table of designs. A [Fault] is laid over the
 // actuators and the readings, and leaves the equations alone.
 //
+// [New] gives a built-in plant. [ForSite] gives one with a site's own signals,
+// layout and size, and with a PLC: a grate of the fleet, or a built-in bed scaled.
+//
 // The plants are the truth of a benchmark, so nothing that controls may import
 // this package, and no constant here is ever changed to improve a score. Their
 // structure and operating points are published ones; their constants are
@@ -20,6 +23,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"stoker/internal/furnace"
 )
 
 // Options says how a plant departs from the calm, nominal one.
@@ -28,6 +33,10 @@ type Options struct {
 	Noise       bool               // add noise to the readings
 	RandomWaste bool               // let the disturbances wander about their means
 	Vary        map[string]float64 // factors on the plant's constants, by name
+
+	// Of a plant for a version 2 site:
+	Furnace int    // the number that a grate's unknown constants are drawn from; 0 for the site's
+	PLC     string // acc or pi; "" for acc on a grate, and pi on a bed
 }
 
 // Plant is one simulated furnace. Only its faults and shifts may be changed concurrently.
@@ -42,15 +51,25 @@ type Plant struct {
 	drives      []drive
 	waste       []wander
 	instruments []instrument
+	taps        []tap // by output
 
-	positions    []float64 // by actuator, as reported
-	applied      []float64 // by actuator, as the furnace gets them
+	commands     []float64 // by actuator, from outside
+	positions    []float64 // as reported
+	applied      []float64 // as the furnace gets them
 	disturbances []float64
+	values       []string  // the names of what the process observes
+	observed     []float64 // and one more, which stays 0
 	truth        []float64
 	readings     []float64
 
-	steam     int     // index into truth, or -1 on a plant with no boiler
-	steamDraw float64 // t/h
+	vitals     vitalOutputs
+	steam      int                               // of the values
+	fired      func(positions []float64) float64 // MW
+	designHeat float64                           // MW
+	steamDraw  float64                           // t/h
+
+	plc    *plc // nil on a built-in plant
+	driven bool
 
 	failures failures
 	switches [len(switchNames)]bool
@@ -64,89 +83,153 @@ func New(name string, options Options) (*Plant, error) {
 	if err != nil {
 		return nil, err
 	}
-	vary := variation(options.Vary)
-	if err := vary.check(d); err != nil {
+	if options.Furnace != 0 || options.PLC != "" {
+		return nil, fmt.Errorf("the built-in %s has no number and no PLC: those belong to the fleet and to version 2 sites", name)
+	}
+	p, err := barePlant(d, d.outputNames(), options)
+	if err != nil {
 		return nil, err
 	}
-	p := &Plant{
-		design:  d,
-		process: d.build(vary),
-		options: options,
-		truth:   make([]float64, len(d.outputs)),
-		steam:   d.output("steam"),
-	}
 	for _, a := range d.actuators {
-		drive := newDrive(a, vary)
-		p.drives = append(p.drives, drive)
-		p.positions = append(p.positions, a.Nominal)
-		p.applied = append(p.applied, a.Nominal*drive.gain)
+		p.drives = append(p.drives, newDrive(a, a.Name, options.Vary))
 	}
+	for _, s := range d.sensors {
+		p.instruments = append(p.instruments, newInstrument(s, p.tap(s.Name), options.Seed))
+	}
+	for _, o := range d.outputs {
+		p.taps = append(p.taps, p.tap(o.Name))
+	}
+	process, burner := d.build(options.Vary), d.actuator(furnace.Burner)
+	p.process, p.fired = process, func(positions []float64) float64 { return positions[burner] }
+	if !p.settle(process) {
+		return nil, fmt.Errorf("the %s plant has no steady state with these variations", name)
+	}
+	p.start()
+	return p, nil
+}
+
+// barePlant returns a plant that lacks its process and its signals.
+func barePlant(d *design, values []string, options Options) (*Plant, error) {
+	if err := variation(options.Vary).check(d); err != nil {
+		return nil, err
+	}
+	p := &Plant{design: d, options: options, values: values, observed: make([]float64, len(values)+1)}
 	for _, w := range d.disturbances {
 		p.waste = append(p.waste, newWander(w, options.Seed))
 		p.disturbances = append(p.disturbances, w.Mean)
 	}
-	if !p.settle() {
-		return nil, fmt.Errorf("the %s plant has no steady state with these variations", name)
-	}
-	p.process.observe(p.applied, p.disturbances, p.truth)
-	for _, s := range d.sensors {
-		source := d.output(s.Name)
-		p.instruments = append(p.instruments, newInstrument(s, source, p.truth[source], options.Seed))
-		p.readings = append(p.readings, p.truth[source])
-	}
-	p.falsify(nil)
+	p.steam = p.value(furnace.Steam)
 	return p, nil
 }
 
-// settle runs the furnace from its first guess until it no longer moves.
-func (p *Plant) settle() bool {
+// value returns the index of something that the process observes, or else that of nothing.
+func (p *Plant) value(name string) int {
+	if i := slices.Index(p.values, name); i >= 0 {
+		return i
+	}
+	return p.nothing()
+}
+
+func (p *Plant) nothing() int { return len(p.values) }
+
+func (p *Plant) tap(name string) tap { return tap{p.value(name), unconverted} }
+
+// atNominal is what the furnace gets at the nominal positions.
+func (p *Plant) atNominal() (applied []float64) {
+	for _, d := range p.drives {
+		applied = append(applied, d.Nominal*d.gain)
+	}
+	return applied
+}
+
+// settle runs a furnace from its first guess until it no longer moves.
+func (p *Plant) settle(process steadyProcess) bool {
 	const (
 		look      = 200       // s between comparisons
 		patience  = 1_000_000 // s
 		tolerance = 1e-8
 	)
 	still := func(a, b float64) bool { return math.Abs(a-b) <= tolerance*(1+math.Abs(a)) }
+	applied := p.atNominal()
 	for range patience / look {
-		before := slices.Clone(p.process.state())
+		before := slices.Clone(process.state())
 		for range look {
-			p.process.advance(p.applied, p.disturbances)
+			process.advance(applied, p.disturbances)
 		}
-		if slices.EqualFunc(before, p.process.state(), still) {
+		if slices.EqualFunc(before, process.state(), still) {
 			return true
 		}
 	}
 	return false
 }
 
+// start puts the actuators at their nominal positions, and the instruments at what they find.
+func (p *Plant) start() {
+	for _, d := range p.drives {
+		p.positions = append(p.positions, d.Nominal)
+	}
+	p.commands, p.applied, p.truth = slices.Clone(p.positions), p.atNominal(), make([]float64, len(p.taps))
+	p.vitals = p.findVitals()
+	p.observe()
+	for i := range p.instruments {
+		p.instruments[i].start(p.observed)
+		p.readings = append(p.readings, p.instruments[i].steady)
+	}
+	p.falsify(nil)
+}
+
 // Step advances the plant by one second. It allocates nothing.
 func (p *Plant) Step() {
 	inForce := p.failures.load()
-	for i := range p.drives {
-		if !isStuck(i, inForce) {
-			p.positions[i] = p.drives[i].move(p.positions[i])
-		}
-		p.applied[i] = p.positions[i] * p.drives[i].gain
-	}
+	p.move(inForce)
 	for i := range p.waste {
 		p.disturbances[i] = p.waste[i].next(p.options.RandomWaste)
 	}
 	p.process.advance(p.applied, p.disturbances)
-	p.process.observe(p.applied, p.disturbances, p.truth)
-	if p.steam >= 0 {
-		p.truth[p.steam] -= p.steamDraw
-	}
-	for i := range p.instruments {
-		p.readings[i] = p.instruments[i].read(p.truth, p.options.Noise)
-	}
+	p.observe()
+	p.measure()
 	p.falsify(inForce)
+}
+
+func (p *Plant) move(inForce []*failure) {
+	targets := p.commands
+	if p.plc != nil {
+		targets = p.plc.decide(p)
+	}
+	for i := range p.drives {
+		d := &p.drives[i]
+		if !isStuck(i, inForce) {
+			p.positions[i] = d.move(p.positions[i], targets[i])
+		}
+		p.applied[i] = d.apply(p.positions[i])
+		if p.plc != nil && !p.driven {
+			p.commands[i] = d.reachable(p.positions[i]) // what the next controller does not write stays put
+		}
+	}
+}
+
+func (p *Plant) observe() {
+	p.process.observe(p.applied, p.disturbances, p.observed)
+	if p.steam != p.nothing() {
+		p.observed[p.steam] -= p.steamDraw
+	}
+	for i, t := range p.taps {
+		p.truth[i] = t.of(p.observed)
+	}
+}
+
+func (p *Plant) measure() {
+	for i := range p.instruments {
+		p.readings[i] = p.instruments[i].read(p.observed, p.options.Noise)
+	}
 }
 
 // Command sends an actuator, by its index in Actuators, towards a value until
 // it is commanded again. The actuator stops at the ends of its range, and
 // ignores NaN.
 func (p *Plant) Command(actuator int, value float64) {
-	if d := &p.drives[actuator]; !math.IsNaN(value) {
-		d.target = clamp(value, d.Low, d.High)
+	if !math.IsNaN(value) {
+		p.commands[actuator] = p.drives[actuator].reachable(value)
 	}
 }
 
@@ -192,6 +275,9 @@ func (p *Plant) SetSteamDraw(draw float64) { p.steamDraw = draw }
 
 // Name returns the furnace type.
 func (p *Plant) Name() string { return p.design.name }
+
+// Number is what a version 2 grate was drawn from, and 0 on other plants.
+func (p *Plant) Number() int { return p.options.Furnace }
 
 // Actuators describes what Command moves and Positions reports.
 func (p *Plant) Actuators() []Actuator { return p.design.actuators }

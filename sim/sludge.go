@@ -38,13 +38,16 @@ var sludgeDesign = design{
 	build:      newSludge,
 }
 
+const volatileHeat = 21.89 // MJ/kg
+
 // sludge is two stirred reactors in a row, the bed and the freeboard.
 type sludge struct {
 	x              [2 * reactorStates]float64
 	bed, freeboard reactor
+	wetShare       float64 // of the gas last observed
 }
 
-func newSludge(vary variation) process {
+func newSludge(vary variation) steadyProcess {
 	s := &sludge{x: [...]float64{
 		0.1, 0.5, 4, 0.01, 0.002, 810,
 		0, 0.4, 4, 0.001, 0.002, 890,
@@ -111,6 +114,7 @@ func (s *sludge) observe(u, d, outputs []float64) {
 	c := newSludgeCharge(u, d)
 	out := s.freeboard.outflow(c.total)
 	dry := c.total - out[speciesH2O]
+	s.wetShare = out[speciesH2O] / c.total
 	o2 := 100 * out[speciesO2] / dry
 	atReference := 1e6 / molarVolume / dry * 10 / max(21-o2, 1)
 	moisture, volatile := d[0], d[1]
@@ -120,6 +124,8 @@ func (s *sludge) observe(u, d, outputs []float64) {
 		s.bed.temp(),
 		28.01 * out[speciesCO] * atReference,
 		46.01 * out[speciesNO] * atReference,
-		21.89*volatile*(1-moisture) - 2.5*moisture,
+		volatileHeat*volatile*(1-moisture) - 2.5*moisture,
 	})
 }
+
+func (s *sludge) vapour() float64 { return s.wetShare }

@@ -12,6 +12,7 @@ import (
 const (
 	positionsAt = 100 // input register
 	heartbeatAt = 100 // holding register
+	mostSignals = 50  // that fit below them
 
 	granted mbwire.Exception = 0
 

@@ -11,8 +11,9 @@
 //	discrete input 0             Enable
 //	discrete inputs 1, 2, 3      feed stop, burner unavailable, draught limit
 //
-// Commands drive the plant with or without a heartbeat, so that a person can
-// move an actuator with any Modbus tool. When a heartbeat stops, the rig says
+// A plant with a PLC follows the commands only while the heartbeat changes.
+// Commands drive a built-in plant with or without one, so that a person can
+// move an actuator with any Modbus tool; when a heartbeat stops, the rig says
 // so and the actuators hold their last commands.
 package rig
 
@@ -92,6 +93,9 @@ func New(plant *sim.Plant, options Options) (*Rig, error) {
 	if !(options.Speed > 0 && options.Speed <= maxSpeed) {
 		return nil, fmt.Errorf("speed %g: must be above 0 and at most %d", options.Speed, maxSpeed)
 	}
+	if n := max(len(plant.Sensors()), len(plant.Actuators())); n > mostSignals {
+		return nil, fmt.Errorf("the rig has registers for %d sensors and as many actuators, not for %d", mostSignals, n)
+	}
 	return &Rig{options: options, plant: plant, commands: appendFloats(nil, plant.Positions())}, nil
 }
 
@@ -119,14 +123,19 @@ func (r *Rig) Run(ctx context.Context, port Port) {
 		}
 		if control := r.watchHeartbeat(time.Now()); control != told {
 			told = control
-			r.notify(controlEvents[control])
+			r.notify(r.describe(control))
 		}
 	}
 }
 
-var controlEvents = [...]string{
-	Driven:  "heartbeat seen: a controller drives the plant",
-	Holding: "heartbeat stopped: the actuators hold their last commands",
+func (r *Rig) describe(change Control) string {
+	switch {
+	case change == Driven:
+		return "heartbeat seen: a controller drives the plant"
+	case r.plant.PLC() != "":
+		return "heartbeat stopped: the PLC drives the plant"
+	}
+	return "heartbeat stopped: the actuators hold their last commands"
 }
 
 // Status returns a copy of the rig's state.
@@ -148,6 +157,7 @@ func (r *Rig) step() {
 	if r.options.BeforeStep != nil {
 		r.options.BeforeStep(r.second)
 	}
+	r.plant.SetDriven(r.control == Driven)
 	r.plant.Step()
 	r.second++
 }
