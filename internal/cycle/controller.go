@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"stoker/hal"
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/cycle/validate"
 	"stoker/internal/furnace"
 	"stoker/linmodel/fixed"
@@ -38,16 +39,17 @@ type Controller struct {
 	soft      *observer.SoftSensors
 	saved     *savedObserver
 
-	strategyNames []string
-	strategies    []loops.Strategy
-	integers      *fixed.Unit     // nil in floating point
-	informant     loops.Informant // nil unless a strategy is one
-	informantName string
-	separable     separable // likewise
-	counts        counts
-	supervisor    *loops.Supervisor
-	now           loops.Inputs
-	diagnostics   loops.Diagnostics
+	strategyNames  []string
+	strategies     []loops.Strategy
+	strategyStates []checkpoint.Part
+	integers       *fixed.Unit     // nil in floating point
+	informant      loops.Informant // nil unless a strategy is one
+	informantName  string
+	separable      separable // likewise
+	counts         counts
+	supervisor     *loops.Supervisor
+	now            loops.Inputs
+	diagnostics    loops.Diagnostics
 
 	writing   bool
 	heartbeat uint16
@@ -99,6 +101,7 @@ func (c *Controller) design(cfg Config) error {
 			return err
 		}
 		c.strategies = append(c.strategies, strategy)
+		c.strategyStates = append(c.strategyStates, strategy.(checkpoint.Part))
 		switch s := strategy.(type) { // here, since asking for an interface may allocate
 		case loops.Informant:
 			c.informant, c.informantName = s, name

@@ -11,7 +11,11 @@
 // rounding, so equal words give equal results on every processor.
 package fixed
 
-import "math"
+import (
+	"math"
+
+	"stoker/internal/cycle/checkpoint"
+)
 
 const (
 	guardBits = 24
@@ -119,3 +123,10 @@ func (x Num) Clamp(low, high Num) Num {
 
 // Residual returns what rounding x to its word leaves over.
 func (x Num) Residual() Num { return Num{x.sum - shiftDown(x.sum, guardBits)<<guardBits, x.format} }
+
+// State returns x after listing it in a checkpoint, which must be of the same format.
+func (x Num) State(c *checkpoint.Codec, name string) Num {
+	checkpoint.Whole(c, name, &x.sum)
+	c.Same("fraction_bits", float64(x.format.fraction))
+	return x
+}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"stoker/internal/cycle/checkpoint"
 )
 
 const (
@@ -76,3 +78,8 @@ func (u *Unit) Formats() []Format { return u.signals }
 
 // Overflows counts the results that have saturated.
 func (u *Unit) Overflows() uint64 { return u.overflows }
+
+// State lists the count of overflows in a checkpoint.
+func (u *Unit) State(c *checkpoint.Codec) {
+	checkpoint.Whole(c, "overflows", &u.overflows)
+}

@@ -3,6 +3,7 @@
 package decoupling
 
 import (
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/loops/internal/blocks"
 	"stoker/loops/internal/control"
@@ -30,6 +31,7 @@ type controller struct {
 
 // inversionLaw is the four loops with their balances.
 type inversionLaw interface {
+	checkpoint.Part
 	reset(s *control.Inputs)
 	// measure reports whether the oxygen consumed can be measured.
 	measure(s *control.Inputs) bool
@@ -66,6 +68,14 @@ func (d *controller) Step(s *control.Inputs, commands []float64) {
 			commands[plain.Actuator] = d.law.command(i, s, commands)
 		}
 	}
+}
+
+func (d *controller) State(c *checkpoint.Codec) {
+	for i := range d.wantPlain {
+		c.Bool("want_plain", &d.wantPlain[i])
+	}
+	c.Part("inversion", d.law)
+	c.Part("plain", d.plain)
 }
 
 type inversion[N blocks.Number[N]] struct {
@@ -144,3 +154,10 @@ func (v *inversion[N]) recirculation(s *control.Inputs, primary, secondary N) N 
 }
 
 func (v *inversion[N]) asFlow(command float64) N { return v.flow.Of(command) }
+
+func (v *inversion[N]) State(c *checkpoint.Codec) {
+	c.Part("oxygen_meter", v.oxygenMeter)
+	for i, pair := range v.plain.Pairs {
+		c.Part(pair.Holds, v.loops[i])
+	}
+}

@@ -3,6 +3,7 @@ package decoupling
 import (
 	"math"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/loops/internal/blocks"
 	"stoker/loops/internal/control"
@@ -124,3 +125,17 @@ func (m *oxygenMeter[N]) ahead(lead N, least float64) N {
 
 // richnessForFuel is that of the waste now entering the chute, which has yet to pass the fuel's lags.
 func (m *oxygenMeter[N]) richnessForFuel() N { return m.ahead(m.lead, leanest) }
+
+func (m *oxygenMeter[N]) State(c *checkpoint.Codec) {
+	c.Bool("fresh", &m.fresh)
+	c.Part("chute", m.chute)
+	c.Part("bed", m.bed)
+	c.Part("richness", m.richness)
+	c.Part("steady", m.steady)
+	c.Part("slow", m.slow)
+	c.Part("duct", m.duct)
+	c.Part("late_feed", &m.lateFeed)
+	c.Part("late_air", &m.lateAir)
+	c.Part("late_recirc", &m.lateRecirc)
+	c.Part("late_burner", &m.lateBurner)
+}

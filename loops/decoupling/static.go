@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
 	"stoker/linmodel"
@@ -134,4 +135,14 @@ func pairedPlant(f *furnace.Furnace, pairs []siso.Pairing) (linmodel.System, err
 	b := mat.DenseCopyOf(system.B.Slice(0, n, 0, m))
 	b.Apply(func(_, j int, v float64) float64 { return v / f.Actuators[plant.Manipulated[j].Actuator].Span() }, b)
 	return linmodel.System{A: mat.DenseCopyOf(system.A.Slice(0, n, 0, n)), B: b, C: mat.DenseCopyOf(system.C.Slice(0, m, 0, n))}, nil
+}
+
+func (d *static) State(c *checkpoint.Codec) {
+	c.Floats("errors", d.errors)
+	c.Float("last_load", &d.lastLoad)
+	for i := range d.running {
+		c.Bool("running", &d.running[i])
+		c.Part("loop", d.asks[i])
+		c.Part("mixing", d.mixes[i])
+	}
 }

@@ -2,6 +2,7 @@
 package lqr
 
 import (
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/linmodel"
 	"stoker/loops/internal/blocks"
@@ -81,5 +82,14 @@ func (l *controller) measureErrors(s *control.Inputs, errors []float64) {
 		wanted := control.Approach(0, t.gain*t.Excess(s.Estimate.Output[t.Output]), t.most)
 		t.shift += (wanted - t.shift) * l.furnace.Period / trimLag
 		errors[t.cv] -= t.shift / l.controlled[t.cv].Acceptable
+	}
+}
+
+func (l *controller) State(c *checkpoint.Codec) {
+	for i, mv := range l.manipulated {
+		c.Part(l.furnace.Actuators[mv.Actuator].Name, l.laws[i])
+	}
+	for i := range l.trims {
+		c.Float("shift", &l.trims[i].shift)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/linmodel/qp"
 	"stoker/loops/internal/control"
@@ -22,7 +23,7 @@ type controller struct {
 	config
 	furnace  *furnace.Furnace
 	load     control.Load
-	fallback control.Strategy // runs while there is no plan
+	fallback control.Designed // runs while there is no plan
 
 	cycles     int       // from one solve to the next
 	moveBlocks []float64 // their lengths, s
@@ -175,4 +176,16 @@ func (m *controller) heaviest(rows []namedRow) (name string) {
 		}
 	}
 	return name
+}
+
+func (m *controller) State(c *checkpoint.Codec) {
+	checkpoint.Index(c, "wait", &m.wait, m.cycles)
+	c.Bool("planned", &m.planned)
+	c.Floats("plan", m.plan)
+	c.Floats("nominal", m.nominal)
+	c.Float("strain", &m.strain)
+	c.Text("limit", &m.status.Limit)
+	checkpoint.Whole(c, "failed_solves", &m.status.FailedSolves)
+	c.Part("solver", m.solver)
+	c.Part("fallback", m.fallback)
 }

@@ -4,6 +4,7 @@ package nox
 import (
 	"math"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
 	"stoker/loops/internal/blocks"
@@ -131,4 +132,11 @@ func (o *selector) Report() (control.Report, error) {
 		{Holds: "o2 above its floor", Moves: furnace.PrimaryAir, Gain: o.floor.Gain, Reset: o.floor.Reset},
 		{Holds: "co under its limit", Moves: furnace.PrimaryAir, Gain: o.co.Gain, Reset: o.co.Reset},
 	}}, nil
+}
+
+func (o *selector) State(c *checkpoint.Codec) {
+	c.Part("o2", o.o2.SelectorLaw)
+	c.Part("nox", o.nox.SelectorLaw)
+	c.Part("o2_floor", o.floor.SelectorLaw)
+	c.Part("co", o.co.SelectorLaw)
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"stoker/hal"
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/internal/furnace/soft"
 	"stoker/internal/site/settings"
@@ -109,4 +110,11 @@ func (g *grate) Report() (control.Report, error) {
 		{Holds: furnace.Steam, Moves: furnace.PrimaryAir, Gain: g.steamAir.Gain, Reset: 0},
 		{Holds: furnace.O2, Moves: "secondary_air", Gain: g.o2.Gain, Reset: g.o2.Reset},
 	}}, nil
+}
+
+func (g *grate) State(c *checkpoint.Codec) {
+	c.Part("demand", g.demand)
+	c.Part("trim", g.trim)
+	c.Part("primary", g.primary.PILaw)
+	c.Part("secondary", g.secondary.PILaw)
 }

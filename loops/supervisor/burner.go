@@ -3,6 +3,7 @@ package supervisor
 import (
 	"math"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/loops/internal/control"
 )
@@ -67,3 +68,10 @@ func (b *burner) unwind(position float64) {
 
 // effort is the share of the burner's power in use.
 func (b *burner) effort() float64 { return b.output / b.actuator.High }
+
+func (b *burner) State(c *checkpoint.Codec) {
+	c.Float("smooth", &b.smooth)
+	c.Float("trend", &b.trend)
+	c.Float("integral", &b.integral)
+	c.Float("output", &b.output)
+}

@@ -1,6 +1,10 @@
 package supervisor
 
-import "strings"
+import (
+	"strings"
+
+	"stoker/internal/cycle/checkpoint"
+)
 
 // action is a set of things that the supervisor does about a failure.
 type action uint16
@@ -156,4 +160,10 @@ func (v *Supervisor) causeOf(a action) (text string) {
 		}
 	}
 	return text
+}
+
+func (g *guard) State(c *checkpoint.Codec) {
+	c.Bool("acting", &g.acting)
+	c.Float("contrary", &g.contrary)
+	c.Float("linger", &g.linger)
 }

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"math"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/loops/internal/control"
 )
@@ -28,6 +29,15 @@ type overrideLimits struct {
 	air      float64 // ceiling on the cooling flows, as a share of their ranges
 	blocked  float64 // s for which feed has been blocked
 	heldAir  []float64
+}
+
+func (r *overrideLimits) State(c *checkpoint.Codec) {
+	c.Float("fuel", &r.fuel)
+	c.Float("mean_fuel", &r.meanFuel)
+	c.Float("held_fuel", &r.heldFuel)
+	c.Float("air", &r.air)
+	c.Float("blocked", &r.blocked)
+	c.Floats("held_air", r.heldAir)
 }
 
 // restartOverrides lifts the override limits to just above where the actuators are, so that a

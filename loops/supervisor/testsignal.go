@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
 	"stoker/loops/internal/control"
@@ -130,5 +131,18 @@ func (s *TestSignal) hideFrom(in *control.Inputs, f *furnace.Furnace) {
 func (s *TestSignal) addTo(commands []float64) {
 	for _, w := range s.actuators {
 		commands[w.index] += w.offset
+	}
+}
+
+// State lists what a cycle leaves for the next.
+func (s *TestSignal) State(c *checkpoint.Codec) {
+	c.Float("left", &s.left)
+	c.Bool("playing", &s.playing)
+	for _, waves := range [...][]wave{s.actuators, s.setpoints} {
+		for i := range waves {
+			checkpoint.Whole(c, "register", &waves[i].register)
+			c.Float("held", &waves[i].held)
+			c.Float("offset", &waves[i].offset)
+		}
 	}
 }

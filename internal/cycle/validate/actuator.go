@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"stoker/hal"
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 )
 
@@ -52,4 +53,10 @@ func (v *Actuator) Step(readBack hal.Reading, command float64, driving bool) {
 // Deviates reports whether the actuator is not where its commands should have taken it.
 func (v *Actuator) Deviates() bool {
 	return v.Quality == hal.Good && math.Abs(v.Position-v.Expected) > v.actuator.Tolerance
+}
+
+// State lists what a cycle leaves for the next.
+func (v *Actuator) State(c *checkpoint.Codec) {
+	c.Float("position", &v.Position)
+	c.Float("expected", &v.Expected)
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"stoker/hal"
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 )
 
@@ -116,4 +117,15 @@ func (v *Sensor) Step(inputs []hal.Reading) (hal.Reading, Verdict) {
 		result.Quality = hal.Disagree
 	}
 	return result, verdict
+}
+
+// State lists what a cycle leaves for the next.
+func (v *Sensor) State(c *checkpoint.Codec) {
+	for i := range v.instruments {
+		n := &v.instruments[i]
+		c.Float("last", &n.last)
+		c.Float("believed", &n.believed)
+		c.Float("still", &n.still)
+		c.Float("jumped", &n.jumped)
+	}
 }

@@ -62,9 +62,8 @@ type Run struct {
 	Period    float64 `json:"period_s"`  // of plant time
 	Simulated bool    `json:"simulated"` // the plant waits for a late cycle
 
-	// Shape and Design identify the controller as it was built: see package snapshot.
-	Shape  string `json:"shape"`
-	Design string `json:"design"`
+	// CheckpointVersion is that of package checkpoint. Version 1 left it out.
+	CheckpointVersion int `json:"checkpoint_version,omitempty"`
 
 	Inputs  []string `json:"inputs"`
 	Outputs []string `json:"outputs"`
@@ -95,7 +94,7 @@ type Opening struct {
 	// Memory is what the run restored, if First is 1. Later it is what a
 	// restart would have restored. It may be nil.
 	Memory *cycle.Memory `json:"memory,omitempty"`
-	// Checkpoint is the snapshot of the controller before cycle First, or nil.
+	// Checkpoint is the state of the controller before cycle First, or nil.
 	Checkpoint []byte `json:"-"`
 }
 

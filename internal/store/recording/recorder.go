@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"stoker/internal/cycle"
-	"stoker/internal/store/recording/snapshot"
+	"stoker/internal/cycle/checkpoint"
 )
 
 const (
@@ -24,7 +24,6 @@ const (
 type Recorder struct {
 	settings   Settings
 	controller *cycle.Controller
-	survey     *snapshot.Survey
 
 	blocks          []block
 	handed, written atomic.Uint64 // the blocks between these are the writer's
@@ -33,6 +32,7 @@ type Recorder struct {
 
 	// These belong to the cycle.
 	encoder  encoder
+	codec    checkpoint.Codec
 	filling  *block // nil between blocks
 	fileSize int64
 	opens    bool // the next block starts a file with head
@@ -60,8 +60,8 @@ type head struct {
 // stepped yet. It completes run with what the controller can tell, and touches
 // no disk. Follow it with Start, or call Write after each Add.
 func NewRecorder(s Settings, run Run, controller *cycle.Controller) *Recorder {
-	r := &Recorder{settings: s, controller: controller, survey: snapshot.Of(controller), opens: true}
-	run.ID, run.Processor, run.Shape, run.Design = rand.Text(), Processor, r.survey.Shape, r.survey.Design
+	r := &Recorder{settings: s, controller: controller, opens: true}
+	run.ID, run.Processor, run.CheckpointVersion = rand.Text(), Processor, checkpoint.Version
 	for _, c := range controller.Columns() {
 		run.Columns = append(run.Columns, Column{c.Name, c.Unit, c.Kind == cycle.Sensor || c.Kind == cycle.Position})
 	}
@@ -72,7 +72,7 @@ func NewRecorder(s Settings, run Run, controller *cycle.Controller) *Recorder {
 	r.writer = writer{run: run, retention: retention{dir: s.Dir, limit: s.Size}}
 	r.addBlocks(2)
 
-	r.head.checkpoint = make([]byte, 0, r.survey.Room())
+	r.head.checkpoint = make([]byte, 0, checkpoint.Room(controller))
 	controller.Remember(&r.head.memory) // for its allocations
 	r.head.busy.Store(true)
 	return r
@@ -133,10 +133,12 @@ func (r *Recorder) handOver(at time.Time) {
 
 // takeHead makes the next cycle the first of a file.
 func (r *Recorder) takeHead() {
-	h, whole := &r.head, false
+	h := &r.head
 	r.controller.Remember(&h.memory)
-	if h.checkpoint, whole = r.survey.Take(h.checkpoint[:0]); !whole {
-		h.checkpoint = h.checkpoint[:0]
+	taken, whole := r.codec.Save(h.checkpoint[:0], r.controller)
+	h.checkpoint = taken
+	if !whole {
+		h.checkpoint = taken[:0]
 	}
 	h.busy.Store(true)
 	r.opens, r.losing, r.fileSize = true, false, int64(len(h.checkpoint))

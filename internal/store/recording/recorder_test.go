@@ -14,10 +14,10 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle"
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/internal/store/durable"
 	"stoker/internal/store/recording"
-	"stoker/internal/store/recording/snapshot"
 	"stoker/loops"
 )
 
@@ -237,11 +237,11 @@ func TestRecordingAllocatesNothingInTheCycle(t *testing.T) {
 // BenchmarkCheckpoint is what the first cycle of a file costs beyond the others.
 func BenchmarkCheckpoint(b *testing.B) {
 	l := newLine(b, "grate", recording.Overlay{Strategy: "mpc"}, b.TempDir(), large)
-	survey := snapshot.Of(l.controller)
+	var codec checkpoint.Codec
 	l.run(1000)
-	taken := make([]byte, 0, survey.Room())
+	taken := make([]byte, 0, checkpoint.Room(l.controller))
 	for b.Loop() {
-		taken, _ = survey.Take(taken[:0])
+		taken, _ = codec.Save(taken[:0], l.controller)
 	}
 	b.ReportMetric(float64(len(taken)), "bytes")
 	check(b, l.Close())

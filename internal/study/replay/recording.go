@@ -10,6 +10,7 @@ package replay
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -17,9 +18,9 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle"
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/site"
 	"stoker/internal/store/recording"
-	"stoker/internal/store/recording/snapshot"
 	"stoker/loops"
 )
 
@@ -47,11 +48,10 @@ type player struct {
 	*tally
 
 	controller *cycle.Controller
-	survey     *snapshot.Survey
 	outputs    []int           // by actuator: its place among the commands, or -1
 	waiting    []cycle.Request // for a cycle with room
 	shadowed   bool            // by the replay, whatever was recorded
-	astray     bool            // its state is not the recorded controller's
+	deviates   bool            // its state is not the recorded controller's
 }
 
 func (p *player) play(e *recording.Entry) error {
@@ -65,14 +65,15 @@ func (p *player) play(e *recording.Entry) error {
 	same := slices.EqualFunc(commands, e.Commands, func(a, b hal.Command) bool {
 		return a.Write == b.Write && math.Float64bits(a.Value) == math.Float64bits(b.Value)
 	})
-	p.astray = p.astray || !same
+	p.deviates = p.deviates || !same
 	p.compare(e.PlantTime, same)
 	if !same && !p.shadowed && p.partsFrom(e.Commands) {
 		p.goToShadow()
 		p.event(e.PlantTime, "parted", "", "the plant got other commands, so the replay goes on in shadow")
 	}
 	for i, place := range p.outputs {
-		if p.recorded[i] = math.NaN(); place >= 0 {
+		p.recorded[i] = math.NaN()
+		if place >= 0 {
 			p.recorded[i] = e.Commands[place].Value
 		}
 	}
@@ -80,7 +81,7 @@ func (p *player) play(e *recording.Entry) error {
 }
 
 // prepare builds a controller where a run starts, and where a checkpoint can
-// mend one that has gone astray.
+// mend one that deviates.
 func (p *player) prepare(e *recording.Entry) error {
 	if e.NewRun {
 		p.Runs++
@@ -90,11 +91,11 @@ func (p *player) prepare(e *recording.Entry) error {
 		return p.start(e)
 	}
 	if e.Lost > 0 {
-		p.Lost, p.astray = p.Lost+e.Lost, true
+		p.Lost, p.deviates = p.Lost+e.Lost, true
 		p.event(e.PlantTime, "gap", "", fmt.Sprintf("%d cycles are missing", e.Lost))
 		return p.start(e)
 	}
-	if p.astray && !p.whatIf(e.Run) && e.Opening != nil && e.Opening.Checkpoint != nil && p.fits(e.Run) {
+	if p.deviates && !p.whatIf(e.Run) && e.Opening != nil && usable(e.Opening) == nil {
 		p.event(e.PlantTime, "resumed", "", "from a checkpoint of the recorded controller")
 		return p.start(e)
 	}
@@ -141,11 +142,14 @@ func (p *player) start(e *recording.Entry) error {
 	if e.NewRun && p.Runs > 1 {
 		p.event(e.PlantTime, "restart", "", "")
 	}
-	if opening.Checkpoint != nil && p.fits(e.Run) {
-		if p.survey.Restore(opening.Checkpoint) == nil {
+	misfit := usable(opening)
+	if misfit == nil {
+		err := checkpoint.Restore(opening.Checkpoint, p.controller)
+		if err == nil {
 			p.useStrategy(p.Strategy)
 			return nil
 		}
+		misfit = fmt.Errorf("the checkpoint does not fit (%w)", err)
 		if err := p.build(e.Run); err != nil {
 			return err
 		}
@@ -161,8 +165,12 @@ func (p *player) start(e *recording.Entry) error {
 	if opening.Memory != nil {
 		from = "the saved observer"
 	}
-	p.event(e.PlantTime, "inexact", "", "no checkpoint fits: in shadow, from "+from)
-	if p.astray = true; e.Run.Site == p.Site.Digest {
+	p.event(e.PlantTime, "inexact", "", fmt.Sprintf("%v: in shadow, from %s", misfit, from))
+	if note := fmt.Sprintf("%v, so the replay cannot be exact: it goes on in shadow, from %s", misfit, from); !slices.Contains(p.Notes, note) {
+		p.Notes = append(p.Notes, note)
+	}
+	p.deviates = true
+	if e.Run.Site == p.Site.Digest {
 		p.useStrategy(e.Strategy)
 	}
 	p.useStrategy(p.Strategy)
@@ -180,8 +188,7 @@ func (p *player) build(run *recording.Run) (err error) {
 	if p.controller, err = cycle.New(cfg, run.Inputs, run.Outputs); err != nil {
 		return fmt.Errorf("the site does not fit the recording: %w", err)
 	}
-	p.survey = snapshot.Of(p.controller)
-	p.waiting, p.shadowed, p.astray, p.outputs = nil, false, false, nil
+	p.waiting, p.shadowed, p.deviates, p.outputs = nil, false, false, nil
 	for _, a := range cfg.Furnace.Actuators {
 		p.outputs = append(p.outputs, slices.Index(run.Outputs, a.Name))
 	}
@@ -189,10 +196,17 @@ func (p *player) build(run *recording.Run) (err error) {
 	return nil
 }
 
-// fits reports whether the run's checkpoints suit the controller. One site
-// gives one design, but for rounding; and an edit to a site may leave the design alone.
-func (p *player) fits(run *recording.Run) bool {
-	return p.survey.Shape == run.Shape && (p.survey.Design == run.Design || p.Site.Digest == run.Site && p.Arith == "")
+// usable returns an error unless a file opens with a checkpoint that this stoker reads.
+func usable(opening *recording.Opening) error {
+	switch version := opening.Run.CheckpointVersion; {
+	case opening.Checkpoint == nil:
+		return errors.New("there is no checkpoint")
+	case version < checkpoint.Version:
+		return errors.New("the checkpoint is of an older stoker, which alone can use it")
+	case version > checkpoint.Version:
+		return fmt.Errorf("the checkpoint is of version %d, from a newer stoker", version)
+	}
+	return nil
 }
 
 func (p *player) useStrategy(name string) {

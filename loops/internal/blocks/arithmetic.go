@@ -2,7 +2,10 @@
 
 package blocks
 
-import "stoker/linmodel/fixed"
+import (
+	"stoker/internal/cycle/checkpoint"
+	"stoker/linmodel/fixed"
+)
 
 // Number is what the control laws are written in, once for both kinds. A result
 // has the format of the receiver, so a formula starts from a zero of its
@@ -19,6 +22,7 @@ type Number[N Float | fixed.Num] interface {
 	Less(y N) bool
 	Clamp(low, high N) N
 	Residual() N
+	State(c *checkpoint.Codec, name string) N
 }
 
 // Float gives a float64 the methods of [fixed.Num].
@@ -44,4 +48,9 @@ type Arithmetic[N Number[N]] interface {
 	StepGain(value float64, from, to Signal) N
 	// Keep notes a state of the law.
 	Keep(state *N)
+}
+
+func (x Float) State(c *checkpoint.Codec, name string) Float {
+	c.Float(name, (*float64)(&x))
+	return x
 }

@@ -3,6 +3,7 @@ package blocks
 import (
 	"math"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 )
 
@@ -29,6 +30,8 @@ func (l *Lag[N]) Step(input N) N {
 	return l.Value
 }
 
+func (l *Lag[N]) State(c *checkpoint.Codec) { l.Value = l.Value.State(c, "value") }
+
 // LagDeadTime makes a signal as late as a sensor's reading, so that the two can meet in one balance.
 type LagDeadTime[N Number[N]] struct {
 	lag      *Lag[N]
@@ -38,6 +41,7 @@ type LagDeadTime[N Number[N]] struct {
 func NewLagDeadTime[N Number[N]](a Arithmetic[N], s furnace.Sensor, period float64, of Signal) LagDeadTime[N] {
 	e := LagDeadTime[N]{NewLag(a, s.Lag, period, of), make([]N, int(math.Round(s.Delay/period))+1)}
 	for i := range e.deadTime {
+		e.deadTime[i] = e.lag.Value
 		a.Keep(&e.deadTime[i])
 	}
 	return e
@@ -53,6 +57,13 @@ func (e LagDeadTime[N]) Reset(value N) {
 func (e LagDeadTime[N]) Step(input N) N {
 	e.deadTime[copy(e.deadTime, e.deadTime[1:])] = e.lag.Step(input)
 	return e.deadTime[0]
+}
+
+func (e *LagDeadTime[N]) State(c *checkpoint.Codec) {
+	c.Part("lag", e.lag)
+	for i, value := range e.deadTime {
+		e.deadTime[i] = value.State(c, "dead_time")
+	}
 }
 
 // Curve is a rising function through some points, continued straight at both ends.

@@ -3,6 +3,7 @@ package blocks
 import (
 	"math"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/site/settings"
 )
 
@@ -22,6 +23,7 @@ func ReadPI(t *settings.Table) PIGains {
 // PILaw is a PI loop on a measurement that may fail. While it has none the
 // loop holds, and it resumes from there without a bump.
 type PILaw interface {
+	checkpoint.Part
 	// Control returns the output within low and high, given the one in force.
 	Control(bias, err float64, good bool, last, low, high float64) float64
 	// Rest makes the loop resume from the output in force.
@@ -73,4 +75,9 @@ func (p *PI[N]) Step(bias N, measuredErr float64, good bool, last, low, high N) 
 		p.integral = grown
 	}
 	return output.Clamp(low, high)
+}
+
+func (p *PI[N]) State(c *checkpoint.Codec) {
+	p.integral = p.integral.State(c, "integral")
+	c.Bool("running", &p.running)
 }

@@ -1,9 +1,14 @@
 package blocks
 
-import "math"
+import (
+	"math"
+
+	"stoker/internal/cycle/checkpoint"
+)
 
 // SelectorLaw is a PI loop whose integral is a lag of the output that was chosen.
 type SelectorLaw interface {
+	checkpoint.Part
 	Output(err float64) float64
 	Follow(chosen float64)
 	// TakeOver sets the integral so that the loop gives output at this error.
@@ -28,4 +33,8 @@ func (b *selectorPI[N]) Follow(chosen float64) { b.integral.Step(b.out.Of(chosen
 
 func (b *selectorPI[N]) TakeOver(err, output float64) {
 	b.integral.Value = b.out.Of(output).MinusProduct(b.gain, b.err.Of(err))
+}
+
+func (b *selectorPI[N]) State(c *checkpoint.Codec) {
+	c.Part("integral", b.integral)
 }

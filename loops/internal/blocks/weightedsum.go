@@ -1,7 +1,10 @@
 package blocks
 
+import "stoker/internal/cycle/checkpoint"
+
 // LinearLaw is a law in velocity form: it moves an output by a weighted sum of terms.
 type LinearLaw interface {
+	checkpoint.Part
 	Step(last float64, terms []float64, low, high float64) float64
 	Gains() []float64
 }
@@ -38,4 +41,8 @@ func (w *weightedSum[N]) Gains() []float64 {
 		gains[i] = weight.Float()
 	}
 	return gains
+}
+
+func (w *weightedSum[N]) State(c *checkpoint.Codec) {
+	w.carry = w.carry.State(c, "carry")
 }

@@ -1,7 +1,10 @@
 // Package control says what a strategy is: its inputs, its design and its report.
 package control
 
-import "stoker/internal/furnace"
+import (
+	"stoker/internal/cycle/checkpoint"
+	"stoker/internal/furnace"
+)
 
 // Movable reports whether an actuator is the loops' to move, and not the protection's, the operator's or tied to another.
 func Movable(f *furnace.Furnace, i int) bool {
@@ -28,9 +31,10 @@ type Strategy interface {
 	Step(s *Inputs, commands []float64)
 }
 
-// Designed is a strategy that can describe its design.
+// Designed is a strategy that can list its state and describe its design.
 type Designed interface {
 	Strategy
+	checkpoint.Part
 	Report() (Report, error)
 }
 

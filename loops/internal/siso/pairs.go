@@ -1,6 +1,7 @@
 package siso
 
 import (
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
 	"stoker/loops/internal/blocks"
@@ -85,3 +86,9 @@ func (p *Loops) StepLoop(i int, s *control.Inputs, commands []float64) {
 }
 
 func (p *Loops) Report() (control.Report, error) { return p.Describe(control.Baseline), nil }
+
+func (p *Loops) State(c *checkpoint.Codec) {
+	for i, pair := range p.Pairs {
+		c.Part(pair.Holds, p.Loops[i].PILaw)
+	}
+}

@@ -1,0 +1,27 @@
+package cycle
+
+import "stoker/internal/cycle/checkpoint"
+
+// State lists all that one cycle leaves for the next. Unlike a [Memory], it
+// lets a controller of the same site go on bit for bit. Take it after a Step.
+func (c *Controller) State(codec *checkpoint.Codec) {
+	checkpoint.Whole(codec, "cycle", &c.record.Cycle)
+	checkpoint.Whole(codec, "heartbeat", &c.heartbeat)
+	codec.Bool("writing", &c.writing)
+	codec.Text("strategy", &c.record.Strategy)
+	for i, sensor := range c.sensors {
+		codec.Part(c.furnace.Sensors[i].Name, sensor)
+	}
+	for i := range c.actuators {
+		codec.Part(c.furnace.Actuators[i].Name, &c.actuators[i])
+	}
+	codec.Part("observer", c.ekf.Carried())
+	codec.Part("soft_sensors", c.soft)
+	c.supervisor.State(codec, c.strategies)
+	for i, state := range c.strategyStates {
+		codec.Part(c.strategyNames[i], state)
+	}
+	if c.integers != nil {
+		codec.Part("fixed_point", c.integers)
+	}
+}
