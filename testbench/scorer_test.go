@@ -34,8 +34,7 @@ func TestScoresOfAWorkedExample(t *testing.T) {
 			p.Truth()[findOutput(p, name)] = v
 		}
 		p.Positions()[scorer.burner] = burner
-		record := cycle.Record{Mode: mode}
-		copy(record.Values[:], []float64{77, 9.5, math.NaN(), 1})
+		record := cycle.Record{Mode: mode, Values: []float64{77, 9.5, math.NaN(), 1}}
 		scorer.add(now, &record, nil)
 	}
 	s := scorer.score()

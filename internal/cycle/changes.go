@@ -42,7 +42,7 @@ type ChangeDetector struct {
 	changes          []Change
 }
 
-// NewChangeDetector starts from missing sensors and no alarm.
+// NewChangeDetector starts from missing sensors and no alarm. Without columns it tells nothing of quality.
 func NewChangeDetector(columns []Column, alarms []loops.Alarm) *ChangeDetector {
 	d := &ChangeDetector{}
 	d.Follow(columns, alarms)

@@ -29,8 +29,23 @@ type counts struct {
 func (c *Controller) Columns() []Column { return c.columns }
 
 func (c *Controller) add(kind Kind, signal, suffix, unit string, from source) {
-	c.columns = append(c.columns, Column{Name: signal + suffix, Signal: signal, Unit: unit, Kind: kind})
+	c.columns = append(c.columns, Column{Name: signal + suffix, Signal: signal, Role: c.roleOf(signal), Unit: unit, Kind: kind})
 	c.sources = append(c.sources, from)
+}
+
+func (c *Controller) roleOf(signal string) string {
+	if i := c.furnace.Sensor(signal); i >= 0 {
+		return c.furnace.Sensors[i].Role
+	}
+	if i := c.furnace.Actuator(signal); i >= 0 {
+		return c.furnace.Actuators[i].Role
+	}
+	return signal
+}
+
+// NewRecord returns a blank record with room for any of this controller's.
+func (c *Controller) NewRecord() Record {
+	return NewRecord(len(c.columns), len(c.Alarms()), len(c.furnace.Setpoints))
 }
 
 func (c *Controller) layOutRecord() error {
@@ -60,10 +75,9 @@ func (c *Controller) layOutRecord() error {
 		c.add(Counter, Overflows, "", "", source{number: &c.counts.overflows})
 	}
 
-	if len(c.columns) > MaxColumns || len(c.Alarms()) > MaxAlarms {
-		return fmt.Errorf("the site has %d values and %d alarms to report, and a record holds %d and %d",
-			len(c.columns), len(c.Alarms()), MaxColumns, MaxAlarms)
-	}
+	blank := c.NewRecord()
+	blank.Strategy = c.record.Strategy
+	c.record = blank
 	for i, column := range c.columns {
 		if slices.ContainsFunc(c.columns[:i], func(other Column) bool { return other.Name == column.Name }) {
 			return fmt.Errorf("stoker reports a value of its own as %s: give that sensor another name", column.Name)
@@ -104,7 +118,11 @@ func (c *Controller) takeStock(mode loops.Mode) {
 func (c *Controller) fillRecord(d loops.Decision) {
 	c.takeStock(d.Mode)
 	c.record.Mode, c.record.Reason = d.Mode, d.Reason
-	copy(c.record.Alarms[:], c.supervisor.AlarmStates())
+	copy(c.record.Alarms, c.supervisor.AlarmStates())
+	for i := range c.record.Setpoints {
+		plain := c.separable != nil && c.separable.Plain(c.furnace.Setpoints[i].Role)
+		c.record.Setpoints[i] = SetpointState{Target: c.now.Setpoints[i].Target, Plain: plain}
+	}
 	c.record.Cycle++
 	for i, from := range c.sources {
 		value, quality := 0.0, hal.Good

@@ -7,12 +7,6 @@ import (
 	"stoker/loops"
 )
 
-// A record has one size, so that it is copied without allocation.
-const (
-	MaxColumns = 96
-	MaxAlarms  = 96
-)
-
 // Kind is the role of a column.
 type Kind uint8
 
@@ -34,23 +28,51 @@ const (
 type Column struct {
 	Name   string // unique; the key in telemetry
 	Signal string // what it is about: "steam" for steam_setpoint
+	Role   string // of that signal, as in package furnace; of what no instrument shows, its own name
 	Unit   string
 	Kind   Kind
 }
 
-// Record is what one cycle saw, thought and did. It is a plain value: its
-// strings are constants or were made before the loop started.
+// Record is what one cycle saw, thought and did. Its lists have the sizes of
+// its site, and its strings are constants or were made before the loop
+// started. To keep one, copy it with [Record.Set].
 type Record struct {
 	Cycle    uint64    // counts from 1
 	Time     time.Time // wall time: a label that the loop adds, never used for control
 	Mode     loops.Mode
 	Reason   string // why the controller is in this mode
 	Strategy string
-	Limit    string                      // the limit that binds the strategy, as "unburnt high"; "" if none does
-	Values   [MaxColumns]float64         // by column; NaN where there is none
-	Quality  [MaxColumns]hal.Quality     // by column
-	Alarms   [MaxAlarms]loops.AlarmState // in the order of Controller.Alarms
+	Limit    string // the limit that binds the strategy, as "unburnt high"; "" if none does
+
+	Values    []float64          // by column; NaN where there is none
+	Quality   []hal.Quality      // by column
+	Alarms    []loops.AlarmState // in the order of Controller.Alarms
+	Setpoints []SetpointState    // in the order of the furnace's
 
 	Answers  [MaxRequests]Answer // to this cycle's requests
 	Answered int
+}
+
+// SetpointState is what operators have asked of one loop.
+type SetpointState struct {
+	Target float64 // that the setpoint ramps to
+	Plain  bool    // decoupling runs this loop as plain PI
+}
+
+// NewRecord returns a blank record with room for so many columns, alarms and setpoints.
+func NewRecord(columns, alarms, setpoints int) Record {
+	return Record{
+		Values: make([]float64, columns), Quality: make([]hal.Quality, columns),
+		Alarms: make([]loops.AlarmState, alarms), Setpoints: make([]SetpointState, setpoints),
+	}
+}
+
+// Set makes r a copy of from that shares no list with it. It allocates only if r lacks the room.
+func (r *Record) Set(from *Record) {
+	room := *r
+	*r = *from
+	r.Values = append(room.Values[:0], from.Values...)
+	r.Quality = append(room.Quality[:0], from.Quality...)
+	r.Alarms = append(room.Alarms[:0], from.Alarms...)
+	r.Setpoints = append(room.Setpoints[:0], from.Setpoints...)
 }

@@ -122,10 +122,11 @@ func (c *Controller) acknowledge(name string) (refusal string) {
 // separable is a strategy whose loops can go back to plain PI one by one.
 type separable interface {
 	SetPlain(holds string, plain bool) (found bool)
+	Plain(holds string) bool
 }
 
 func (c *Controller) setPlain(r Request) (refusal string) {
-	if c.separable != nil && c.separable.SetPlain(r.Name, r.Value != 0) {
+	if i := c.furnace.Setpoint(r.Name); i >= 0 && c.separable != nil && c.separable.SetPlain(c.furnace.Setpoints[i].Role, r.Value != 0) {
 		return ""
 	}
 	return "the site has no such decoupled loop"

@@ -213,6 +213,8 @@ type attended struct {
 
 func (a attended) Commands() []hal.Command { return a.controller.Commands() }
 
+func (a attended) NewRecord() cycle.Record { return a.controller.NewRecord() }
+
 func (a attended) Step(in cycle.Inputs) *cycle.Record {
 	a.inputs = in // whose address may then be handed out without an allocation
 	a.inputs.StorageFailed = a.dispatcher.Failing() || a.store != nil && a.store.Failing()

@@ -36,8 +36,7 @@ func startPanel(d *daemon) (service, error) {
 	line := panel.Line{
 		Name: c.Line, Board: c.Wiring.Board, Version: d.Version, Furnace: c.Control.Furnace,
 		Columns: d.controller.Columns(), Alarms: d.controller.Alarms(), Strategies: c.Control.Tuning.Strategies(),
-		PlainLoops: c.Control.Tuning.PlainLoops(),
-		Inputs:     d.plant.Inputs(), Broker: c.MQTT.Address(), Loop: d.loop, Dispatcher: d.dispatcher,
+		Inputs: d.plant.Inputs(), Broker: c.MQTT.Address(), Loop: d.loop, Dispatcher: d.dispatcher,
 		MQTT: d.mqttState, Emissions: d.monitor.Snapshot,
 	}
 	if d.plant.simulated() {

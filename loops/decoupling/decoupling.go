@@ -57,6 +57,16 @@ func (d *controller) SetPlain(holds string, plain bool) (found bool) {
 	return found
 }
 
+// Plain reports whether the loop that holds a reading has been sent back to plain PI.
+func (d *controller) Plain(holds string) bool {
+	for i, p := range d.Pairs {
+		if p.Holds == holds {
+			return d.wantPlain[i]
+		}
+	}
+	return false
+}
+
 func (d *controller) Step(s *control.Inputs, commands []float64) {
 	measured := d.law.measure(s)
 	for i, plain := range d.plain.Loops {

@@ -34,6 +34,7 @@ var ErrBusy = errors.New("too many requests are waiting for the next cycle")
 type Controller interface {
 	Step(cycle.Inputs) *cycle.Record
 	Commands() []hal.Command
+	NewRecord() cycle.Record // a blank one, with room for any that Step returns
 }
 
 type clock interface {
@@ -51,7 +52,6 @@ type Loop struct {
 	privileges privileges
 
 	inputs   cycle.Inputs
-	record   cycle.Record
 	requests requestQueue
 	readers  []*Reader
 
@@ -96,7 +96,7 @@ func (l *Loop) StopAfter(d time.Duration) { l.duration = d }
 // NewReader returns a reader that may fall capacity records behind before it
 // loses any. Call it before Run.
 func (l *Loop) NewReader(capacity int) *Reader {
-	r := newReader(capacity)
+	r := newReader(capacity, l.controller.NewRecord)
 	l.readers = append(l.readers, r)
 	return r
 }
@@ -160,12 +160,12 @@ func (l *Loop) cycle() {
 	l.inputs.Acknowledged = l.backend.Acknowledged()
 	l.inputs.Requests = l.requests.take(l.inputs.Requests[:0])
 
-	l.record = *l.controller.Step(l.inputs)
+	record := l.controller.Step(l.inputs)
 	l.backend.Write(l.controller.Commands())
 
-	l.record.Time = time.Now()
+	now := time.Now()
 	for _, r := range l.readers {
-		r.put(&l.record)
+		r.put(record, now)
 	}
 	l.cycles.Add(1)
 }

@@ -28,6 +28,12 @@ func (e *echo) Acknowledged() bool       { return true }
 func (e *echo) Close() error             { return nil }
 func (e *echo) Commands() []hal.Command  { return e.commands[:] }
 
+func (e *echo) NewRecord() cycle.Record { return newRecord() }
+
+const columns = 96
+
+func newRecord() cycle.Record { return cycle.NewRecord(columns, 96, 4) }
+
 func (e *echo) Step(in cycle.Inputs) *cycle.Record {
 	e.record.Cycle++
 	e.commands[0].Value = in.Readings[0].Value + 1
@@ -134,9 +140,9 @@ func TestStopsWithinALongPeriod(t *testing.T) {
 }
 
 func TestCycleAllocatesNothing(t *testing.T) {
-	e := &echo{onStep: func(cycle.Inputs) {}}
+	e := &echo{record: newRecord(), onStep: func(cycle.Inputs) {}}
 	loop := New(e, e, time.Second)
-	loop.NewReader(4)
+	loop.NewReader(400) // so that each cycle fills a slot for the first time
 	if n := testing.AllocsPerRun(100, func() {
 		_ = loop.Request(cycle.Request{})
 		loop.waitUntil(t.Context(), loop.clock.now()+10*time.Microsecond)
@@ -193,21 +199,21 @@ func TestSlowReaderLosesOnlyItsOwnOldest(t *testing.T) {
 
 func TestRacingReaderSeesWholeRecordsAndCountsTheRest(t *testing.T) {
 	const total = 50000
-	reader := newReader(2)
+	reader := newReader(2, newRecord)
 	var writer sync.WaitGroup
 	defer writer.Wait()
 	writer.Go(func() {
-		var r cycle.Record
+		r := newRecord()
 		for r.Cycle = 1; r.Cycle <= total; r.Cycle++ {
-			r.Values[cycle.MaxColumns-1] = float64(r.Cycle)
-			reader.put(&r)
+			r.Values[columns-1] = float64(r.Cycle)
+			reader.put(&r, time.Time{})
 		}
 	})
 	var r cycle.Record
 	for read := uint64(0); read+reader.Lost() < total; {
 		if reader.Next(&r) {
-			if read++; r.Cycle != read+reader.Lost() || r.Values[cycle.MaxColumns-1] != float64(r.Cycle) {
-				t.Fatalf("read %d and lost %d, then got cycle %d holding %v", read, reader.Lost(), r.Cycle, r.Values[cycle.MaxColumns-1])
+			if read++; r.Cycle != read+reader.Lost() || r.Values[columns-1] != float64(r.Cycle) {
+				t.Fatalf("read %d and lost %d, then got cycle %d holding %v", read, reader.Lost(), r.Cycle, r.Values[columns-1])
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package periodic
 
 import (
 	"sync/atomic"
+	"time"
 
 	"stoker/internal/cycle"
 )
@@ -25,14 +26,20 @@ type slot struct {
 	record   cycle.Record
 }
 
-func newReader(capacity int) *Reader {
-	return &Reader{slots: make([]slot, capacity)}
+func newReader(capacity int, newRecord func() cycle.Record) *Reader {
+	r := &Reader{slots: make([]slot, capacity)}
+	for i := range r.slots {
+		r.slots[i].record = newRecord()
+	}
+	return r
 }
 
-func (r *Reader) put(record *cycle.Record) {
+// put labels its copy of the record with the wall time.
+func (r *Reader) put(record *cycle.Record, at time.Time) {
 	position := r.written.Load()
 	if s := r.claim(position); s != nil {
-		s.position, s.record = position, *record
+		s.record.Set(record)
+		s.position, s.record.Time = position, at
 		s.claimed.Store(false)
 	}
 	r.written.Store(position + 1)
@@ -71,7 +78,7 @@ func (r *Reader) take(position uint64, into *cycle.Record) bool {
 	if s.position != position {
 		return false
 	}
-	*into = s.record
+	into.Set(&s.record)
 	return true
 }
 

@@ -14,7 +14,7 @@ func (v *View) SetAlarms(alarms []loops.Alarm) { v.alarms = alarms }
 // activeAlarms returns indices, the worst first and then those not yet acknowledged.
 func (v *View) activeAlarms() []int {
 	var fresh, acknowledged []int
-	for i, state := range v.record.Alarms[:len(v.alarms)] {
+	for i, state := range v.record.Alarms {
 		if state.Active && state.Unacknowledged {
 			fresh = append(fresh, i)
 		} else if state.Active {

@@ -15,7 +15,7 @@ func TestWorstAlarmsComeFirstAndLeaveRoom(t *testing.T) {
 		{Severity: loops.Warning, Text: "fresh"}, {Severity: loops.Critical, Text: "cold"}, {Severity: loops.Notice, Text: "slow"},
 	})
 	fresh, seen := loops.AlarmState{Active: true, Unacknowledged: true}, loops.AlarmState{Active: true}
-	copy(v.record.Alarms[:], []loops.AlarmState{fresh, seen, {Unacknowledged: true}, fresh, seen, fresh})
+	v.record.Alarms = []loops.AlarmState{fresh, seen, {Unacknowledged: true}, fresh, seen, fresh}
 
 	text := styles.ReplaceAllString(strings.Join(v.Lines(79, 24, Health{}), "\n"), "")
 	lines := strings.Split(text, "\n")

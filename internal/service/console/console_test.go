@@ -23,7 +23,7 @@ func example() *View {
 	var columns []cycle.Column
 	r := cycle.Record{Cycle: 3725, Mode: loops.Auto, Strategy: "lqr", Reason: "asked\x1b[2J"}
 	add := func(kind cycle.Kind, signal, unit string, value float64, quality hal.Quality) {
-		r.Values[len(columns)], r.Quality[len(columns)] = value, quality
+		r.Values, r.Quality = append(r.Values, value), append(r.Quality, quality)
 		columns = append(columns, cycle.Column{Name: signal, Signal: signal, Unit: unit, Kind: kind})
 	}
 	add(cycle.Sensor, "steam", "t/h", 99.24, hal.Good)

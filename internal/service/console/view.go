@@ -65,7 +65,7 @@ func (v *View) SetTitle(title string) { v.title = title }
 
 // Add takes in the next record.
 func (v *View) Add(r *cycle.Record) {
-	v.record = *r
+	v.record.Set(r)
 	for _, h := range v.held {
 		h.trend.add(r.Values[h.value])
 	}

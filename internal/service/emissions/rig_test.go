@@ -80,7 +80,7 @@ func newRig(t *testing.T, plant, table, start string) *rig {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &rig{T: t, settings: s.Emissions}
+	r := &rig{T: t, settings: s.Emissions, record: cycle.NewRecord(len(columns), 0, 0)}
 	r.line = emissions.Line{Name: "line1", Columns: columns, Period: step, LegalTemp: 850, StateDir: t.TempDir(), Publish: r.hear}
 	for column, value := range []float64{co: 25, nox: 140, o2: 11, h2o: 20, temp: 950, feed: 10} {
 		r.set(column, value)

@@ -14,9 +14,7 @@ func TestEachChangeIsLoggedOnce(t *testing.T) {
 	var log strings.Builder
 	events := New(slog.New(slog.NewTextHandler(&log, nil)), []cycle.Column{{Name: "o2"}}, []loops.Alarm{{Name: "low_temp", Severity: loops.Critical}})
 	for _, quality := range []hal.Quality{hal.Good, hal.Good, hal.Stale, hal.Stale, hal.Good} {
-		r := cycle.Record{Mode: loops.Auto}
-		r.Quality[0] = quality
-		r.Alarms[0].Active = quality == hal.Stale
+		r := cycle.Record{Mode: loops.Auto, Quality: []hal.Quality{quality}, Alarms: []loops.AlarmState{{Active: quality == hal.Stale}}}
 		events.Add(&r)
 	}
 	for _, want := range []string{"mode=auto", "quality=stale", "good again", `ERROR msg="alarm raised" alarm=low_temp`, "alarm cleared"} {

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 
 	"stoker/internal/cycle"
-	"stoker/loops"
 )
 
 // alarmChange is a message on the alarm topic.
@@ -22,19 +21,8 @@ type alarmChange struct {
 	Acknowledged bool   `json:"acknowledged"`
 }
 
-// events tells how an alarm got from one state to another. Across lost
-// records, that may have taken several steps.
-func events(was, is loops.AlarmState) (steps []string) {
-	if is.Active && !was.Active || is.Unacknowledged && !was.Unacknowledged {
-		steps, was = append(steps, "raised"), loops.AlarmState{Active: true, Unacknowledged: true}
-	}
-	if was.Unacknowledged && !is.Unacknowledged {
-		steps = append(steps, "acknowledged")
-	}
-	if was.Active && !is.Active {
-		steps = append(steps, "cleared")
-	}
-	return steps
+var alarmEvents = map[cycle.ChangeKind]string{
+	cycle.AlarmRaised: "raised", cycle.AlarmAcknowledged: "acknowledged", cycle.AlarmCleared: "cleared",
 }
 
 func (e encoder) alarmChange(i int, event string, seq uint64, r *cycle.Record) []byte {

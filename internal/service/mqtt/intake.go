@@ -28,10 +28,10 @@ type intake struct {
 	encoder encoder
 	every   uint64 // cycles for each telemetry message
 
-	record cycle.Record
-	alarms [cycle.MaxAlarms]loops.AlarmState // as last published
-	batch  []spool.Message
-	text   []byte // of the batch's telemetry
+	record   cycle.Record
+	detector *cycle.ChangeDetector
+	batch    []spool.Message
+	text     []byte // of the batch's telemetry
 
 	headline atomic.Pointer[headline] // nil before the first record
 	done     chan struct{}
@@ -64,17 +64,17 @@ func (in *intake) spoolBatch() bool {
 
 // add looks at the alarms of every cycle, whatever the telemetry's period.
 func (in *intake) add(r *cycle.Record) {
-	if was, is := in.headline.Load(), (headline{r.Mode, r.Reason, r.Strategy}); was == nil || *was != is {
-		in.headline.Store(new(is))
-	}
 	// Numbering by cycle makes a lost record show as a gap in seq.
 	seq := (r.Cycle-1)/in.every + 1
-	for i := range in.encoder.alarms {
-		for _, event := range events(in.alarms[i], r.Alarms[i]) {
-			in.batch = append(in.batch, spool.Message{Topic: alarmTopic, Payload: in.encoder.alarmChange(i, event, seq, r)})
+	for _, change := range in.detector.Next(r) {
+		switch change.Kind {
+		case cycle.ModeChanged, cycle.ReasonChanged:
+			in.headline.Store(&headline{r.Mode, r.Reason, r.Strategy})
+		case cycle.AlarmRaised, cycle.AlarmAcknowledged, cycle.AlarmCleared:
+			payload := in.encoder.alarmChange(change.Index, alarmEvents[change.Kind], seq, r)
+			in.batch = append(in.batch, spool.Message{Topic: alarmTopic, Payload: payload})
 		}
 	}
-	in.alarms = r.Alarms
 	if (r.Cycle-1)%in.every == 0 {
 		start := len(in.text)
 		in.text = in.encoder.appendRecord(in.text, seq, r)

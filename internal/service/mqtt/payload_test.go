@@ -24,8 +24,9 @@ var columns = []cycle.Column{{Name: "steam", Unit: "t/h"}, {Name: "o2", Unit: "%
 func record(n uint64) cycle.Record {
 	r := cycle.Record{Cycle: n, Mode: loops.Auto, Reason: "asked", Strategy: "lqr"}
 	r.Time = time.Date(2026, 3, 29, 3, 4, 5, 60e6, time.FixedZone("CEST", 7200))
-	copy(r.Values[:], []float64{100.2, math.NaN(), 123456789})
-	copy(r.Quality[:], []hal.Quality{hal.Good, hal.Stale, hal.Good})
+	r.Values = []float64{100.2, math.NaN(), 123456789}
+	r.Quality = []hal.Quality{hal.Good, hal.Stale, hal.Good}
+	r.Alarms = make([]loops.AlarmState, len(alarms))
 	return r
 }
 
@@ -91,7 +92,7 @@ func TestReadSettingsBlamesTheKey(t *testing.T) {
 }
 
 func BenchmarkEncodeFullRecord(b *testing.B) {
-	r, all := record(1), make([]cycle.Column, cycle.MaxColumns)
+	r, all := cycle.NewRecord(96, 0, 0), make([]cycle.Column, 96)
 	for i := range all {
 		all[i].Name, r.Values[i], r.Quality[i] = "furnace_temp", math.Pi*float64(i), hal.Good
 	}

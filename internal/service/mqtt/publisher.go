@@ -106,7 +106,8 @@ func Start(s Settings, line Line, source Source, log *slog.Logger) *Publisher {
 	}
 	p.intake = &intake{
 		source: source, spool: p.spool, encoder: p.encoder, done: make(chan struct{}),
-		every: max(1, uint64(s.Period.Round(line.Period)/line.Period)),
+		detector: cycle.NewChangeDetector(nil, line.Alarms),
+		every:    max(1, uint64(s.Period.Round(line.Period)/line.Period)),
 	}
 	p.problem.Store(new(""))
 	go p.intake.run(p.closing)

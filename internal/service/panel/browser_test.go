@@ -82,7 +82,7 @@ func TestAnOperatorsShiftInABrowser(t *testing.T) {
 	p.enter("#token", token)
 	p.enter("input[name=steam]", "97")
 	p.await(`$("#question").textContent === "Change Steam from 100.0 to 97 t/h?"`)
-	if targets := l.state(t).Targets; len(targets) > 0 {
+	if targets := l.state(t).Targets; targets["steam"] != 100 {
 		t.Fatalf("%v is set before it is confirmed", targets)
 	}
 	p.click("#yes")

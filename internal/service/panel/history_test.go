@@ -12,7 +12,7 @@ import (
 func TestHistoryKeepsTheLastTwoHours(t *testing.T) {
 	h := newHistory([]cycle.Column{{Kind: cycle.Flag}, {Kind: cycle.Sensor}, {Kind: cycle.Setpoint}}, 1)
 	for n := uint64(1); n <= 10000; n++ {
-		h.add(&cycle.Record{Cycle: n, Values: [cycle.MaxColumns]float64{1, float64(n) / 2, math.NaN()}})
+		h.add(&cycle.Record{Cycle: n, Values: []float64{1, float64(n) / 2, math.NaN()}})
 	}
 	for query, want := range map[string]string{
 		"":           `{"schema":1,"rows":[[2801,1400.5,null],[2811,`,

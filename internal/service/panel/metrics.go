@@ -63,7 +63,7 @@ func (s *Server) serveMetrics(w http.ResponseWriter, _ *http.Request) {
 	if l.Broker != "" {
 		e.mqtt(l)
 	}
-	if r, _ := s.latest(); !s.stale(&r) { // old values would pass for new ones
+	if r := s.latest(); !s.stale(&r) { // old values would pass for new ones
 		e.control(l, &r)
 		e.values(l.Columns, &r)
 		e.alarms(l.Alarms, &r)

@@ -47,7 +47,6 @@ type Line struct {
 	Columns              []cycle.Column
 	Alarms               []loops.Alarm
 	Strategies           []string
-	PlainLoops           []string // of decoupling, at the start
 	Inputs               []string // the board's, to tell which setpoints the plant gives
 	Broker               string   // without credentials; "" for none
 
@@ -86,7 +85,6 @@ type Server struct {
 
 	mu     sync.Mutex
 	record cycle.Record
-	asked  asked
 }
 
 // Start listens and serves until Close. token is that of the settings.
@@ -96,7 +94,8 @@ func Start(settings Settings, token string, line Line, log *slog.Logger) (*Serve
 		return nil, err
 	}
 	address := listener.Addr().(*net.TCPAddr)
-	s := &Server{asked: newAsked(line.PlainLoops), line: line, boot: rand.Text(), url: urlOf(address), history: newHistory(line.Columns, line.Furnace.Period)}
+	s := &Server{line: line, boot: rand.Text(), url: urlOf(address), history: newHistory(line.Columns, line.Furnace.Period)}
+	s.record = cycle.NewRecord(len(line.Columns), len(line.Alarms), 0)
 	s.guard = newGuard(settings, token, line.Trainer != nil && address.IP.IsLoopback(), line.Dispatcher)
 	s.http = &http.Server{
 		Handler:     s.routes(),
@@ -149,8 +148,7 @@ func (s *Server) Add(r *cycle.Record) {
 	s.history.add(r)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.record = *r
-	s.asked.hear(r)
+	s.record.Set(r)
 }
 
 // Close lets the answers under way go out, but waits for no stalled browser.

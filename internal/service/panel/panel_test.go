@@ -46,7 +46,7 @@ func TestOnlyTheOperatorMakesChanges(t *testing.T) {
 			t.Errorf("%.60s gives %d, %s", body, got.StatusCode, text)
 		}
 	}
-	if targets := l.state(t).Targets; len(targets) > 0 {
+	if targets := l.state(t).Targets; targets["steam"] != 100 {
 		t.Fatalf("a refused request has set %v", targets)
 	}
 	if got, text := l.ask(t, "/api/command", lowerSteam, "Host", "Gateway.example:80", "Origin", "http://Gateway.example:80"); got.StatusCode != http.StatusOK || l.state(t).Targets["steam"] != 90 {

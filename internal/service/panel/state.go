@@ -2,7 +2,6 @@ package panel
 
 import (
 	"encoding/json"
-	"maps"
 	"math"
 	"net/http"
 	"strconv"
@@ -17,20 +16,21 @@ import (
 
 // state is the line as of its latest record.
 type state struct {
-	Schema   int               `json:"schema"`
-	Boot     string            `json:"boot"`
-	Cycle    uint64            `json:"cycle"`
-	Time     time.Time         `json:"time,omitzero"`
-	Stale    bool              `json:"stale"`
-	Speed    float64           `json:"speed"` // plant time over real time
-	Mode     string            `json:"mode"`
-	Reason   string            `json:"reason"`
-	Strategy string            `json:"strategy"`
-	Limit    string            `json:"limit,omitempty"`
-	Values   numbers           `json:"values"` // by column
-	Quality  map[string]string `json:"quality"`
-	Alarms   []alarm           `json:"alarms"`
-	asked
+	Schema    int                `json:"schema"`
+	Boot      string             `json:"boot"`
+	Cycle     uint64             `json:"cycle"`
+	Time      time.Time          `json:"time,omitzero"`
+	Stale     bool               `json:"stale"`
+	Speed     float64            `json:"speed"` // plant time over real time
+	Mode      string             `json:"mode"`
+	Reason    string             `json:"reason"`
+	Strategy  string             `json:"strategy"`
+	Limit     string             `json:"limit,omitempty"`
+	Values    numbers            `json:"values"` // by column
+	Quality   map[string]string  `json:"quality"`
+	Alarms    []alarm            `json:"alarms"`
+	Targets   map[string]float64 `json:"targets,omitempty"` // that the setpoints ramp to
+	Plain     map[string]bool    `json:"plain,omitempty"`   // the loops of decoupling that are plain PI
 	Timing    periodic.Timing    `json:"timing"`
 	MQTT      mqtt.State         `json:"mqtt"`
 	Emissions emissions.Snapshot `json:"emissions"`
@@ -45,36 +45,11 @@ type alarm struct {
 	Acknowledged bool   `json:"acknowledged"`
 }
 
-// asked is what operators have been granted since the start, from any source, that a record does not show.
-type asked struct {
-	Targets map[string]float64 `json:"targets,omitempty"` // that the setpoints ramp to
-	Plain   map[string]bool    `json:"plain,omitempty"`   // the loops of decoupling that are plain PI
-}
-
-func newAsked(plain []string) asked {
-	a := asked{map[string]float64{}, map[string]bool{}}
-	for _, loop := range plain {
-		a.Plain[loop] = true
-	}
-	return a
-}
-
-func (a *asked) hear(r *cycle.Record) {
-	for _, answer := range r.Answers[:r.Answered] {
-		switch {
-		case answer.Refusal != "":
-		case answer.Action == cycle.SetSetpoint:
-			a.Targets[answer.Name] = answer.Value
-		case answer.Action == cycle.SetPlain:
-			a.Plain[answer.Name] = answer.Value != 0
-		}
-	}
-}
-
-func (s *Server) latest() (cycle.Record, asked) {
+func (s *Server) latest() (r cycle.Record) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.record, asked{maps.Clone(s.asked.Targets), maps.Clone(s.asked.Plain)}
+	r.Set(&s.record)
+	return r
 }
 
 func (s *Server) stale(r *cycle.Record) bool {
@@ -83,11 +58,12 @@ func (s *Server) stale(r *cycle.Record) bool {
 
 func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
 	l := &s.line
-	r, asked := s.latest()
+	r := s.latest()
 	now := state{
 		Schema: schema, Boot: s.boot, Cycle: r.Cycle, Time: r.Time, Stale: s.stale(&r), Speed: l.Furnace.Period / l.Loop.Period().Seconds(),
 		Mode: r.Mode.String(), Reason: r.Reason, Strategy: r.Strategy, Limit: r.Limit,
-		Values: r.Values[:len(l.Columns)], Quality: map[string]string{}, Alarms: []alarm{}, asked: asked,
+		Values: r.Values, Quality: map[string]string{}, Alarms: []alarm{},
+		Targets: map[string]float64{}, Plain: map[string]bool{},
 		Timing: l.Loop.Timing(), MQTT: l.MQTT(), Emissions: l.Emissions(),
 	}
 	for i, c := range l.Columns {
@@ -98,6 +74,13 @@ func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
 	for i, a := range l.Alarms {
 		if is := r.Alarms[i]; is.Active || is.Unacknowledged {
 			now.Alarms = append(now.Alarms, alarm{a.Name, a.Severity.String(), a.Text, is.Active, !is.Unacknowledged})
+		}
+	}
+	for i, is := range r.Setpoints {
+		setpoint := &l.Furnace.Setpoints[i]
+		now.Targets[setpoint.Name] = is.Target
+		if is.Plain {
+			now.Plain[setpoint.Name] = true
 		}
 	}
 	if l.Trainer != nil {

@@ -26,8 +26,7 @@ type tally struct {
 	counters []func(values []float64)
 	recorded []float64 // this cycle's recorded commands, by actuator
 
-	mode   string
-	active map[string]bool // by alarm
+	detector *cycle.ChangeDetector
 
 	csvTo     io.Writer
 	csv       *recording.CSV
@@ -39,7 +38,7 @@ type tally struct {
 func newTally(source string, o Options) *tally {
 	t := &tally{
 		Summary: Summary{Source: source, Changed: []string{}, Notes: []string{}, Events: []Event{}, SecondsIn: map[string]float64{}},
-		furnace: o.Site.Control.Furnace, active: map[string]bool{}, csvTo: o.CSV,
+		furnace: o.Site.Control.Furnace, detector: cycle.NewChangeDetector(nil, nil), csvTo: o.CSV,
 	}
 	for _, a := range t.furnace.Actuators {
 		t.Commands, t.recorded = append(t.Commands, &Command{Name: a.Name, Unit: a.Unit}), append(t.recorded, math.NaN())
@@ -50,6 +49,7 @@ func newTally(source string, o Options) *tally {
 // follow turns to a new controller.
 func (t *tally) follow(c *cycle.Controller) {
 	t.columns, t.alarms, t.counters = c.Columns(), c.Alarms(), nil
+	t.detector.Follow(nil, t.alarms)
 	for i, column := range t.columns {
 		switch {
 		case column.Kind == cycle.Command:
@@ -94,7 +94,8 @@ func (t *tally) countSensor(i int, column cycle.Column) {
 	s := entry(&t.Sensors, Sensor{Name: column.Name, Unit: column.Unit}, func(s *Sensor) string { return s.Name })
 	innovation := t.place(column.Name + "_innovation")
 	t.counters = append(t.counters, func(values []float64) {
-		if s.Reading.add(values[i]); math.IsNaN(values[i]) {
+		s.Reading.add(values[i])
+		if math.IsNaN(values[i]) {
 			s.BadSeconds += t.furnace.Period
 		} else if innovation >= 0 {
 			s.Innovation.add(values[innovation])
@@ -122,12 +123,13 @@ func (t *tally) layOutCSV() {
 }
 
 func (t *tally) add(at time.Time, plantTime time.Duration, record *cycle.Record) error {
-	if t.Cycles++; t.Cycles == 1 && !at.IsZero() {
+	t.Cycles++
+	if t.Cycles == 1 && !at.IsZero() {
 		t.Start = at.Format(recording.TimeLayout)
 	}
 	t.SecondsIn[record.Mode.String()] += t.furnace.Period
 	for _, count := range t.counters {
-		count(record.Values[:])
+		count(record.Values)
 	}
 	t.noteChanges(plantTime, record)
 	if t.csv == nil {
@@ -148,25 +150,17 @@ func (t *tally) add(at time.Time, plantTime time.Duration, record *cycle.Record)
 }
 
 func (t *tally) noteChanges(at time.Duration, record *cycle.Record) {
-	for _, answer := range record.Answers[:record.Answered] {
-		if answer.Refusal != "" {
-			t.event(at, "refused", answer.Name, answer.Refusal)
+	for _, change := range t.detector.Next(record) {
+		switch i := change.Index; change.Kind {
+		case cycle.Refused:
+			t.event(at, "refused", record.Answers[i].Name, record.Answers[i].Refusal)
+		case cycle.AlarmRaised:
+			t.event(at, "alarm", t.alarms[i].Name, t.alarms[i].Text)
+		case cycle.AlarmCleared:
+			t.event(at, "cleared", t.alarms[i].Name, "")
+		case cycle.ModeChanged:
+			t.event(at, "mode", record.Mode.String(), record.Reason)
 		}
-	}
-	for i, alarm := range t.alarms {
-		switch active := record.Alarms[i].Active; {
-		case active == t.active[alarm.Name]:
-		case active:
-			t.active[alarm.Name] = true
-			t.event(at, "alarm", alarm.Name, alarm.Text)
-		default:
-			delete(t.active, alarm.Name)
-			t.event(at, "cleared", alarm.Name, "")
-		}
-	}
-	if mode := record.Mode.String(); mode != t.mode {
-		t.mode = mode
-		t.event(at, "mode", mode, record.Reason)
 	}
 }
 
@@ -182,7 +176,8 @@ func (t *tally) compare(at time.Duration, same bool) {
 	if same {
 		return
 	}
-	if t.Different++; t.FirstDifference == nil {
+	t.Different++
+	if t.FirstDifference == nil {
 		t.FirstDifference = new(at.Seconds())
 	}
 }
