@@ -13,6 +13,8 @@ const (
 	gate = 5.0
 	// Once it has lasted this long, in s, it is the furnace and not a spike.
 	gateFailureTime = 5.0
+	// An optional sensor that the filter cannot come to agree with in this long, in s, is left out.
+	excludeTime = 60.0
 )
 
 // channel is the filter's view of one sensor.
@@ -33,6 +35,9 @@ type channel struct {
 	head          int
 
 	failing float64 // time that the test ratio, |innovation|/gate, has been above 1, s
+
+	optional bool    // its gate failure is the sensor's fault in the end, and no divergence
+	failed   float64 // s for which that has lasted
 }
 
 func newChannel(s furnace.Sensor, period float64) channel {
@@ -45,7 +50,7 @@ func newChannel(s furnace.Sensor, period float64) channel {
 }
 
 func (c *channel) reset() {
-	c.moved, c.lagged, c.failing = 0, 0, 0
+	c.moved, c.lagged, c.failing, c.failed = 0, 0, 0, 0
 	clear(c.deadTime)
 }
 
@@ -67,6 +72,11 @@ func (c *channel) unseen() float64 {
 
 // admits decides on an innovation, given in standard deviations.
 func (c *channel) admits(innovation, period float64) bool {
+	if c.failing == 0 {
+		c.failed = 0
+	} else if c.optional && c.failing > gateFailureTime {
+		c.failed += period
+	}
 	if math.Abs(innovation) <= gate {
 		c.failing = max(c.failing-period, 0)
 		return true
@@ -76,4 +86,4 @@ func (c *channel) admits(innovation, period float64) bool {
 }
 
 // gateFailed reports whether the sensor has contradicted the model for too long to be ignored.
-func (c *channel) gateFailed() bool { return c.failing > gateFailureTime }
+func (c *channel) gateFailed() bool { return c.failing > gateFailureTime && c.failed < excludeTime }

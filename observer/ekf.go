@@ -59,6 +59,7 @@ func New(f *furnace.Furnace) *EKF {
 		if c.output < 0 {
 			continue
 		}
+		c.optional = s.Optional && f.Version > 1
 		e.deadTime = max(e.deadTime, s.Delay)
 		if s.Lag >= slowSensor {
 			c.state = e.lags

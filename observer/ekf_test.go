@@ -132,3 +132,21 @@ func TestDriftMakesTheModelRestWhereThePlantRests(t *testing.T) {
 		t.Errorf("the leak's mean rate is %g, against %g without drift", rate, -fading)
 	}
 }
+
+func TestAnOptionalSensorThatMakesNoSenseIsLeftOutAndNoDivergence(t *testing.T) {
+	for _, optional := range []bool{false, true} {
+		r := newRig(4, 0)
+		r.sensor.Optional = optional
+		r.EKF = New(&furnace.Furnace{Version: 2, Period: 1, Model: tank{}, Sensors: []furnace.Sensor{r.sensor}})
+		r.Start([]float64{0})
+		r.run(600, 0, 0, hal.Good)
+		r.run(600, 0, 500, hal.Good) // beyond any level
+		if r.Sound() != optional || r.Rejected[0] != optional {
+			t.Errorf("optional %v: sound %v, rejected %v", optional, r.Sound(), r.Rejected[0])
+		}
+		r.run(3000, 0, 0, hal.Good)
+		if r.Rejected[0] {
+			t.Errorf("optional %v: it is not taken back", optional)
+		}
+	}
+}

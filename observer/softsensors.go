@@ -1,6 +1,7 @@
 package observer
 
 import (
+	"fmt"
 	"math"
 
 	"stoker/hal"
@@ -41,9 +42,11 @@ func NewSoftSensors(f *furnace.Furnace) *SoftSensors {
 		s.Outputs = append(s.Outputs, furnace.Output{Name: "boiler_efficiency", Unit: "%"})
 	}
 	if f.Probe != nil {
-		for _, n := range []string{"1", "2"} {
-			s.probes = append(s.probes, f.Sensor("bed_dp_"+n))
-			s.Outputs = append(s.Outputs, furnace.Output{Name: "probe_height_" + n, Unit: "m"})
+		for i, sensor := range f.Sensors {
+			if sensor.Role == furnace.BedPressure {
+				s.probes = append(s.probes, i)
+				s.Outputs = append(s.Outputs, furnace.Output{Name: fmt.Sprint("probe_height_", len(s.probes)), Unit: "m"})
+			}
 		}
 	}
 	s.Values = make([]float64, len(s.Outputs))

@@ -30,6 +30,9 @@ func (ch *channel) State(c *checkpoint.Codec) {
 	c.Float("moved", &ch.moved)
 	c.Float("lagged", &ch.lagged)
 	c.Float("failing", &ch.failing)
+	if ch.optional {
+		c.Float("failed", &ch.failed)
+	}
 	c.Floats("dead_time", ch.deadTime)
 	checkpoint.Index(c, "head", &ch.head, len(ch.deadTime))
 }

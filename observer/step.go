@@ -80,10 +80,11 @@ func (e *EKF) followActuators() {
 func (e *EKF) predict(positions []float64) {
 	addScaled(e.State, e.period, e.dx)
 	e.model.Eval(e.State, positions, e.dx, e.y)
-	upset := false
+	upset, diverging := false, false
 	for i := range e.channels {
 		c := &e.channels[i]
 		upset = upset || c.gateFailed()
+		diverging = diverging || (c.gateFailed() && !c.optional)
 		if c.state >= 0 {
 			e.x[c.state] += c.response * (e.y[c.output] - e.x[c.state])
 			row := e.phi[c.state]
@@ -93,7 +94,7 @@ func (e *EKF) predict(positions []float64) {
 		}
 	}
 	e.upset += e.period
-	if !upset {
+	if !diverging {
 		e.upset = 0
 	}
 	for i := range e.states {

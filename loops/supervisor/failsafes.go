@@ -40,7 +40,7 @@ var failsafes = []failsafe{
 		name: "temp_unknown", severity: Critical,
 		release: 3, action: blockFeed,
 		cause: "the furnace temperature cannot be measured", clears: "a good reading",
-		present: func(v *Supervisor, _ *guard) bool { return v.lost(v.temp) },
+		present: func(v *Supervisor, _ *guard) bool { return v.lost(v.temp.sensor) },
 	}, {
 		name: "cold_bed", severity: Critical, scope: onceForABed,
 		release: 10, action: blockFeed,
@@ -50,7 +50,7 @@ var failsafes = []failsafe{
 		name: "bed_temp_unknown", severity: Critical, scope: onceForABed,
 		release: 3, action: blockFeed,
 		cause: "the bed temperature cannot be measured", clears: "a good reading",
-		present: func(v *Supervisor, _ *guard) bool { return v.lost(v.bedTemp) },
+		present: func(v *Supervisor, _ *guard) bool { return v.lost(v.bedTemp.sensor) },
 	}, {
 		name: "hot_bed", severity: Critical, scope: onceForABed,
 		delay: 10, release: 10, action: pauseTest,
@@ -68,14 +68,14 @@ var failsafes = []failsafe{
 		delay: 5, release: 10, action: cutFuel | moreAir | stopBurner,
 		cause: "the furnace is too hot", clears: "30 °C under the limit, or no reading",
 		present: func(v *Supervisor, g *guard) bool {
-			return !v.lost(v.temp) && g.above(v.reading(v.temp), v.protection.highTemp, 30)
+			return !v.lost(v.temp.sensor) && g.above(v.reading(v.temp), v.protection.highTemp, 30)
 		},
 	}, {
 		name: "low_o2", severity: Critical,
 		delay: 10, release: 5, action: cutFuel | moreAir,
 		cause: "O2 is too low", clears: "1 % above the limit, or no reading",
 		present: func(v *Supervisor, g *guard) bool {
-			return !v.lost(v.o2) && g.below(v.reading(v.o2), v.protection.lowO2, 1)
+			return !v.lost(v.o2.sensor) && g.below(v.reading(v.o2), v.protection.lowO2, 1)
 		},
 	}, {
 		name: "draught_limit", severity: Warning,
@@ -83,15 +83,15 @@ var failsafes = []failsafe{
 		cause: "the plant's draught is at its limit, or that input cannot be read", clears: "the input is readable and off",
 		present: func(v *Supervisor, _ *guard) bool { return v.diagnostics.DraughtLimit },
 	}, {
-		name: "burner_unavailable", severity: Warning,
+		name: "burner_unavailable", severity: Warning, scope: onceForABurner,
 		release: 3, action: stopBurner,
 		cause: "the burner is not available", clears: "the input is off",
 		present: func(v *Supervisor, _ *guard) bool { return v.diagnostics.BurnerUnavailable },
 	}, {
-		name: "burner_on", severity: Notice,
+		name: "burner_on", severity: Notice, scope: onceForABurner,
 		delay: 10,
 		cause: "the burner is holding the furnace temperature", clears: "the waste holds it alone",
-		present: func(v *Supervisor, _ *guard) bool { return v.writing && v.burner.output > 0 },
+		present: func(v *Supervisor, _ *guard) bool { return v.writing && v.burner.calling },
 	}, {
 		name: "test_signal", severity: Notice,
 		cause: "a test signal is moving the actuators", clears: "it ends or pauses",
@@ -117,12 +117,12 @@ var failsafes = []failsafe{
 		name: "o2_unknown", severity: Warning,
 		delay: 3, release: 10, action: holdLoad,
 		cause: "O2 cannot be measured", clears: "a good reading",
-		present: func(v *Supervisor, _ *guard) bool { return v.lost(v.o2) },
+		present: func(v *Supervisor, _ *guard) bool { return v.lost(v.o2.sensor) },
 	}, {
 		name: "air_by_ratio", severity: Warning,
 		delay: afterCoasting, release: 30, action: ratioAir | fallBack,
 		cause: "o2 has been lost for too long", clears: "a good reading",
-		present: func(v *Supervisor, _ *guard) bool { return v.lost(v.o2) },
+		present: func(v *Supervisor, _ *guard) bool { return v.lost(v.o2.sensor) },
 	}, {
 		name: "sensor_lost", severity: Warning, scope: eachControlSensor,
 		delay: afterCoasting, release: 30, action: fallBack,

@@ -29,6 +29,7 @@ type scope uint8
 const (
 	once scope = iota
 	onceForABed
+	onceForABurner
 	eachSensor
 	eachControlSensor
 	eachActuator
@@ -120,6 +121,10 @@ func (v *Supervisor) post(f *failsafe, wired []bool) {
 		add(0, "")
 	case onceForABed:
 		if v.protection.bed != nil {
+			add(0, "")
+		}
+	case onceForABurner:
+		if !v.burner.absent() {
 			add(0, "")
 		}
 	case eachSensor, eachControlSensor:

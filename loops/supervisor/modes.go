@@ -26,12 +26,15 @@ func (v *Supervisor) chooseMode() {
 	v.hasDriven = v.hasDriven || v.writing
 	plantDrove := !wasWriting && v.writing
 	if plantDrove {
-		v.burner.unwind(v.now.Positions[v.burnerIndex])
+		v.burner.unwind(v.now.Positions)
 	}
 	if plantDrove || v.actions&track != 0 {
 		v.startFromPositions()
 	} else if v.mode != before {
 		v.transfer()
+		if v.burner.onOff {
+			v.resting[v.burner.index] = v.burner.relay.value(false) // if it is lit, the protection has lit it
+		}
 	}
 }
 
@@ -73,7 +76,7 @@ func (v *Supervisor) startFromPositions() {
 		}
 	}
 	v.restartOverrides()
-	v.burner.integral = v.now.Last[v.burnerIndex]
+	v.burner.continueFrom(v.now.Last)
 	v.transfer()
 }
 
@@ -84,7 +87,7 @@ func (v *Supervisor) transfer() {
 	for i := range v.furnace.Actuators {
 		switch a := &v.furnace.Actuators[i]; {
 		case a.Is(furnace.Operated):
-		case i == v.burnerIndex && (v.mode != Manual || v.burner.output > 0):
+		case i == v.burner.index && (v.mode != Manual || v.burner.calling):
 			v.resting[i] = a.Low // what burns is the protection's request
 		case v.mode == Manual:
 			v.resting[i] = v.now.Last[i]

@@ -10,15 +10,14 @@ import (
 
 // Tuning of the override limits, in shares of a nominal position or of a range, and in s.
 const (
-	fuelLag      = 180.0 // of the mean feed that holds and ratios refer to
-	fuelCut      = 0.5   // what cutFuel runs the fuel down to
-	fuelRunDown  = 120.0 // time in which an override would take all the fuel
-	briefBlock   = 15.0  // a feed block shorter than this leaves the fire as it was, and needs no ramp
-	leastFuel    = 0.3   // the fuel that a struggling burner still allows
-	burnerStrain = 0.9   // effort above which the burner has no heat to spare for wet waste
-	airTravel    = 600.0 // time in which 1 % of surplus O2 takes the air across its range
-	spareO2      = 0.5   // % above its setpoint that O2 may be while the burner runs
-	dyingFireO2  = 2.0   // and with its own air shut, before that is taken for a dying fire
+	fuelLag     = 180.0 // of the mean feed that holds and ratios refer to
+	fuelCut     = 0.5   // what cutFuel runs the fuel down to
+	fuelRunDown = 120.0 // time in which an override would take all the fuel
+	briefBlock  = 15.0  // a feed block shorter than this leaves the fire as it was, and needs no ramp
+	leastFuel   = 0.3   // the fuel that a struggling burner still allows
+	airTravel   = 600.0 // time in which 1 % of surplus O2 takes the air across its range
+	spareO2     = 0.5   // % above its setpoint that O2 may be while the burner runs
+	dyingFireO2 = 2.0   // and with its own air shut, before that is taken for a dying fire
 )
 
 // overrideLimits narrows the limits within which strategies and operators act.
@@ -55,8 +54,9 @@ func (v *Supervisor) restartOverrides() {
 	copy(r.heldAir, v.now.Positions)
 }
 
+// fuelShare is what the feeders deliver together, as a share of nominal.
 func (v *Supervisor) fuelShare() float64 {
-	return v.now.Positions[v.feed] / v.furnace.Actuators[v.feed].Nominal
+	return v.feeders.total(v.now.Positions) / v.feeders.nominal
 }
 
 // followFuel keeps the mean feed, in every mode.
@@ -120,7 +120,11 @@ func (v *Supervisor) limitFuel() {
 	case v.actions&holdLoad != 0:
 		allowed = r.heldFuel
 	}
-	if v.burner.effort() > burnerStrain && v.furnace.WasteCoolsFirst {
+	switch {
+	case !v.burner.strained() || !v.furnace.WasteCoolsFirst:
+	case v.burner.absent():
+		allowed = min(allowed, 1) // the waste is the only heat there is, but more of it would cool
+	default:
 		allowed = min(allowed, leastFuel)
 	}
 	switch {
@@ -130,19 +134,49 @@ func (v *Supervisor) limitFuel() {
 			r.fuel = min(r.fuel, share) // so the ramp starts from wherever the feeder has got to
 		}
 	case r.blocked > 0:
-		r.blocked, v.now.Last[v.feed] = 0, min(v.now.Positions[v.feed], v.now.High[v.feed])
+		r.blocked = 0
+		for _, i := range v.feeders.members {
+			v.now.Last[i] = min(v.now.Positions[i], v.now.High[i])
+		}
 	case allowed < r.fuel:
 		r.fuel = max(min(r.fuel, max(share, allowed))-period/fuelRunDown, allowed)
 	default:
 		r.fuel = min(r.fuel+v.protection.feedRamp*period, allowed)
 	}
 	for i := range v.furnace.Actuators {
-		if a := &v.furnace.Actuators[i]; a.Is(furnace.Fuel) {
+		if a := &v.furnace.Actuators[i]; a.Is(furnace.Fuel) && a.Role != furnace.Feed {
 			v.atMost(i, r.fuel*a.Nominal)
 		}
 	}
+	v.limitFeeders(r.fuel)
 	if v.actions&blockFeed != 0 {
-		v.atMost(v.feed, 0)
+		for _, i := range v.feeders.members {
+			v.atMost(i, 0)
+		}
+	}
+}
+
+// limitFeeders keeps the feeders together to a share of nominal. One that is
+// above its own share may keep what the others leave unused, as when one has stopped.
+func (v *Supervisor) limitFeeders(share float64) {
+	over := func(i int) float64 {
+		a := &v.furnace.Actuators[i]
+		if v.now.Positions[i] < share*a.Nominal {
+			return v.now.Positions[i] - share*a.Nominal
+		}
+		return max(v.now.Last[i]-share*a.Nominal, 0)
+	}
+	unused, above := 0.0, 0.0
+	for k, i := range v.feeders.members {
+		unused += v.feeders.scales[k] * max(-over(i), 0)
+		above += v.feeders.scales[k] * max(over(i), 0)
+	}
+	for _, i := range v.feeders.members {
+		ceiling := share * v.furnace.Actuators[i].Nominal
+		if over(i) > 0 {
+			ceiling += over(i) * min(unused/above, 1)
+		}
+		v.atMost(i, ceiling)
 	}
 }
 
@@ -161,7 +195,7 @@ func (v *Supervisor) limitCooling() {
 		r.air = min(r.air, opening)
 	}
 	r.air = min(max(r.air-surplus*v.furnace.Period/airTravel, 0), 1)
-	if v.burner.output == 0 && v.reading(v.o2) < v.now.Setpoints[v.o2Setpoint].Value {
+	if !v.burner.calling && v.reading(v.o2) < v.o2Target() {
 		r.air = 1 // the fire is back, and may grow faster than the ceiling would lift
 	}
 	for i := range v.furnace.Actuators {
@@ -173,54 +207,56 @@ func (v *Supervisor) limitCooling() {
 
 // surplusO2 is the O2 that the cooling flows should give up, in %.
 func (v *Supervisor) surplusO2() float64 {
-	trim := &v.furnace.Actuators[v.trimAir]
-	excess := v.reading(v.o2) - v.now.Setpoints[v.o2Setpoint].Value
+	excess := v.reading(v.o2) - v.o2Target()
 	switch {
-	case v.lost(v.o2) && v.actions&blockFeed != 0 && v.burner.effort() > burnerStrain:
+	case v.lost(v.o2.sensor) && v.actions&blockFeed != 0 && v.burner.strained():
 		return 1 // a furnace that gets no waste can give up air unseen
-	case v.lost(v.o2):
-		if v.burner.output > 0 && v.o2Estimate >= 0 && v.diagnostics.Settled {
-			return v.now.Estimate.Output[v.o2Estimate] - v.now.Setpoints[v.o2Setpoint].Value - dyingFireO2
+	case v.lost(v.o2.sensor):
+		if v.burner.calling && v.o2.output >= 0 && v.diagnostics.Settled {
+			return v.estimate(v.o2) - v.o2Target() - dyingFireO2
 		}
-	case v.burner.output > 0:
+	case v.burner.calling:
 		return excess - spareO2
-	case v.mode != Manual && v.now.Last[v.trimAir] < trim.Low+0.05*trim.Span():
+	case v.mode != Manual && v.trimAirs.total(v.now.Last) < v.trimAirs.low+0.05*v.trimAirs.span:
 		return excess - dyingFireO2
 	}
 	return -1
 }
 
-func (v *Supervisor) limitAir() {
-	r, trim := &v.overrides, v.trimAir
-	if v.actions&ratioAir != 0 && v.mode != Manual {
-		needed := (1 + v.protection.airMargin) * v.furnace.Plumbing.BurnerAir * v.now.Positions[v.burnerIndex]
-		for _, inlet := range v.furnace.Plumbing.Air {
-			needed += (1 + v.protection.airMargin) * r.meanFuel * v.furnace.Actuators[inlet.Actuator].Nominal
-			if inlet.Actuator != trim {
-				needed -= v.now.Positions[inlet.Actuator]
-			}
+// trimByRatio is the air that the trimming airs must add for the fuels, with a margin, in Nm³/h.
+func (v *Supervisor) trimByRatio() float64 {
+	margin := 1 + v.protection.airMargin
+	needed := margin * v.furnace.Plumbing.BurnerAir * v.burner.power(v.now.Positions)
+	for _, inlet := range v.furnace.Plumbing.Air {
+		a := &v.furnace.Actuators[inlet.Actuator]
+		needed += margin * v.overrides.meanFuel * (a.Scale * a.Nominal)
+		if !a.Is(furnace.TrimsO2) {
+			needed -= a.Scale * v.now.Positions[inlet.Actuator]
 		}
-		command := v.now.Clamp(trim, v.stepToward(trim, needed))
-		v.now.Low[trim], v.now.High[trim] = command, command
 	}
-	if v.actions&moreAir != 0 {
-		v.atLeast(trim, v.now.Positions[trim]+v.furnace.Actuators[trim].Lead(v.furnace.Period))
+	return needed
+}
+
+func (v *Supervisor) limitAir() {
+	r := &v.overrides
+	for _, i := range v.trimAirs.members {
+		a := &v.furnace.Actuators[i]
+		if v.actions&ratioAir != 0 && v.mode != Manual {
+			command := v.now.Clamp(i, v.stepToward(i, v.trimAirs.part(a, v.trimByRatio())))
+			v.now.Low[i], v.now.High[i] = command, command
+		}
+		if v.actions&moreAir != 0 {
+			v.atLeast(i, v.now.Positions[i]+a.Lead(v.furnace.Period))
+		}
 	}
 	for _, inlet := range v.furnace.Plumbing.Air {
-		i := inlet.Actuator
+		i, a := inlet.Actuator, &v.furnace.Actuators[inlet.Actuator]
 		// Without feed, more air through the fire would only burn it down faster.
-		starved := v.actions&blockFeed != 0 && i != trim && v.mode != Manual && v.furnace.Actuators[i].Is(furnace.Cooling)
+		starved := v.actions&blockFeed != 0 && v.mode != Manual && a.Is(furnace.Cooling) && !a.Is(furnace.TrimsO2)
 		if v.actions&holdAir == 0 && !starved {
 			r.heldAir[i] = v.now.Positions[i]
 		} else {
 			v.atMost(i, r.heldAir[i])
 		}
-	}
-}
-
-func (v *Supervisor) limitBurner() {
-	v.atLeast(v.burnerIndex, v.burner.output)
-	if v.actions&stopBurner != 0 {
-		v.atMost(v.burnerIndex, 0)
 	}
 }

@@ -20,10 +20,11 @@ func meddle(t *rapid.T, r *looptest.Rig) {
 	e, f := r.Diagnostics, r.Furnace
 	actuator := rapid.IntRange(0, len(f.Actuators)-1).Draw(t, "actuator")
 	sensor := rapid.SampledFrom(f.Sensors).Draw(t, "sensor")
+	temp := f.Sensors[f.SensorFor(furnace.FurnaceTemp)]
 	share := rapid.Float64Range(0, 1).Draw(t, "share")
 	rapid.SampledFrom([]func(){
 		func() { r.Set(sensor.Name, sensor.Min+share*(sensor.Max-sensor.Min)) },
-		func() { r.Set(furnace.FurnaceTemp, 830+40*share) },
+		func() { r.Set(temp.Name, temp.Own(830+40*share)) },
 		func() { r.Set(sensor.Name, looptest.Unreadable) },
 		r.Heal,
 		r.Reset,
@@ -46,7 +47,7 @@ func meddle(t *rapid.T, r *looptest.Rig) {
 func checkInvariants(t *rapid.T, r *looptest.Rig, latched bool) {
 	got := r.Decision
 	for i, a := range r.Furnace.Actuators {
-		if c := got.Commands[i]; !(c >= a.Low && c <= a.High) {
+		if c := got.Commands[i]; !(c >= a.Low && c <= a.High) || (a.OnOff && c != a.Low && c != a.High) {
 			t.Fatalf("%s = %g", a.Name, c)
 		}
 	}
@@ -56,7 +57,7 @@ func checkInvariants(t *rapid.T, r *looptest.Rig, latched bool) {
 		flow := 0.0
 		for i, a := range r.Furnace.Actuators {
 			if a.Is(furnace.Fluidizing) {
-				flow += got.Commands[i]
+				flow += a.Scale * got.Commands[i]
 			}
 		}
 		if flow < minFlow-1e-6 {
@@ -71,31 +72,36 @@ func checkInvariants(t *rapid.T, r *looptest.Rig, latched bool) {
 	case !got.Write:
 	case !r.Diagnostics.Enabled || got.Mode == supervisor.Shadow:
 		t.Fatalf("writes in %s with Enable %v", got.Mode, r.Diagnostics.Enabled)
-	case (!hot || r.Diagnostics.FeedStop) && r.Command(furnace.Feed) != 0:
-		t.Fatalf("feeds %g at %g °C", r.Command(furnace.Feed), r.Reading(furnace.FurnaceTemp))
-	case r.Diagnostics.BurnerUnavailable && r.Command(furnace.Burner) != 0:
+	case (!hot || r.Diagnostics.FeedStop) && delivered(r, furnace.Feed) != 0:
+		t.Fatalf("feeds %g at %g °C", delivered(r, furnace.Feed), r.Reading(furnace.FurnaceTemp))
+	case r.Diagnostics.BurnerUnavailable && delivered(r, furnace.Burner) != 0:
 		t.Fatal("asks for a burner that is not there")
 	}
 }
 
 func TestWhateverHappensTheOutputsAreSafeAndAutoReturns(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		r := looptest.New(t, rapid.SampledFrom(furnace.Types()).Draw(t, "plant"))
-		for range rapid.IntRange(1, 40).Draw(t, "changes") {
-			meddle(t, r)
-			for range rapid.SampledFrom([]int{1, 2, 15, 200}).Draw(t, "cycles") {
-				latched := r.Latch() != ""
-				r.Run(1)
-				checkInvariants(t, r, latched)
-			}
+	rapid.Check(t, func(t *rapid.T) { haveAnyDay(t, looptest.New(t, rapid.SampledFrom(furnace.Types()).Draw(t, "plant"))) })
+}
+
+func TestWhateverHappensOnAnyLayout(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) { haveAnyDay(t, newLayout(t, rapid.SampledFrom(layouts).Draw(t, "layout"))) })
+}
+
+func haveAnyDay(t *rapid.T, r *looptest.Rig) {
+	for range rapid.IntRange(1, 40).Draw(t, "changes") {
+		meddle(t, r)
+		for range rapid.SampledFrom([]int{1, 2, 15, 200}).Draw(t, "cycles") {
+			latched := r.Latch() != ""
+			r.Run(1)
+			checkInvariants(t, r, latched)
 		}
-		*r.Diagnostics = supervisor.NewDiagnostics(r.Furnace)
-		r.Diagnostics.Enabled, r.Diagnostics.Acknowledged, r.Diagnostics.Settled = true, true, true
-		r.Heal()
-		r.Use(r.Fallback)
-		r.Want(supervisor.Auto)
-		r.Reset()
-		r.Run(310)
-		r.ExpectMode(supervisor.Auto, true)
-	})
+	}
+	*r.Diagnostics = supervisor.NewDiagnostics(r.Furnace)
+	r.Diagnostics.Enabled, r.Diagnostics.Acknowledged, r.Diagnostics.Settled = true, true, true
+	r.Heal()
+	r.Use(r.Fallback)
+	r.Want(supervisor.Auto)
+	r.Reset()
+	r.Run(310)
+	r.ExpectMode(supervisor.Auto, true)
 }

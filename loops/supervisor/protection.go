@@ -5,7 +5,6 @@ import (
 
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
-	"stoker/loops/internal/blocks"
 )
 
 // Protection holds the limits that the supervisor keeps.
@@ -16,9 +15,10 @@ type Protection struct {
 	airMargin                       float64 // share of extra air while it follows the fuel
 	feedRamp                        float64 // share of the nominal feed regained per second
 
-	burnerMargin    float64        // °C above the legal temperature that the burner holds
-	burnerGains     blocks.PIGains // MW per °C
-	burnerLookAhead float64        // s
+	burnerMargin    float64 // °C above the legal temperature that the burner holds
+	burnerGain      float64 // MW per °C
+	burnerReset     float64 // s
+	burnerLookAhead float64 // s
 
 	bed *bedProtection // nil on a grate
 }
@@ -38,7 +38,7 @@ func readBedProtection(t *settings.Table, f *furnace.Furnace) *bedProtection {
 	var nominal, safe float64
 	for _, a := range f.Actuators {
 		if a.Is(furnace.Fluidizing) {
-			nominal, safe = nominal+a.Nominal, safe+a.Safe
+			nominal, safe = nominal+a.Scale*a.Nominal, safe+a.Scale*a.Safe
 		}
 	}
 	if t.OK() && b.minFlow > min(nominal, safe) {
@@ -63,10 +63,11 @@ func ReadProtection(t *settings.Table, f *furnace.Furnace) Protection {
 		feedRamp:   t.Float("feed_ramp_per_minute", 0.01, 5) / 60,
 
 		burnerMargin:    burner.Float("margin", 2, 100),
-		burnerGains:     blocks.PIGains{Gain: burner.Float("gain", 1e-4, 10), Reset: burner.Float("reset", 10, 3600)},
+		burnerGain:      burner.Float("gain", 1e-4, 10),
+		burnerReset:     burner.Float("reset", 10, 3600),
 		burnerLookAhead: burner.Float("look_ahead", 0, 600),
 	}
-	if f.SensorFor(furnace.BedTemp) >= 0 && !f.Sensors[f.SensorFor(furnace.BedTemp)].Optional {
+	if f.SensorFor(furnace.BedTemp) >= 0 {
 		p.bed = readBedProtection(t.Table("bed"), f)
 	}
 	if !t.OK() {

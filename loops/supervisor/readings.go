@@ -7,10 +7,35 @@ import (
 	"stoker/internal/furnace"
 )
 
+// measured is a quantity that the supervisor watches. It sees each in its standard unit.
+type measured struct {
+	sensor, output int // of the furnace and of its model, or -1
+	furnace.Conversion
+	modelled furnace.Conversion // from the sensor's unit to the output's, which for O2 may be on another basis
+}
+
+func newMeasured(f *furnace.Furnace, role string) measured {
+	m := measured{sensor: f.SensorFor(role), output: f.Output(role)}
+	if m.sensor >= 0 {
+		m.Conversion = f.Sensors[m.sensor].Conversion
+		m.modelled = f.Lumped.Sensors[f.Lumped.SensorFor(role)].Conversion
+	}
+	return m
+}
+
 func (v *Supervisor) lost(sensor int) bool { return v.now.Readings[sensor].Quality != hal.Good }
 
-// reading is a sensor's value, or NaN.
-func (v *Supervisor) reading(sensor int) float64 { return v.now.Readings[sensor].Usable() }
+// reading is NaN while the sensor is lost.
+func (v *Supervisor) reading(m measured) float64 {
+	return m.Standard(v.now.Readings[m.sensor].Usable())
+}
+
+func (v *Supervisor) estimate(m measured) float64 {
+	return m.Standard(m.modelled.Own(v.now.Estimate.Output[m.output]))
+}
+
+// o2Target is the present setpoint of O2, in %.
+func (v *Supervisor) o2Target() float64 { return v.o2.Standard(v.now.Setpoints[v.o2Setpoint].Value) }
 
 // The temperatures under which waste no longer lights, in °C.
 const fireOut, bedOut = 550.0, 400.0
@@ -29,11 +54,11 @@ func (v *Supervisor) blind() bool {
 }
 
 // measuredOrEstimated is a sensor's reading, else the estimate of its output, else NaN.
-func (v *Supervisor) measuredOrEstimated(sensor, output int) float64 {
-	if v.lost(sensor) && output >= 0 && v.diagnostics.Settled && !v.blind() {
-		return v.now.Estimate.Output[output]
+func (v *Supervisor) measuredOrEstimated(m measured) float64 {
+	if v.lost(m.sensor) && m.output >= 0 && v.diagnostics.Settled && !v.blind() {
+		return v.estimate(m)
 	}
-	return v.reading(sensor)
+	return v.reading(m)
 }
 
 // coolsToward is the temperature of a bed that the burner heats, while that
@@ -42,5 +67,5 @@ func (v *Supervisor) coolsToward() float64 {
 	if v.furnace.Plumbing.BurnerAir == 0 || v.overrides.blocked <= briefBlock {
 		return math.NaN()
 	}
-	return v.measuredOrEstimated(v.bedTemp, v.furnace.Output(furnace.BedTemp))
+	return v.measuredOrEstimated(v.bedTemp)
 }

@@ -28,10 +28,9 @@ type Supervisor struct {
 	shown       control.Inputs // the strategy's copy, so that it cannot move its own limits
 	diagnostics *Diagnostics
 
-	temp, bedTemp, o2          int // sensors
-	tempEstimate, o2Estimate   int // outputs of the model
-	o2Setpoint, steamSetpoint  int
-	feed, trimAir, burnerIndex int
+	temp, bedTemp, o2         measured
+	o2Setpoint, steamSetpoint int
+	feeders, trimAirs         group // the latter hold O2
 
 	guards  []guard
 	alarms  []Alarm
@@ -61,16 +60,14 @@ type Supervisor struct {
 func New(f *furnace.Furnace, p Protection, fallback control.Strategy, now *control.Inputs, diagnostics *Diagnostics, wired []bool) *Supervisor {
 	v := &Supervisor{
 		furnace: f, protection: p, now: now, diagnostics: diagnostics, strategy: fallback, fallback: fallback,
-		temp: f.SensorFor(furnace.FurnaceTemp), o2: f.SensorFor(furnace.O2),
-		tempEstimate: f.Output(furnace.FurnaceTemp), o2Estimate: f.Output(furnace.O2),
-		bedTemp:    f.SensorFor(furnace.BedTemp),
+		temp: newMeasured(f, furnace.FurnaceTemp), bedTemp: newMeasured(f, furnace.BedTemp), o2: newMeasured(f, furnace.O2),
 		o2Setpoint: f.SetpointFor(furnace.O2), steamSetpoint: f.SetpointFor(furnace.Steam),
-		feed: f.ActuatorFor(furnace.Feed), burnerIndex: f.ActuatorFor(furnace.Burner),
-		trimAir: slices.IndexFunc(f.Actuators, func(a furnace.Actuator) bool { return a.Is(furnace.TrimsO2) }),
-		shown:   control.NewInputs(f, now.Estimate), resting: f.Nominal(), commands: f.Nominal(),
+		feeders:  newGroup(f, func(a *furnace.Actuator) bool { return a.Role == furnace.Feed }),
+		trimAirs: newGroup(f, func(a *furnace.Actuator) bool { return a.Is(furnace.TrimsO2) }),
+		shown:    control.NewInputs(f, now.Estimate), resting: f.Nominal(), commands: f.Nominal(),
 		overrides: overrideLimits{meanFuel: math.NaN(), heldFuel: math.NaN(), heldAir: f.Nominal()},
 	}
-	v.burner = burner{protection: &v.protection, actuator: &f.Actuators[v.burnerIndex], period: f.Period, smooth: math.NaN()}
+	v.burner = newBurner(f, &v.protection)
 	for i := range failsafes {
 		v.post(&failsafes[i], wired)
 	}
@@ -87,13 +84,17 @@ func (v *Supervisor) AlarmStates() []AlarmState { return v.states }
 // Step decides one cycle.
 func (v *Supervisor) Step() Decision {
 	v.followFuel()
-	v.burner.step(v.measuredOrEstimated(v.temp, v.tempEstimate), v.coolsToward())
+	v.timeRelay()
+	v.burner.step(v.measuredOrEstimated(v.temp), v.coolsToward())
 	v.strategyFailed, v.fallbackFailed = false, false
 	// A loop that fails is a cause like any other, so the cycle is decided
 	// again. That ends in safe at the latest, which runs no loop.
 	v.checkFailsafes(everyGuard)
 	for !v.decide() {
 		v.checkFailsafes(failedLoops)
+	}
+	if v.burner.onOff && v.writing {
+		v.burner.relay.follow(v.commands[v.burner.index])
 	}
 	v.moveSetpoints()
 	copy(v.now.Last, v.commands)
@@ -107,13 +108,11 @@ func (v *Supervisor) decide() bool {
 		for i := range v.commands {
 			v.commands[i] = v.furnace.Actuators[i].Safe
 		}
-		if v.actions&stopBurner != 0 {
-			v.commands[v.burnerIndex] = v.furnace.Actuators[v.burnerIndex].Low
-		}
+		v.makeBurnerSafe()
 		return true
 	}
 	v.limit()
-	v.test.advance(v.mode == Auto && v.actions == 0 && v.burner.output == 0, v.furnace.Period)
+	v.test.advance(v.mode == Auto && v.actions == 0 && !v.burner.calling, v.furnace.Period)
 	for i := range v.commands {
 		v.commands[i] = v.stepToward(i, v.resting[i])
 	}

@@ -52,7 +52,11 @@ func (v *Actuator) Step(readBack hal.Reading, command float64, driving bool) {
 
 // Deviates reports whether the actuator is not where its commands should have taken it.
 func (v *Actuator) Deviates() bool {
-	return v.Quality == hal.Good && math.Abs(v.Position-v.Expected) > v.actuator.Tolerance
+	tolerance := v.actuator.Tolerance
+	if v.actuator.OnOff {
+		tolerance = max(tolerance, v.actuator.Span()/2) // it jumps, where Expected glides
+	}
+	return v.Quality == hal.Good && math.Abs(v.Position-v.Expected) > tolerance
 }
 
 // State lists what a cycle leaves for the next.

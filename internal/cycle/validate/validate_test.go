@@ -84,3 +84,15 @@ func TestActuator(t *testing.T) {
 		t.Errorf("without a read-back it should move as expected: %+v", a)
 	}
 }
+
+func TestAnOnOffActuatorDeviatesOnlyOnTheWrongSide(t *testing.T) {
+	for position, want := range map[float64]bool{20: false, 0: true} {
+		a := NewActuator(&furnace.Actuator{High: 20, Rate: 20, Lag: 10, Tolerance: 1, OnOff: true}, 1)
+		for range 10 {
+			a.Step(good(position)[0], 20, true)
+		}
+		if a.Deviates() != want {
+			t.Errorf("at %g, 10 s after it was lit: %+v", position, a)
+		}
+	}
+}

@@ -51,8 +51,8 @@ func Config(t Tester, plant string) cycle.Config {
 	return s.Control
 }
 
-// ReadTuning reads a file that holds the strategies' tables alone.
-func ReadTuning(t Tester, path string, f *furnace.Furnace) loops.Tuning {
+// Parse reads a TOML file.
+func Parse(t Tester, path string) *settings.File {
 	t.Helper()
 	text, err := os.ReadFile(path)
 	if err != nil {
@@ -62,6 +62,13 @@ func ReadTuning(t Tester, path string, f *furnace.Furnace) loops.Tuning {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return file
+}
+
+// ReadTuning reads a file that holds the strategies' tables alone.
+func ReadTuning(t Tester, path string, f *furnace.Furnace) loops.Tuning {
+	t.Helper()
+	file := Parse(t, path)
 	tuning := loops.ReadTuning(file.Root(), f)
 	if err := file.Err(); err != nil {
 		t.Fatal(err)
