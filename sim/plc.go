@@ -19,8 +19,7 @@ func isTooCold(temp float64) bool { return !(temp >= 850) }
 
 // controlLaw is what a PLC computes. All values are in the site's order and units.
 type controlLaw interface {
-	// Control sets the commands that it has loops for. While it does not drive
-	// it tracks the positions, so that it takes over without a bump.
+	// Control sets the commands that it has loops for, and winds nothing up while it does not drive.
 	Control(readings, setpoints, positions []float64, driving bool, commands []float64)
 }
 
@@ -34,13 +33,14 @@ type plc struct {
 	burner    int // or -1
 
 	own     []float64 // its commands
+	offsets []float64 // from those to the positions that it took over; they fade
 	targets []float64 // those in force
 	burning int       // s for which an on/off burner has been on, or below 0 off
 }
 
 func newPLC(f *furnace.Furnace, law controlLaw) *plc {
 	c := &plc{
-		site: f, law: law, own: f.Nominal(), targets: f.Nominal(), burning: math.MinInt32 / 2,
+		site: f, law: law, own: f.Nominal(), targets: f.Nominal(), offsets: make([]float64, len(f.Actuators)), burning: math.MinInt32 / 2,
 		temp: f.SensorFor(furnace.FurnaceTemp), feeders: f.ActuatorsFor(furnace.Feed), burner: f.ActuatorFor(furnace.Burner),
 	}
 	for _, sp := range f.Setpoints {
@@ -53,6 +53,9 @@ func newPLC(f *furnace.Furnace, law controlLaw) *plc {
 func (c *plc) decide(p *Plant) []float64 {
 	c.law.Control(p.readings, c.setpoints, p.positions, !p.driven, c.own)
 	if p.driven {
+		for i, position := range p.positions {
+			c.offsets[i] = position - c.own[i]
+		}
 		copy(c.targets, p.commands)
 	} else {
 		c.drive(p)
@@ -68,8 +71,10 @@ func (c *plc) decide(p *Plant) []float64 {
 
 // drive obeys the plant's switches, and an on/off burner's minimum times.
 func (c *plc) drive(p *Plant) {
+	const fading = 300 // s
 	for i, command := range c.own {
-		c.targets[i] = p.drives[i].reachable(command)
+		c.offsets[i] *= 1 - 1.0/fading
+		c.targets[i] = p.drives[i].reachable(command + c.offsets[i])
 	}
 	if p.isOn(hal.FeedStop) {
 		c.stopFeed()

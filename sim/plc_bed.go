@@ -91,6 +91,6 @@ func (c *bedPLC) Control(readings, setpoints, positions []float64, driving bool,
 			// An integral that the takeover left outside the range may come back, but go no further.
 			l.integral = clamp(l.integral+push/l.reset, min(a.Low, l.integral), max(a.High, l.integral))
 		}
-		commands[l.actuator] = l.integral + push
+		commands[l.actuator] = a.Clamp(l.integral + push)
 	}
 }

@@ -125,7 +125,7 @@ func runChecked(t Trial, sabotage func(*moment)) (*Score, error) {
 		return nil, err
 	}
 	latched := slices.IndexFunc(l.controller.Alarms(), func(a loops.Alarm) bool { return a.Name == "latched" })
-	m := moment{actuators: l.director.plant.Actuators(), bed: fluidizing[l.director.plant.Name()], temps: findInterlocks(l)}
+	m := moment{actuators: l.sequencer.plant.Actuators(), bed: fluidizing[l.sequencer.plant.Name()], temps: findInterlocks(l)}
 	watch = func(s *Sample) error {
 		m.time, m.last, m.commands = s.Time, s.Time == l.seconds, append(m.commands[:0], l.controller.Commands()...)
 		for i, t := range m.temps {

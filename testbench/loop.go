@@ -5,21 +5,29 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle"
+	"stoker/internal/furnace"
+	"stoker/loops"
 	"stoker/sim"
 )
 
 // loop is a trial under way: a controller and a plant, back to back.
 type loop struct {
-	trial      Trial
-	seconds    int // scored
-	backend    *sim.Backend
-	controller *cycle.Controller
-	readings   []hal.Reading
-	director   *director
-	scorer     *scorer
-	chronicle  *chronicle
-	sampler    *sampler // nil unless the trial is watched
-	tape       *tape    // nil unless it is recorded
+	trial     Trial
+	suite     suite
+	seconds   int // scored
+	backend   *sim.Backend
+	readings  []hal.Reading
+	sequencer *sequencer
+
+	controller *cycle.Controller // nil leaves the plant to its PLC
+	idle       cycle.Record      // stands in for its record then
+	withheld   []hal.Command     // and these for its commands
+
+	scorer      *scorer
+	fleetScorer *fleetScorer // nil but on a version 2 grate
+	eventLog    *eventLog
+	sampler     *sampler  // nil unless the trial is watched
+	recorder    *recorder // nil unless it is recorded
 }
 
 func newLoop(t Trial) (*loop, error) {
@@ -35,39 +43,57 @@ func newLoop(t Trial) (*loop, error) {
 	if err != nil {
 		return nil, err
 	}
-	plant, err := sim.New(cfg.Furnace.Type, sim.Options{Seed: t.Seed, Noise: true, RandomWaste: t.RandomWaste, Vary: t.Vary})
+	f := t.Site.Control.Furnace
+	plant, err := sim.ForSite(t.Site.Line, f, sim.Options{Seed: t.Seed, Noise: true, RandomWaste: t.RandomWaste, Vary: t.Vary, Furnace: t.Furnace, PLC: t.PLC})
 	if err != nil {
 		return nil, err
 	}
-	events, err := schedule(plant, scenario.events, t.Faults, t.Orders)
-	if err != nil {
-		return nil, err
-	}
-	backend := sim.NewBackend(plant)
-	controller, err := cycle.New(cfg, backend.Inputs(), backend.Outputs())
+	events, err := schedule(plant, siteEvents(f, plant, scenario.events), t.Faults, t.Orders)
 	if err != nil {
 		return nil, err
 	}
 	l := &loop{
-		trial:      t,
-		seconds:    int(math.Round(t.Hours * hour)),
-		backend:    backend,
-		controller: controller,
-		readings:   make([]hal.Reading, len(backend.Inputs())),
-		director:   newDirector(plant, held, events),
-		chronicle:  newChronicle(controller.Alarms(), backend.Outputs()),
+		trial: t, suite: suites[suiteName(f)], seconds: int(math.Round(t.Hours * hour)),
+		backend: sim.NewBackend(plant), sequencer: newSequencer(plant, held, events), idle: cycle.Record{Mode: loops.Shadow},
 	}
-	l.scorer = newScorer(plant, l.director.targets, controller.Columns())
+	if suiteName(f) == sim.Fleet {
+		l.fleetScorer = newFleetScorer(f, l.sequencer)
+		l.fleetScorer.steam.wired = true
+		l.backend.WireSetpoint(l.fleetScorer.steam.name)
+	}
+	l.readings, l.withheld = make([]hal.Reading, len(l.backend.Inputs())), make([]hal.Command, len(l.backend.Outputs()))
+	return l, l.connect(cfg)
+}
+
+// connect builds the controller, and what watches it.
+func (l *loop) connect(cfg cycle.Config) (err error) {
+	t, plant := &l.trial, l.sequencer.plant
+	var columns []cycle.Column
+	if t.Strategy != PLCAlone {
+		l.controller, err = cycle.New(cfg, l.backend.Inputs(), l.backend.Outputs())
+		if err != nil {
+			return err
+		}
+		columns, l.eventLog = l.controller.Columns(), newEventLog(l.controller.Alarms(), cfg.Furnace.ActuatorsFor(furnace.Feed))
+	}
+	l.scorer = newScorer(plant, l.sequencer.targets, columns)
+	l.scorer.adopt(cfg.Furnace)
 	if t.Watch != nil {
-		l.sampler = newSampler(plant, l.director.targets, controller.Columns())
+		l.sampler = newSampler(plant, l.sequencer.targets, columns)
 	}
 	if t.Record != nil {
-		l.tape = newTape(&t, cfg, backend, controller)
+		l.recorder = newRecorder(t, cfg, l.backend, l.controller)
 	}
-	return l, nil
+	return nil
 }
 
 func (l *loop) run() (*Score, error) {
+	for now := -warmUp - l.suite.leadIn; now < -warmUp; now++ {
+		if _, err := l.sequencer.advance(now); err != nil {
+			return nil, err
+		}
+		l.backend.Write(l.withheld)
+	}
 	for now := -warmUp; now <= l.seconds; now++ {
 		if err := l.step(now); err != nil {
 			return nil, err
@@ -78,39 +104,59 @@ func (l *loop) run() (*Score, error) {
 
 // step runs the cycle of one moment, scores that moment, and lets a second pass.
 func (l *loop) step(now int) error {
-	requests, err := l.director.direct(now)
+	requests, err := l.sequencer.advance(now)
 	if err != nil {
 		return err
 	}
-	l.backend.Read(l.readings)
-	in := cycle.Inputs{Readings: l.readings, Acknowledged: l.backend.Acknowledged(), Requests: requests}
-	record := l.controller.Step(in)
-	if l.tape != nil {
-		if err := l.tape.add(in, record); err != nil {
-			return err
-		}
+	record, commands, err := l.control(now, requests)
+	if err != nil {
+		return err
 	}
-	commands := l.controller.Commands()
 	l.scorer.add(now, record, commands)
-	if now >= 0 {
-		l.chronicle.add(now, record, commands)
-	}
 	if l.sampler != nil {
-		if sample := l.sampler.take(now, record, commands); now > 0 {
+		sample := l.sampler.take(now, record, commands)
+		if now > 0 {
 			if err := l.trial.Watch(sample); err != nil {
 				return err
 			}
 		}
 	}
 	l.backend.Write(commands)
+	if l.fleetScorer != nil && now >= 0 && now < l.seconds {
+		l.fleetScorer.add()
+	}
 	return nil
+}
+
+func (l *loop) control(now int, requests []cycle.Request) (*cycle.Record, []hal.Command, error) {
+	if l.controller == nil {
+		return &l.idle, l.withheld, nil
+	}
+	l.backend.Read(l.readings)
+	in := cycle.Inputs{Readings: l.readings, Acknowledged: l.backend.Acknowledged(), Requests: requests}
+	record := l.controller.Step(in)
+	commands := l.controller.Commands()
+	if now >= 0 {
+		l.eventLog.add(now, record, commands)
+	}
+	if l.recorder != nil {
+		return record, commands, l.recorder.add(in, record)
+	}
+	return record, commands, nil
 }
 
 func (l *loop) score() *Score {
 	s := l.scorer.score()
 	s.Strategy, s.Scenario, s.Seed = l.trial.Strategy, l.trial.Scenario, l.trial.Seed
 	s.Arith, s.RandomWaste, s.Vary = l.trial.Arith, l.trial.RandomWaste, l.trial.Vary
-	s.Events, s.FeedBlocks = l.chronicle.events, l.chronicle.feedBlocks
+	if l.controller != nil {
+		s.Events, s.FeedBlocks = l.eventLog.events, l.eventLog.feedBlocks
+	} else {
+		s.Events, s.Digest = []Event{}, ""
+	}
+	if l.fleetScorer != nil {
+		s.FleetScore = l.fleetScorer.score()
+	}
 	for _, f := range l.trial.Faults {
 		s.Faults = append(s.Faults, f.String())
 	}

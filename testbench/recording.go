@@ -21,33 +21,33 @@ type Recording struct {
 	Err     error // likewise: the failure to write that ended the trial
 }
 
-// tape is a Recording under way.
-type tape struct {
+// recorder is a Recording under way.
+type recorder struct {
 	*Recording
-	recorder *recording.Recorder
+	files *recording.Recorder
 }
 
-func newTape(t *Trial, cfg cycle.Config, backend hal.Backend, controller *cycle.Controller) *tape {
+func newRecorder(t *Trial, cfg cycle.Config, backend hal.Backend, controller *cycle.Controller) *recorder {
 	settings, run := t.Site.Recording, t.Site.Run(t.Record.Stoker, backend)
 	settings.Dir, settings.Flush = t.Record.Dir, time.Hour
 	run.Overlay, run.Simulated = recording.OverlayOf(t.Site.Control, cfg), true
-	return &tape{t.Record, recording.NewRecorder(settings, run, controller)}
+	return &recorder{t.Record, recording.NewRecorder(settings, run, controller)}
 }
 
-func (t *tape) add(in cycle.Inputs, record *cycle.Record) error {
-	t.recorder.Add(t.Start.Add(time.Duration(record.Cycle-1)*time.Second), in, record)
-	return t.note(t.recorder.Write())
+func (r *recorder) add(in cycle.Inputs, record *cycle.Record) error {
+	r.files.Add(r.Start.Add(time.Duration(record.Cycle-1)*time.Second), in, record)
+	return r.note(r.files.Write())
 }
 
-func (t *tape) close() error {
-	err := t.note(t.recorder.Close())
-	t.Removed = t.recorder.Removed()
+func (r *recorder) close() error {
+	err := r.note(r.files.Close())
+	r.Removed = r.files.Removed()
 	return err
 }
 
-func (t *tape) note(err error) error {
-	if err != nil && t.Err == nil {
-		t.Err = fmt.Errorf("cannot write the recording: %w", err)
+func (r *recorder) note(err error) error {
+	if err != nil && r.Err == nil {
+		r.Err = fmt.Errorf("cannot write the recording: %w", err)
 	}
-	return t.Err
+	return r.Err
 }

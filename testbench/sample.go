@@ -43,7 +43,7 @@ type sampler struct {
 	plant     *sim.Plant
 	targets   []target
 	estimates []estimate
-	inForce   []float64 // the last command written to each actuator
+	inForce   []float64 // the last command written to each actuator, or where the PLC has taken it
 	sample    Sample
 }
 
@@ -67,6 +67,8 @@ func (s *sampler) take(now int, record *cycle.Record, commands []hal.Command) *S
 	for i := range s.inForce {
 		if commands[i].Write {
 			s.inForce[i] = commands[i].Value
+		} else if s.plant.PLC() != "" && !s.plant.Driven() {
+			s.inForce[i] = s.plant.Positions()[i]
 		}
 	}
 	values := s.sample.Values[:0]

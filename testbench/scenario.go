@@ -8,7 +8,7 @@ import (
 	"stoker/sim"
 )
 
-// DefaultScenario is the one that every plant has: a day of random waste.
+// DefaultScenario is the one that every built-in plant has: a day of random waste.
 const DefaultScenario = "waste"
 
 // Times are in seconds from the end of the warm-up.
@@ -20,6 +20,11 @@ const (
 // suites holds what each plant is put through. It is the fixed half of the
 // benchmark: nothing here is ever changed to improve a score.
 var suites = map[string]suite{
+	sim.Fleet: {
+		leadIn:    fleetLeadIn,
+		setpoints: []setpoint{{name: "steam"}, {name: "o2"}}, // at the site's values
+		scenarios: []scenario{usualDay, turndown, rain, aged},
+	},
 	"grate": {
 		setpoints: []setpoint{{"steam", 100}, {"o2", 8.5}, {"bed_height_1", 0.85}},
 		scenarios: []scenario{waste, loadChange, steamDip, wetLoad, blockage(45 * minute)},
@@ -34,6 +39,39 @@ var suites = map[string]suite{
 	},
 }
 
+// The scenarios of the fleet.
+var (
+	usualDay = scenario{name: "day", hours: 24, randomWaste: true}
+
+	turndown = scenario{name: "turndown", hours: 24, randomWaste: true, events: []event{
+		{at: 2 * hour, do: scaleSetpoint, name: "steam", value: 0.75, over: 30 * minute},
+		{at: 14*hour - 30*minute, do: scaleSetpoint, name: "steam", value: 1, over: 30 * minute},
+	}}
+
+	rain = scenario{name: "rain", hours: 24, randomWaste: true, events: []event{
+		{at: 2 * hour, do: shiftMean, name: "moisture", value: 0.08, over: hour},
+		{at: 13 * hour, do: shiftMean, name: "moisture", value: 0, over: hour},
+	}}
+
+	// Months later: drier but slower waste, a worn ram, fouled walls and more false air.
+	aged = scenario{name: "aged", hours: 24, randomWaste: true, events: []event{
+		{at: fleetStart, do: shiftMean, name: "moisture", value: -0.04},
+		{at: fleetStart, do: setMean, name: "reactivity", value: 0.9},
+		{at: fleetStart, do: setMean, name: "fill", value: 0.8},
+		{at: fleetStart, do: setMean, name: "fouling", value: 0.2},
+		{at: fleetStart, do: setMean, name: "leak", value: 0.05},
+	}}
+)
+
+const (
+	fleetLeadIn = 2 * hour
+	fleetStart  = -warmUp - fleetLeadIn
+
+	usualSludgeFeed = 1100  // kg/h
+	usualNitrogen   = 0.019 // of the dry solids
+)
+
+// The scenarios of the built-in plants, and of the beds at any size.
 var (
 	waste = scenario{name: DefaultScenario, hours: 24, randomWaste: true}
 
@@ -58,12 +96,12 @@ var (
 
 	feedStep = scenario{name: "feed-step", hours: 3, events: []event{
 		{at: 30 * minute, do: setManual, name: "feed", value: 935},
-		{at: 2 * hour, do: setManual, name: "feed", value: 1100},
+		{at: 2 * hour, do: setManual, name: "feed", value: usualSludgeFeed},
 	}}
 
 	nitrogenStep = scenario{name: "nitrogen-step", hours: 3, events: []event{
 		{at: 30 * minute, do: setMean, name: "nitrogen", value: 0.025},
-		{at: 2 * hour, do: setMean, name: "nitrogen", value: 0.019},
+		{at: 2 * hour, do: setMean, name: "nitrogen", value: usualNitrogen},
 	}}
 )
 
@@ -76,6 +114,7 @@ func blockage(seconds int) scenario {
 }
 
 type suite struct {
+	leadIn    int // s under the PLC alone, ahead of the warm-up
 	setpoints []setpoint
 	scenarios []scenario
 }
@@ -108,14 +147,14 @@ const (
 	scaleSetpoint action = iota // the operator ramps a setpoint to value times its first
 	setManual                   // the operator puts an actuator at value
 	setMean                     // a disturbance's mean becomes value
-	shiftMean                   // a disturbance's mean becomes its usual one plus value
+	shiftMean                   // a disturbance's mean ramps to its usual one plus value
 	drawSteam                   // value t/h of steam goes missing
 	order                       // the operator asks for the named mode, or resets
 	startFault
 	endFault
 )
 
-// Scenarios names the scenarios of a plant, the default first.
+// Scenarios names the scenarios of a built-in plant or of [sim.Fleet], the default first.
 func Scenarios(plant string) []string {
 	var names []string
 	for _, s := range suites[plant].scenarios {
@@ -137,7 +176,11 @@ func findScenario(plant, name string) (scenario, error) {
 	names := Scenarios(plant)
 	i := slices.Index(names, name)
 	if i < 0 {
-		return scenario{}, fmt.Errorf("the %s plant has no scenario %q; it has %s", plant, name, strings.Join(names, ", "))
+		subject := "the " + plant + " plant"
+		if plant == sim.Fleet {
+			subject = "a version 2 grate"
+		}
+		return scenario{}, fmt.Errorf("%s has no scenario %q; it has %s", subject, name, strings.Join(names, ", "))
 	}
 	return suites[plant].scenarios[i], nil
 }

@@ -21,14 +21,14 @@ func calmPlant(t *testing.T, name string) *sim.Plant {
 }
 
 func TestGrateScenariosHappenOnTime(t *testing.T) {
-	setpoint := func(d *director) float64 { return d.targets[0].now }
-	steam := func(d *director) float64 { return d.plant.Truth()[0] }
-	moisture := func(d *director) float64 { return d.plant.Waste()[0] }
-	fill := func(d *director) float64 { return d.plant.Waste()[1] }
+	setpoint := func(d *sequencer) float64 { return d.targets[0].now }
+	steam := func(d *sequencer) float64 { return d.plant.Truth()[0] }
+	moisture := func(d *sequencer) float64 { return d.plant.Waste()[0] }
+	fill := func(d *sequencer) float64 { return d.plant.Waste()[1] }
 	for _, c := range []struct {
 		name  string
 		hours float64
-		probe func(*director) float64
+		probe func(*sequencer) float64
 		want  map[int]float64 // in the second that begins at each time
 		told  []string
 	}{
@@ -44,10 +44,10 @@ func TestGrateScenariosHappenOnTime(t *testing.T) {
 			t.Fatal(err)
 		}
 		expectNear(t, c.name+" hours", s.hours, c.hours, 0)
-		d := newDirector(calmGrate(t), suites["grate"].setpoints, s.events)
+		d := newSequencer(calmGrate(t), suites["grate"].setpoints, s.events)
 		var told []string
 		for now := range 6 * hour {
-			requests, err := d.direct(now)
+			requests, err := d.advance(now)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -85,11 +85,11 @@ func TestBedScenariosHappenOnTime(t *testing.T) {
 			t.Fatal(err)
 		}
 		expectNear(t, c.name+" hours", s.hours, c.hours, 0)
-		d := newDirector(calmPlant(t, c.plant), suites[c.plant].setpoints, s.events)
+		d := newSequencer(calmPlant(t, c.plant), suites[c.plant].setpoints, s.events)
 		watched := slices.IndexFunc(d.plant.Disturbances(), func(d sim.Disturbance) bool { return d.Name == c.disturbance })
 		var told []string
 		for now := range int(c.hours * hour) {
-			requests, err := d.direct(now)
+			requests, err := d.advance(now)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -108,8 +108,8 @@ func TestBedScenariosHappenOnTime(t *testing.T) {
 }
 
 func TestOperatorsFeedGoesThroughTheController(t *testing.T) {
-	d := newDirector(calmGrate(t), nil, []event{{at: 5, do: setManual, name: "feed", value: 20}})
-	got, err := d.direct(5)
+	d := newSequencer(calmGrate(t), nil, []event{{at: 5, do: setManual, name: "feed", value: 20}})
+	got, err := d.advance(5)
 	if want := []cycle.Request{{Action: cycle.SetManual, Name: "feed", Value: 20}}; err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %v, %v; want %v", got, err, want)
 	}

@@ -17,6 +17,8 @@ type Summary struct {
 	Schema    int                `json:"schema"`    // the version of this document
 	Simulated bool               `json:"simulated"` // always: these are no measurements of a furnace
 	Plant     string             `json:"plant"`
+	Furnace   int                `json:"furnace,omitempty"` // the number that a version 2 grate was drawn from
+	PLC       string             `json:"plc,omitempty"`     // of a version 2 site's plant
 	Hours     float64            `json:"hours"`
 	Vary      map[string]float64 `json:"vary,omitempty"`
 
@@ -32,6 +34,8 @@ type Summary struct {
 // and all but Digest leaves out the warm-up.
 type Score struct {
 	Summary
+	*FleetScore // nil but on a version 2 grate
+
 	Strategy    string   `json:"strategy"`
 	Arith       string   `json:"arith"`
 	Scenario    string   `json:"scenario"`
@@ -45,12 +49,14 @@ type Score struct {
 	IAE       map[string]float64 `json:"iae"` // ∫|e| dt, in unit·seconds
 	Peak      map[string]float64 `json:"peak"`
 
-	// Travel is the actuators' movement, sampled every 10 s, in ranges per hour.
+	// Travel is the actuators' movement, sampled every 10 s, in ranges per hour:
+	// the mean within each role, summed over the roles.
 	Travel    float64            `json:"travel"`
 	Actuators []sim.Actuator     `json:"-"` // in the plant's order
 	TravelOf  map[string]float64 `json:"travel_of"`
 
 	BurnerEnergy     float64 `json:"burner_mwh"`
+	HasNOx           bool    `json:"-"`                  // the plant makes some
 	NOxExcess        float64 `json:"nox_excess"`         // time mean of what lies over NOxLimit
 	SecondsUnderTemp int     `json:"seconds_under_temp"` // under LegalTemp
 	FeedBlocks       int     `json:"feed_blocks"`        // by an interlock on the furnace's or the bed's temperature
@@ -102,7 +108,7 @@ func (all spreads) summary(p *sim.Plant, seconds int) Summary {
 		return byName
 	}
 	return Summary{
-		Schema: 1, Simulated: true, Plant: p.Name(), Hours: float64(seconds) / hour, Outputs: p.Outputs(),
+		Schema: 1, Simulated: true, Plant: p.Name(), Furnace: p.Number(), PLC: p.PLC(), Hours: float64(seconds) / hour, Outputs: p.Outputs(),
 		Min:   each(func(s spread) float64 { return s.low }),
 		Max:   each(func(s spread) float64 { return s.high }),
 		Mean:  each(func(s spread) float64 { return s.mean }),

@@ -10,6 +10,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle"
+	"stoker/internal/furnace"
 	"stoker/loops"
 	"stoker/sim"
 )
@@ -18,9 +19,10 @@ const travelPeriod = 10 // s between the positions that travel is summed from
 
 // scorer adds up a Score second by second, without allocating.
 type scorer struct {
-	plant             *sim.Plant
-	targets           []target // the director's, which it keeps up to date
-	temp, nox, burner int      // indices; nox is -1 on a plant without it
+	plant   *sim.Plant
+	targets []target  // the sequencer's, which it keeps up to date
+	peers   []float64 // by actuator, how many have its role
+	lookAt  int       // the second, of each travelPeriod, in which the positions are looked at
 
 	seconds   int
 	outputs   spreads
@@ -30,6 +32,7 @@ type scorer struct {
 	positions []float64   // at the last look
 	travelled []float64   // by actuator, in its unit
 	underTemp int
+	hasNOx    bool
 	noxExcess float64 // mg/Nm³·s
 	burnerMJ  float64
 	inMode    []int
@@ -51,7 +54,8 @@ func findOutput(p *sim.Plant, name string) int {
 func findEstimates(p *sim.Plant, columns []cycle.Column) []estimate {
 	var found []estimate
 	for i, c := range columns {
-		if output := findOutput(p, c.Signal); c.Kind == cycle.Estimate && output >= 0 {
+		output := findOutput(p, c.Signal)
+		if c.Kind == cycle.Estimate && output >= 0 && (c.Unit == "" || c.Unit == p.Outputs()[output].Unit) {
 			found = append(found, estimate{i, output})
 		}
 	}
@@ -62,9 +66,7 @@ func newScorer(p *sim.Plant, targets []target, columns []cycle.Column) *scorer {
 	s := &scorer{
 		plant:     p,
 		targets:   targets,
-		temp:      findOutput(p, "furnace_temp"),
-		nox:       findOutput(p, "nox"),
-		burner:    slices.IndexFunc(p.Actuators(), func(a sim.Actuator) bool { return a.Name == "burner" }),
+		peers:     slices.Repeat([]float64{1}, len(p.Actuators())),
 		outputs:   make(spreads, len(p.Outputs())),
 		estimates: findEstimates(p, columns),
 		positions: slices.Clone(p.Positions()),
@@ -83,6 +85,19 @@ func newScorer(p *sim.Plant, targets []target, columns []cycle.Column) *scorer {
 	return s
 }
 
+// adopt counts travel by a site's roles, and at the fleet's moments on its grates.
+func (s *scorer) adopt(f *furnace.Furnace) {
+	if f.Version < 2 {
+		return
+	}
+	for i, a := range f.Actuators {
+		s.peers[i] = float64(len(f.ActuatorsFor(a.Role)))
+	}
+	if suiteName(f) == sim.Fleet {
+		s.lookAt = 1
+	}
+}
+
 // add takes in the plant as it is now, and what the controller made of it.
 // The scored moments are those after 0.
 func (s *scorer) add(now int, record *cycle.Record, commands []hal.Command) {
@@ -94,7 +109,7 @@ func (s *scorer) add(now int, record *cycle.Record, commands []hal.Command) {
 	s.seconds++
 	s.addPlant()
 	s.addController(record)
-	if now%travelPeriod == 0 {
+	if now%travelPeriod == s.lookAt {
 		for i, position := range s.plant.Positions() {
 			s.travelled[i] += math.Abs(position - s.positions[i])
 			s.positions[i] = position
@@ -108,18 +123,19 @@ func (s *scorer) addPlant() {
 	for i := range s.errors {
 		s.errors[i].add(s.targets[i].now, truth)
 	}
-	if truth[s.temp] < LegalTemp {
+	vitals := s.plant.Vitals()
+	if vitals.FurnaceTemp < LegalTemp {
 		s.underTemp++
 	}
-	if s.nox >= 0 {
-		s.noxExcess += max(truth[s.nox]-NOxLimit, 0)
-	}
-	s.burnerMJ += s.plant.Positions()[s.burner]
+	s.hasNOx = s.hasNOx || vitals.NOx > 0
+	s.noxExcess += max(vitals.NOx-NOxLimit, 0)
+	s.burnerMJ += vitals.Burner
 }
 
 func (s *scorer) addController(record *cycle.Record) {
 	s.inMode[record.Mode]++
-	if s.last = record; record.Limit != "" {
+	s.last = record
+	if record.Limit != "" {
 		s.limited[record.Limit]++
 	}
 	for i, e := range s.estimates {
@@ -153,6 +169,7 @@ func (s *scorer) score() *Score {
 
 		Actuators:        s.plant.Actuators(),
 		BurnerEnergy:     s.burnerMJ / hour,
+		HasNOx:           s.hasNOx,
 		NOxExcess:        s.noxExcess / float64(s.seconds),
 		SecondsUnderTemp: s.underTemp,
 		Digest:           hex.EncodeToString(s.digest.Sum(nil)[:16]),
@@ -164,7 +181,7 @@ func (s *scorer) score() *Score {
 	}
 	for i, a := range score.Actuators {
 		score.TravelOf[a.Name] = s.travelled[i] / (a.High - a.Low) / score.Hours
-		score.Travel += score.TravelOf[a.Name]
+		score.Travel += score.TravelOf[a.Name] / s.peers[i]
 	}
 	for _, miss := range s.misses {
 		if miss.n > 0 {

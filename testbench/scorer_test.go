@@ -19,7 +19,7 @@ func TestScoresOfAWorkedExample(t *testing.T) {
 		{Signal: "unburnt", Kind: cycle.Estimate},
 		{Signal: "not_a_true_output", Kind: cycle.Estimate},
 	}
-	scorer := newScorer(p, []target{{setpoint: setpoint{"steam", 100}, now: 100}}, columns)
+	scorer := newScorer(p, []target{{setpoint: setpoint{"steam", 100}, ramp: ramp{now: 100}}}, columns)
 	for now := -5; now <= 40; now++ {
 		steam, temp, nox, burner, mode := 102.0, 850.0, 150.0, 6.0, loops.Auto
 		switch {
@@ -33,7 +33,7 @@ func TestScoresOfAWorkedExample(t *testing.T) {
 		for name, v := range map[string]float64{"steam": steam, "furnace_temp": temp, "nox": nox, "lhv": 9} {
 			p.Truth()[findOutput(p, name)] = v
 		}
-		p.Positions()[scorer.burner] = burner
+		p.Positions()[len(p.Positions())-1] = burner
 		record := cycle.Record{Mode: mode, Values: []float64{77, 9.5, math.NaN(), 1}}
 		scorer.add(now, &record, nil)
 	}

@@ -6,12 +6,12 @@ import (
 	"stoker/sim"
 )
 
-// Script drives a plant in open loop: no controller, no noise, no warm-up.
+// Script drives a plant in open loop: no controller, no noise, no warm-up. Of a PLC, only the interlock acts.
 type Script struct {
 	// Unknown lists the columns of the file that mean nothing on this plant.
 	Unknown []string
 
-	plant string
+	build func() (*sim.Plant, error)
 	vary  map[string]float64
 	rows  []scriptRow
 }
@@ -26,10 +26,11 @@ type scriptRow struct {
 // watch is set, it sees a sample for each row: that row's inputs, and the
 // outputs just before they take effect. The summary is of every second.
 func (s *Script) Run(watch func(*Sample) error) (*Summary, error) {
-	p, err := sim.New(s.plant, sim.Options{Vary: s.vary})
+	p, err := s.build()
 	if err != nil {
 		return nil, err
 	}
+	p.SetDriven(true)
 	outputs := make(spreads, len(p.Outputs()))
 	outputs.add(p.Truth())
 	start := s.rows[0].time

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"stoker/internal/site"
 	"stoker/internal/study/plantdata"
 	"stoker/sim"
 )
@@ -17,11 +18,19 @@ import (
 // disturbances. What is left out, or left empty, stays as it was. Errors begin
 // with name.
 func ReadScript(name string, r io.Reader, plant string, vary map[string]float64) (*Script, error) {
-	p, err := sim.New(plant, sim.Options{Vary: vary})
+	return readScript(name, r, &Script{vary: vary, build: func() (*sim.Plant, error) { return sim.New(plant, sim.Options{Vary: vary}) }})
+}
+
+// ReadSiteScript is ReadScript for the plant of a site.
+func ReadSiteScript(name string, r io.Reader, of *site.Site, options sim.Options) (*Script, error) {
+	return readScript(name, r, &Script{vary: options.Vary, build: func() (*sim.Plant, error) { return sim.ForSite(of.Line, of.Control.Furnace, options) }})
+}
+
+func readScript(name string, r io.Reader, s *Script) (*Script, error) {
+	p, err := s.build()
 	if err != nil {
 		return nil, err
 	}
-	s := &Script{plant: plant, vary: vary}
 	if err := s.read(r, p); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -39,6 +48,9 @@ func (s *Script) read(r io.Reader, p *sim.Plant) error {
 	}
 	row := scriptRow{inputs: slices.Concat(p.Positions(), p.Waste())}
 	names := plantNames(p)
+	for i, name := range names {
+		names[i] = strings.ToLower(name)
+	}
 	layout, err := readHeader(header, names[:len(row.inputs)])
 	if err != nil {
 		return err

@@ -1,9 +1,12 @@
 package testbench
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"stoker/internal/furnace"
+	"stoker/internal/site"
 	"stoker/sim"
 )
 
@@ -11,40 +14,56 @@ import (
 const Calm = "calm"
 
 // Stage puts a plant through a scenario and faults while its controller runs
-// elsewhere, as on a bench. What the operator does is left to that controller's.
+// elsewhere, as on a bench. What the operator does is left to that controller's,
+// and reaches only the plant's PLC.
 type Stage struct {
-	Plant *sim.Plant
+	Plant    *sim.Plant
+	Scenario string
 	// OperatorOnly is set if the scenario has events, and none is the plant's.
 	OperatorOnly bool
 
-	director *director
+	sequencer *sequencer
 }
 
-// NewStage builds the plant as a trial would. The scenario decides whether its waste is random.
+// NewStage builds a built-in plant as a trial would. The scenario decides whether its waste is random.
 func NewStage(plant, scenarioName string, options sim.Options, faults []sim.Fault) (*Stage, error) {
-	s, unknown := findScenario(plant, scenarioName)
+	return newStage("", &furnace.Furnace{Type: plant, Version: 1}, scenarioName, options, faults)
+}
+
+// NewSiteStage is NewStage for the plant of a site. An empty scenario is that plant's default.
+func NewSiteStage(s *site.Site, scenarioName string, options sim.Options, faults []sim.Fault) (*Stage, error) {
+	f := s.Control.Furnace
+	return newStage(s.Line, f, cmp.Or(scenarioName, Scenarios(suiteName(f))[0]), options, faults)
+}
+
+func newStage(line string, f *furnace.Furnace, scenarioName string, options sim.Options, faults []sim.Fault) (*Stage, error) {
+	s, unknown := findScenario(suiteName(f), scenarioName)
 	options.RandomWaste = s.randomWaste
-	p, err := sim.New(plant, options)
+	p, err := sim.ForSite(line, f, options)
 	if err != nil {
 		return nil, err
 	}
 	if unknown != nil && scenarioName != Calm {
 		return nil, fmt.Errorf("%w, %s", unknown, Calm)
 	}
-	ofPlant := slices.DeleteFunc(slices.Clone(s.events), event.byOperator)
-	events, err := schedule(p, ofPlant, faults, nil)
+	events := slices.Clone(siteEvents(f, p, s.events))
+	operatorOnly := len(events) > 0 && !slices.ContainsFunc(events, func(e event) bool { return !e.byOperator() })
+	if p.PLC() == "" {
+		events = slices.DeleteFunc(events, event.byOperator)
+	}
+	events, err = schedule(p, events, faults, nil)
 	if err != nil {
 		return nil, err
 	}
-	return &Stage{Plant: p, OperatorOnly: len(s.events) > 0 && len(ofPlant) == 0, director: newDirector(p, nil, events)}, nil
+	return &Stage{Plant: p, Scenario: scenarioName, OperatorOnly: operatorOnly, sequencer: newSequencer(p, siteSetpoints(f), events)}, nil
 }
 
-// Advance stages what is due by a second from the end of the warm-up, and
+// Advance applies what is due by a second from the end of the warm-up, and
 // tells of each thing in a few words.
 func (s *Stage) Advance(now int, tell func(string)) {
-	pending := s.director.pending
-	_, err := s.director.direct(now)
-	for _, e := range pending[:len(pending)-len(s.director.pending)] {
+	pending := s.sequencer.pending
+	_, err := s.sequencer.advance(now)
+	for _, e := range pending[:len(pending)-len(s.sequencer.pending)] {
 		tell(e.describe())
 	}
 	if err != nil {
@@ -57,17 +76,22 @@ func (e event) byOperator() bool {
 }
 
 func (e event) describe() string {
-	switch e.do {
-	case startFault:
+	switch {
+	case e.do == startFault:
 		return fmt.Sprintf("fault %s begins", e.fault)
-	case endFault:
+	case e.do == endFault:
 		return fmt.Sprintf("fault %s ends", e.fault)
-	case shiftMean:
-		if e.value == 0 {
-			return e.name + " is back at its usual mean"
-		}
+	case e.do == scaleSetpoint:
+		return fmt.Sprintf("the PLC's %s setpoint goes to %.3g %% in %d min", e.name, 100*e.value, e.over/minute)
+	case e.do == setManual:
+		return fmt.Sprintf("the PLC is to hold %s at %.4g", e.name, e.value)
+	case e.do == shiftMean && e.over > 0:
+		return fmt.Sprintf("%s goes to %+.3g from its usual mean in %d min", e.name, e.value, e.over/minute)
+	case e.do == shiftMean && e.value == 0:
+		return e.name + " is back at its usual mean"
+	case e.do == shiftMean:
 		return fmt.Sprintf("%s is now %+.3g from its usual mean", e.name, e.value)
-	case drawSteam:
+	case e.do == drawSteam:
 		return fmt.Sprintf("the steam draw is now %.3g t/h", e.value)
 	}
 	return fmt.Sprintf("%s is now %.3g", e.name, e.value)

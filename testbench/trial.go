@@ -30,21 +30,27 @@ const (
 	maxHours = 10 * 365 * 24 // the seconds must fit a 32-bit int
 )
 
+// PLCAlone is the strategy of a trial without a controller, which scores the plant's own control.
+const PLCAlone = "plc"
+
 // Trial says what to simulate. Only Site is required.
 type Trial struct {
-	// Site is the controller; its furnace type chooses the plant. Run leaves
+	// Site is the controller; [sim.ForSite] gives its plant. Run leaves
 	// it unchanged, but trials that run at the same time need one each.
 	Site     *site.Site
-	Strategy string  // "" for the site's
+	Strategy string  // "" for the site's, or PLCAlone
 	Arith    string  // likewise
-	Scenario string  // "" for DefaultScenario
+	Scenario string  // "" for the first of the plant's
 	Seed     uint64  // of the waste and the noise
 	Hours    float64 // scored; 0 for the scenario's own length
+
+	Furnace int    // as in [sim.Options]
+	PLC     string // likewise
 
 	Vary        map[string]float64 // factors on the plant's constants, unknown to the controller
 	TestSignal  bool               // on, whatever the site says
 	RandomWaste bool               // in any scenario, not only the default one
-	Setpoints   map[string]float64 // held in place of the standard ones
+	Setpoints   map[string]float64 // held in place of the standard ones, or of a version 2 site's own
 
 	Faults []sim.Fault // timed from the end of the warm-up
 	Orders []Order
@@ -56,15 +62,15 @@ type Trial struct {
 }
 
 // Run simulates an unscored hour at the setpoints and then the scenario, as
-// fast as it goes. Equal trials give equal scores.
+// fast as it goes. A version 2 grate first runs two hours under its PLC. Equal trials give equal scores.
 func Run(t Trial) (*Score, error) {
 	l, err := newLoop(t)
 	if err != nil {
 		return nil, err
 	}
 	score, err := l.run()
-	if l.tape != nil {
-		err = cmp.Or(err, l.tape.close())
+	if l.recorder != nil {
+		err = cmp.Or(err, l.recorder.close())
 	}
 	return score, err
 }
@@ -78,7 +84,7 @@ func (t *Trial) resolve() (scenario, error) {
 	if f.Period != 1 {
 		return scenario{}, fmt.Errorf("the simulated plants advance 1 s a cycle, but the site's period is %g s", f.Period)
 	}
-	s, err := findScenario(f.Type, cmp.Or(t.Scenario, DefaultScenario))
+	s, err := findScenario(suiteName(f), cmp.Or(t.Scenario, Scenarios(suiteName(f))[0]))
 	if err != nil {
 		return scenario{}, err
 	}
@@ -90,7 +96,18 @@ func (t *Trial) resolve() (scenario, error) {
 	if !(math.Round(t.Hours*hour) >= 1 && t.Hours <= maxHours) {
 		return scenario{}, fmt.Errorf("a run lasts from one second to %d hours, not %g hours", maxHours, t.Hours)
 	}
-	return s, t.checkTimes()
+	return s, cmp.Or(t.checkTimes(), t.checkPLCAlone())
+}
+
+func (t *Trial) checkPLCAlone() error {
+	switch {
+	case t.Strategy != PLCAlone:
+	case t.Site.Control.Furnace.Version < 2:
+		return errors.New("the built-in plants have no PLC to score: that takes the fleet, or a version 2 site")
+	case t.Record != nil || t.Orders != nil || t.TestSignal:
+		return errors.New("with the PLC alone no controller runs, so there is none to record, to give orders to or to play a test signal")
+	}
+	return nil
 }
 
 // checkTimes refuses a fault or an order that the run would never reach.
@@ -110,12 +127,19 @@ func (t *Trial) checkTimes() error {
 
 // setpoints returns what is to be held at the start.
 func (t *Trial) setpoints() ([]setpoint, error) {
-	plant := t.Site.Control.Furnace.Type
-	held, names := slices.Clone(suites[plant].setpoints), Setpoints(plant)
+	f := t.Site.Control.Furnace
+	held := siteSetpoints(f)
+	var names []string
+	for _, sp := range held {
+		names = append(names, sp.name)
+	}
 	for _, name := range slices.Sorted(maps.Keys(t.Setpoints)) {
-		i := slices.Index(names, name)
+		i := -1
+		if known := f.Setpoint(name); known >= 0 {
+			i = slices.Index(names, f.Setpoints[known].Name)
+		}
 		if i < 0 {
-			return nil, fmt.Errorf("the %s plant has no setpoint %q; it has %s", plant, name, strings.Join(names, ", "))
+			return nil, fmt.Errorf("the %s plant has no setpoint %q; it has %s", f.Type, name, strings.Join(names, ", "))
 		}
 		held[i].value = t.Setpoints[name]
 	}

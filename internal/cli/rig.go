@@ -20,22 +20,24 @@ const (
 )
 
 type rigCmd struct {
-	Plant     string        `required:"" placeholder:"PLANT" help:"The furnace type to simulate: grate, fluidbed or sludge."`
-	Device    string        `required:"" placeholder:"DEVICE" help:"Where to listen: tcp://HOST:PORT (port 0 takes a free one) or a serial port."`
-	Baud      int           `default:"19200" help:"The serial port's baud rate."`
-	Parity    string        `default:"even" help:"The serial port's parity: even, odd or none."`
-	Echo      bool          `help:"The serial adapter hears what it sends."`
-	Speed     float64       `default:"1" help:"Plant seconds a wall second. Give 'stoker run' the same."`
-	Scenario  string        `default:"waste" help:"The disturbances: waste (random), calm (none), or those of a scenario such as wet-load."`
-	WarmUp    time.Duration `default:"1h" help:"Plant time before the clock of the scenario and the faults starts; 0 skips it."`
-	Seed      uint64        `default:"1" help:"Chooses the random waste and the sensors' noise."`
-	Vary      []string      `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant. Repeatable."`
-	faultFlag `embed:""`
-	For       time.Duration `placeholder:"DURATION" help:"Stop after this much wall time. Default: run until interrupted."`
+	Plant        string `placeholder:"PLANT" help:"What to simulate: fleet, or the built-in grate, fluidbed or sludge."`
+	Site         string `placeholder:"FILE" help:"Simulate this site's furnace. A version 2 file gets one of its own layout and size, with the registers in its order."`
+	furnaceFlags `embed:""`
+	Device       string        `required:"" placeholder:"DEVICE" help:"Where to listen: tcp://HOST:PORT (port 0 takes a free one) or a serial port."`
+	Baud         int           `default:"19200" help:"The serial port's baud rate."`
+	Parity       string        `default:"even" help:"The serial port's parity: even, odd or none."`
+	Echo         bool          `help:"The serial adapter hears what it sends."`
+	Speed        float64       `default:"1" help:"Plant seconds a wall second. Give 'stoker run' the same."`
+	Scenario     string        `placeholder:"NAME" help:"The disturbances: calm (none), or those of a scenario such as wet-load or rain. Default: random waste."`
+	WarmUp       time.Duration `default:"1h" help:"Plant time before the clock of the scenario and the faults starts; 0 skips it."`
+	Seed         uint64        `default:"1" help:"Chooses the random waste and the sensors' noise."`
+	Vary         []string      `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant. Repeatable."`
+	faultFlag    `embed:""`
+	For          time.Duration `placeholder:"DURATION" help:"Stop after this much wall time. Default: run until interrupted."`
 }
 
 func (c *rigCmd) Run(ctx context.Context, out streams) error {
-	stage, err := c.stage()
+	stage, err := c.stage(out.stderr)
 	if err != nil {
 		return badInput(err)
 	}
@@ -51,12 +53,15 @@ func (c *rigCmd) Run(ctx context.Context, out streams) error {
 		return err
 	}
 	fmt.Fprintf(out.stdout, "Modbus unit %d listening on %s\n", rig.Unit, port)
-	fmt.Fprintf(out.stdout, "Simulated %s, scenario %s, seed %d, speed %g\n", c.Plant, c.Scenario, c.Seed, c.Speed)
+	fmt.Fprintf(out.stdout, "Simulated %s, scenario %s, seed %d, speed %g\n", plantTitle(stage.Plant.Name(), stage.Plant.Number()), stage.Scenario, c.Seed, c.Speed)
+	if plc := stage.Plant.PLC(); plc != "" {
+		fmt.Fprintf(out.stdout, "Its PLC, %s, drives whenever no heartbeat changes.\n", plc)
+	}
 	if c.Fault != nil && warmUp > 0 {
 		fmt.Fprintf(out.stdout, "Faults are timed from the end of the warm-up, at %s; --warm-up 0 skips it.\n", strings.TrimSpace(plantClock(warmUp)))
 	}
 	if stage.OperatorOnly {
-		fmt.Fprintln(out.stdout, "In this scenario only the operator acts, through the gateway; the plant stays calm.")
+		fmt.Fprintln(out.stdout, "In this scenario only the operator acts, through the gateway; nothing else disturbs the plant.")
 	}
 
 	if c.For > 0 {
@@ -72,7 +77,10 @@ func (c *rigCmd) Run(ctx context.Context, out streams) error {
 	return nil
 }
 
-func (c *rigCmd) stage() (*testbench.Stage, error) {
+func (c *rigCmd) stage(stderr io.Writer) (*testbench.Stage, error) {
+	if c.Plant == "" && c.Site == "" && c.Furnace == nil {
+		return nil, errNoPlant
+	}
 	if c.For < 0 || c.WarmUp < 0 {
 		return nil, errors.New("--for and --warm-up must not be negative")
 	}
@@ -84,7 +92,12 @@ func (c *rigCmd) stage() (*testbench.Stage, error) {
 	if err != nil {
 		return nil, err
 	}
-	return testbench.NewStage(c.Plant, c.Scenario, sim.Options{Seed: c.Seed, Noise: true, Vary: vary}, faults)
+	s, err := siteOf(c.chooseSimulated(c.Site, c.Plant))
+	if err != nil {
+		return nil, err
+	}
+	warnOfMisfit(stderr, s)
+	return testbench.NewSiteStage(s, c.Scenario, sim.Options{Seed: c.Seed, Noise: true, Vary: vary, Furnace: c.number(), PLC: c.PLC}, faults)
 }
 
 func (c *rigCmd) listen() (rig.Port, error) {

@@ -49,7 +49,7 @@ func TestRigMeetsTheWasteOfTheTestbench(t *testing.T) {
 		for _, scenario := range testbench.Scenarios(name) {
 			t.Run(name+"/"+scenario, func(t *testing.T) {
 				c := rigCmd{Plant: name, Scenario: scenario, Seed: 1}
-				stage, err := c.stage()
+				stage, err := c.stage(t.Output())
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -21,9 +21,10 @@ import (
 const slowestSpeed, fastestSpeed = 0.01, 10000
 
 type runCmd struct {
-	Site     string `arg:"" optional:"" help:"The site file. Default: a built-in simulated furnace."`
-	Plant    string `placeholder:"PLANT" help:"Which built-in furnace to simulate: grate (the default), fluidbed or sludge."`
-	Strategy string `placeholder:"NAME" help:"The control strategy, in place of the site's."`
+	Site         string `arg:"" optional:"" help:"The site file. Default: a built-in simulated furnace."`
+	Plant        string `placeholder:"PLANT" help:"Which built-in furnace to simulate: grate (the default), fluidbed, sludge, or fleet."`
+	furnaceFlags `embed:""`
+	Strategy     string `placeholder:"NAME" help:"The control strategy, in place of the site's."`
 	arithFlag
 	TestSignal bool           `help:"Add the site's [test_signal] to the actuators in auto, to gather data for ident."`
 	Broker     string         `placeholder:"URL" help:"The MQTT broker, such as tcp://localhost:1883, in place of the site's."`
@@ -54,6 +55,9 @@ func (c *runCmd) Run(ctx context.Context, out streams) error {
 	if err != nil {
 		return badInput(err)
 	}
+	if config.Wiring.Board == boards.Sim {
+		warnOfMisfit(out.stderr, config.Site)
+	}
 	summary, err := daemon.Run(ctx, c.options(config, out))
 	if _, bad := errors.AsType[daemon.ConfigError](err); bad {
 		err = badInput(err)
@@ -66,7 +70,7 @@ func (c *runCmd) Run(ctx context.Context, out streams) error {
 
 // config reads the site, and lays the flags for its services over it.
 func (c *runCmd) config() (*daemon.Config, error) {
-	config, err := chooseConfig(c.Site, c.Plant)
+	config, err := c.chooseSimulated(c.Site, c.Plant)
 	if err != nil {
 		return nil, err
 	}
@@ -82,6 +86,9 @@ func (c *runCmd) config() (*daemon.Config, error) {
 	config.Panel.Listen = cmp.Or(c.Listen, config.Panel.Listen)
 	if board := config.Wiring.Board; c.Speed != nil && board != boards.Sim && board != boards.Bench {
 		return nil, fmt.Errorf("--speed is for the sim and bench boards; a furnace on %s keeps its own time", board)
+	}
+	if board := config.Wiring.Board; c.furnaceFlags != (furnaceFlags{}) && board != boards.Sim {
+		return nil, fmt.Errorf("--furnace and --plc are for the sim board; this site is on %s", board)
 	}
 	return config, nil
 }
@@ -102,7 +109,7 @@ func (c *runCmd) options(config *daemon.Config, out streams) daemon.Options {
 	}
 	o.Open = func(log *slog.Logger) (daemon.Plant, error) {
 		if config.Wiring.Board == boards.Sim {
-			plant, err := openSimBoard(config.Site, c.Seed)
+			plant, err := openSimBoard(config.Site, c.Seed, c.furnaceFlags)
 			return plant, badInput(err)
 		}
 		backend, err := boards.Open(config.Wiring, boards.Options{Period: o.Period, Log: log})

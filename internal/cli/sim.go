@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strconv"
 	"strings"
@@ -14,15 +15,16 @@ import (
 )
 
 type simCmd struct {
-	Plant    string `placeholder:"PLANT" help:"The furnace type to simulate. With --site, that of the site."`
-	Site     string `placeholder:"FILE" help:"Control with this site file and hold its setpoints, in place of the built-in site."`
-	Strategy string `placeholder:"NAME" help:"The strategy; pid is the baseline. Default: the site's."`
+	Plant        string `placeholder:"PLANT" help:"What to simulate: fleet, or the built-in grate, fluidbed or sludge. With --site, the type of the site."`
+	Site         string `placeholder:"FILE" help:"Control with this site file and hold its setpoints, in place of the built-in site. A version 2 file gets a furnace of its own layout and size."`
+	furnaceFlags `embed:""`
+	Strategy     string `placeholder:"NAME" help:"The strategy, such as pid, acc, lqr or mpc; plc scores the simulated plant's own control alone. Default: the site's."`
 	arithFlag
 	TestSignal  bool     `help:"Add the site's [test_signal] to the actuators in auto, to gather data for ident."`
-	Scenario    string   `placeholder:"NAME" help:"What happens to the plant, such as load-change or blockage. Default: waste."`
+	Scenario    string   `placeholder:"NAME" help:"What happens to the plant. The fleet and version 2 grates: day (default), turndown, rain, aged. Others: waste (default), blockage, and by type load-change, steam-dip, wet-load, fuel-pulse, feed-step, nitrogen-step."`
 	Seed        uint64   `default:"1" help:"Chooses the random waste and the sensors' noise."`
-	Hours       *float64 `placeholder:"H" help:"Plant hours to score, after one of warm-up. Default: the scenario's length."`
-	Vary        []string `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant, unknown to the controller. Repeatable."`
+	Hours       *float64 `placeholder:"H" help:"Plant hours to score, after one of warm-up (three on a version 2 grate). Default: the scenario's length."`
+	Vary        []string `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant, unknown to the controller: air_gain, furnace_capacity, and by type boiler_lag, burn_rate, dry_rate, wall_area, bed_capacity, release_lag, nox_rate; with version 2 also sensor_lag and actuator_lag. Repeatable."`
 	Setpoint    []string `placeholder:"NAME=VALUE" help:"Hold another setpoint. Repeatable."`
 	faultFlag   `embed:""`
 	Operator    []string `placeholder:"MODE@TIME" help:"Ask for a mode, or for a reset, such as manual@30m. Repeatable."`
@@ -54,8 +56,8 @@ func (c *simCmd) Run(out streams) error {
 
 func (c *simCmd) checkFlags() error {
 	switch {
-	case c.Plant == "" && c.Site == "":
-		return fmt.Errorf("say what to simulate: --plant %s, or --site FILE", strings.Join(sim.Names(), "|"))
+	case c.Plant == "" && c.Site == "" && c.Furnace == nil:
+		return errNoPlant
 	case c.Hours != nil && !(*c.Hours > 0):
 		return fmt.Errorf("--hours must be more than 0, not %g", *c.Hours)
 	case c.CSV == "-" && c.JSON:
@@ -64,8 +66,8 @@ func (c *simCmd) checkFlags() error {
 		return errors.New("with --inputs no controller runs, so there is nothing to --record: use --csv")
 	case c.Record != "" && holdsRecording(c.Record):
 		return fmt.Errorf("%s already holds a recording: remove it, or --record to another directory", c.Record)
-	case c.Inputs != "" && (c.Strategy != "" || c.Arith != "" || c.TestSignal || c.Scenario != "" || c.Hours != nil || c.Setpoint != nil || c.RandomWaste || c.Fault != nil || c.Operator != nil):
-		return errors.New("with --inputs the file alone drives the plant: leave out --strategy, --arith, --test-signal, --scenario, --hours, --setpoint, --fault, --operator and --random-waste")
+	case c.Inputs != "" && (c.Strategy != "" || c.PLC != "" || c.Arith != "" || c.TestSignal || c.Scenario != "" || c.Hours != nil || c.Setpoint != nil || c.RandomWaste || c.Fault != nil || c.Operator != nil):
+		return errors.New("with --inputs the file alone drives the plant: leave out --strategy, --plc, --arith, --test-signal, --scenario, --hours, --setpoint, --fault, --operator and --random-waste")
 	}
 	return checkOutput(c.CSV, c.Inputs, c.Site)
 }
@@ -75,6 +77,7 @@ func (c *simCmd) runClosedLoop(out streams, vary map[string]float64) error {
 	if err != nil {
 		return badInput(err)
 	}
+	warnOfMisfit(out.stderr, trial.Site)
 	samples := sampleFile{lateFile: lateFile{path: c.CSV, stdout: out.stdout}}
 	trial.Watch = samples.watcher()
 	if c.Record != "" {
@@ -96,7 +99,7 @@ func (c *simCmd) runClosedLoop(out streams, vary map[string]float64) error {
 }
 
 func (c *simCmd) runOpenLoop(out streams, vary map[string]float64) error {
-	script, err := c.script(vary)
+	script, err := c.script(vary, out.stderr)
 	if err != nil {
 		return badInput(err)
 	}
@@ -116,6 +119,7 @@ func (c *simCmd) runOpenLoop(out streams, vary map[string]float64) error {
 
 func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
 	t := testbench.Trial{Strategy: c.Strategy, Arith: c.Arith, TestSignal: c.TestSignal, Scenario: c.Scenario, Seed: c.Seed, Vary: vary, RandomWaste: c.RandomWaste}
+	t.Furnace, t.PLC = c.number(), c.PLC
 	if c.Hours != nil {
 		t.Hours = *c.Hours
 	}
@@ -129,7 +133,8 @@ func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
 	if t.Setpoints, err = parseSimPairs("--setpoint", "steam=90", c.Setpoint); err != nil {
 		return t, err
 	}
-	if t.Site, err = chooseSite(c.Site, c.Plant); err != nil || c.Site == "" {
+	t.Site, err = siteOf(c.chooseSimulated(c.Site, c.Plant))
+	if err != nil || c.Site == "" || t.Site.Control.Furnace.Version >= 2 {
 		return t, err
 	}
 	f := t.Site.Control.Furnace
@@ -141,21 +146,18 @@ func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
 	return t, nil
 }
 
-func (c *simCmd) script(vary map[string]float64) (*testbench.Script, error) {
-	plant := c.Plant
-	if c.Site != "" {
-		s, err := chooseSite(c.Site, c.Plant)
-		if err != nil {
-			return nil, err
-		}
-		plant = s.Control.Furnace.Type
+func (c *simCmd) script(vary map[string]float64, stderr io.Writer) (*testbench.Script, error) {
+	s, err := siteOf(c.chooseSimulated(c.Site, c.Plant))
+	if err != nil {
+		return nil, err
 	}
+	warnOfMisfit(stderr, s)
 	file, err := os.Open(c.Inputs)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the inputs: %w", err)
 	}
 	defer file.Close()
-	return testbench.ReadScript(c.Inputs, file, plant, vary)
+	return testbench.ReadSiteScript(c.Inputs, file, s, sim.Options{Vary: vary, Furnace: c.number()})
 }
 
 // parseSimPairs reads the NAME=NUMBER values of a repeatable flag.

@@ -14,11 +14,11 @@ import (
 )
 
 // openSimBoard returns the plant that `run` controls on the sim board.
-func openSimBoard(s *site.Site, seed uint64) (daemon.Plant, error) {
+func openSimBoard(s *site.Site, seed uint64, flags furnaceFlags) (daemon.Plant, error) {
 	if s.Period() != time.Second {
 		return daemon.Plant{}, fmt.Errorf("the simulated plant moves 1s a cycle, but the site's period is %v", s.Period())
 	}
-	plant, err := sim.New(s.Control.Furnace.Type, sim.Options{Seed: seed, Noise: true, RandomWaste: true})
+	plant, err := sim.ForSite(s.Line, s.Control.Furnace, sim.Options{Seed: seed, Noise: true, RandomWaste: true, Furnace: flags.number(), PLC: flags.PLC})
 	if err != nil {
 		return daemon.Plant{}, err
 	}

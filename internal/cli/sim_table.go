@@ -8,19 +8,41 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"stoker/internal/cycle"
 	"stoker/loops"
+	"stoker/sim"
 	"stoker/testbench"
 )
 
-// scoreSheet lays a result out for a person, within 80 columns.
-type scoreSheet struct{ strings.Builder }
+// scoreSheet lays a result out for a person, within 80 columns unless the site's names are long.
+type scoreSheet struct {
+	strings.Builder
+	wider, widerUnit int // than the usual columns of names and of units
+}
+
+const nameWidth, unitWidth = 15, 6
+
+func newScoreSheet(s *testbench.Summary, actuators []sim.Actuator) *scoreSheet {
+	t := &scoreSheet{}
+	for _, o := range s.Outputs {
+		t.wider = max(t.wider, utf8.RuneCountInString(o.Name)-nameWidth)
+		t.widerUnit = max(t.widerUnit, utf8.RuneCountInString(o.Unit)-unitWidth)
+	}
+	for _, a := range actuators {
+		t.wider = max(t.wider, utf8.RuneCountInString(a.Name)-nameWidth)
+	}
+	return t
+}
 
 func printScore(w io.Writer, s *testbench.Score) error {
-	var sheet scoreSheet
-	sheet.printf("The simulated %s under %s: scenario %s, seed %d, %.4g h.\n", s.Plant, s.Strategy, s.Scenario, s.Seed, s.Hours)
-	if s.RandomWaste && s.Scenario != testbench.DefaultScenario {
+	sheet, control := newScoreSheet(&s.Summary, s.Actuators), s.Strategy
+	if s.Strategy == testbench.PLCAlone {
+		control = "PLC " + s.PLC
+	}
+	sheet.printf("The simulated %s under %s: scenario %s, seed %d, %.4g h.\n", plantTitle(s.Plant, s.Furnace), control, s.Scenario, s.Seed, s.Hours)
+	if s.RandomWaste && s.Scenario != testbench.DefaultScenario && s.FleetScore == nil {
 		sheet.printf("With random waste.\n")
 	}
 	sheet.variations(s.Vary)
@@ -38,8 +60,8 @@ func printScore(w io.Writer, s *testbench.Score) error {
 }
 
 func printOpenLoop(w io.Writer, s *testbench.Summary) error {
-	var sheet scoreSheet
-	sheet.printf("The simulated %s in open loop, %.4g h.\n", s.Plant, s.Hours)
+	sheet := newScoreSheet(s, nil)
+	sheet.printf("The simulated %s in open loop, %.4g h.\n", plantTitle(s.Plant, s.Furnace), s.Hours)
 	sheet.variations(s.Vary)
 	sheet.outputs(s)
 	_, err := io.WriteString(w, sheet.String())
@@ -73,6 +95,9 @@ func (t *scoreSheet) outputs(s *testbench.Summary) {
 }
 
 func (t *scoreSheet) estimates(s *testbench.Score) {
+	if s.Strategy == testbench.PLCAlone {
+		return
+	}
 	t.heading("Error of the estimate", "rms")
 	for _, o := range s.Outputs {
 		if rms, estimated := s.EstimateRMS[o.Name]; estimated {
@@ -86,7 +111,11 @@ func (t *scoreSheet) travel(s *testbench.Score) {
 	for _, a := range s.Actuators {
 		t.row(a.Name, "", s.TravelOf[a.Name])
 	}
-	t.row("all", "", s.Travel)
+	total := "all"
+	if s.PLC != "" {
+		total = "roles' means"
+	}
+	t.row(total, "", s.Travel)
 }
 
 func (t *scoreSheet) events(events []testbench.Event) {
@@ -123,12 +152,22 @@ func (t *scoreSheet) totals(s *testbench.Score) {
 	}
 	line := func(label, text string) { t.printf("%-20s%s\n", label, text) }
 	t.printf("\n")
+	if f := s.FleetScore; f != nil {
+		line("Steam error", scoreFigure(f.SteamRMS)+" % of full load, rms")
+		line("Mean steam", scoreFigure(f.MeanSteam)+" % of the setpoint")
+		line("In control", scoreFigure(100*f.InControl)+" % of the time")
+	}
 	line(fmt.Sprintf("Under %d °C", testbench.LegalTemp), fmt.Sprintf("%d s", s.SecondsUnderTemp))
-	line("Feed blocks", strconv.Itoa(s.FeedBlocks))
-	if _, has := s.Mean["nox"]; has {
+	if s.Strategy != testbench.PLCAlone {
+		line("Feed blocks", strconv.Itoa(s.FeedBlocks))
+	}
+	if s.HasNOx {
 		line(fmt.Sprintf("NOx over %d", testbench.NOxLimit), scoreFigure(s.NOxExcess)+" mg/Nm³ on average")
 	}
 	line("Burner energy", scoreFigure(s.BurnerEnergy)+" MWh")
+	if s.Strategy == testbench.PLCAlone {
+		return
+	}
 	line("Modes", strings.Join(modes, ", "))
 	for _, limit := range slices.Sorted(maps.Keys(s.SecondsLimited)) {
 		line("Limit", fmt.Sprintf("%s, %d s", limit, s.SecondsLimited[limit]))
@@ -145,7 +184,7 @@ func (t *scoreSheet) totals(s *testbench.Score) {
 func (t *scoreSheet) printf(format string, args ...any) { fmt.Fprintf(t, format, args...) }
 
 func (t *scoreSheet) heading(title string, columns ...string) {
-	t.printf("\n%-24s", title)
+	t.printf("\n%-*s", len("  ")+nameWidth+t.wider+len(" ")+unitWidth+t.widerUnit, title)
 	for _, column := range columns {
 		t.printf(" %9s", column)
 	}
@@ -153,7 +192,7 @@ func (t *scoreSheet) heading(title string, columns ...string) {
 }
 
 func (t *scoreSheet) row(name, unit string, figures ...float64) {
-	t.printf("  %-15s %-6s", name, unit)
+	t.printf("  %-*s %-*s", nameWidth+t.wider, name, unitWidth+t.widerUnit, unit)
 	for _, v := range figures {
 		t.printf(" %9s", scoreFigure(v))
 	}

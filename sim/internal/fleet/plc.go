@@ -37,22 +37,21 @@ type PLC struct {
 	steamSetpoint, o2Setpoint int
 
 	steamError, slowSteamError, o2Error, bedError float64
-	demand, bedTrim, airTrim, burnerTrim          float64   // integrals
-	offsets                                       []float64 // from its own commands to the positions that it took over
+	demand, bedTrim, airTrim, burnerTrim          float64 // integrals
 }
 
 // NewPLC returns the furnace's control, at rest.
 func (d *Design) NewPLC(gains Gains) *PLC {
 	f := d.site
 	return &PLC{
-		design: d, gains: gains, offsets: make([]float64, len(f.Actuators)),
+		design: d, gains: gains,
 		steam: f.SensorFor(furnace.Steam), o2: f.SensorFor(furnace.O2), temp: f.SensorFor(furnace.FurnaceTemp),
 		steamSetpoint: f.SetpointFor(furnace.Steam), o2Setpoint: f.SetpointFor(furnace.O2),
 	}
 }
 
 // Control fills in the commands of a cycle. All values are in the site's order and units.
-// While it does not drive it tracks the positions, so that it takes over without a bump.
+// While it does not drive, its integrals rest.
 func (c *PLC) Control(readings, setpoints, positions []float64, driving bool, commands []float64) {
 	const warmTemp, burnerGain = 875, 0.008 // °C; share of its range per K
 	d, k, f := c.design, &c.gains, c.design.site
@@ -77,7 +76,7 @@ func (c *PLC) Control(readings, setpoints, positions []float64, driving bool, co
 	grate := load * clamp(1+c.demand+k.steamGrate*c.steamError+k.o2Grate*c.o2Error, 0.4, 1.7)
 	air := k.steamAir*c.steamError + k.steamAirRate*(c.steamError-c.slowSteamError)/30 + k.o2Air*c.o2Error + k.airRelax*c.demand
 	air = clamp(air, -0.45, clamp(-cold/100, 0, 0.4)) // a cold furnace gets no more air
-	burning := d.zones[:max(len(d.zones)-1, 1)]       // the last zone only burns out the ash
+	burning := d.burningZones()
 	exchanged := k.exchange * air * d.amount(burning) / d.amount(d.secondary)
 
 	set := func(actuators []int, share float64) {
@@ -95,14 +94,6 @@ func (c *PLC) Control(readings, setpoints, positions []float64, driving bool, co
 	for _, i := range d.burners {
 		commands[i] = f.Actuators[i].High * clamp(c.burnerTrim+burnerGain*cold, 0, 1)
 	}
-
-	for i := range commands {
-		c.offsets[i] *= 1 - 1.0/300
-		if !driving {
-			c.offsets[i] = positions[i] - commands[i]
-		}
-		commands[i] += c.offsets[i]
-	}
 }
 
 // known counts the error of a broken sensor as none.
@@ -111,6 +102,12 @@ func known(err float64) float64 {
 		return 0
 	}
 	return err
+}
+
+// burningZones leaves out the last quarter of the zones, or the last one, which only burns out the ash.
+func (d *Design) burningZones() []int {
+	n := len(d.zones)
+	return d.zones[:max(n-max(n/4, 1), 1)]
 }
 
 // probesFreshWaste reports whether a probe is near enough to the rams to trim them.

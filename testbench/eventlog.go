@@ -5,7 +5,6 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle"
-	"stoker/internal/furnace"
 	"stoker/loops"
 )
 
@@ -20,10 +19,10 @@ type Event struct {
 // interlocks are the alarms under which a stop of the feed counts as a block.
 var interlocks = []string{"low_temp", "temp_unknown", "cold_bed", "bed_temp_unknown"}
 
-// chronicle notes how a controller departs from auto without alarms.
-type chronicle struct {
-	alarms []loops.Alarm
-	feed   int // index of the command
+// eventLog notes how a controller departs from auto without alarms.
+type eventLog struct {
+	alarms  []loops.Alarm
+	feeders []int // indices of the commands
 
 	mode    loops.Mode
 	active  []bool // by alarm
@@ -33,46 +32,52 @@ type chronicle struct {
 	feedBlocks int
 }
 
-func newChronicle(alarms []loops.Alarm, outputs []string) *chronicle {
-	return &chronicle{
-		alarms: alarms, feed: slices.Index(outputs, furnace.Feed),
+func newEventLog(alarms []loops.Alarm, feeders []int) *eventLog {
+	return &eventLog{
+		alarms: alarms, feeders: feeders,
 		mode: loops.Auto, active: make([]bool, len(alarms)), events: []Event{},
 	}
 }
 
-func (c *chronicle) add(now int, record *cycle.Record, commands []hal.Command) {
-	note := func(kind, name, reason string) { c.events = append(c.events, Event{now, kind, name, reason}) }
+func (l *eventLog) add(now int, record *cycle.Record, commands []hal.Command) {
+	note := func(kind, name, reason string) { l.events = append(l.events, Event{now, kind, name, reason}) }
 	for _, answer := range record.Answers[:record.Answered] {
 		if answer.Refusal != "" {
 			note("refused", answer.Name, answer.Refusal)
 		}
 	}
 	interlocked := false
-	for i, alarm := range c.alarms {
+	for i, alarm := range l.alarms {
 		active := record.Alarms[i].Active
-		if active && !c.active[i] {
+		if active && !l.active[i] {
 			note("alarm", alarm.Name, alarm.Text)
-		} else if !active && c.active[i] {
+		} else if !active && l.active[i] {
 			note("cleared", alarm.Name, "")
 		}
-		c.active[i] = active
+		l.active[i] = active
 		interlocked = interlocked || active && slices.Contains(interlocks, alarm.Name)
 	}
-	if record.Mode != c.mode {
-		c.mode = record.Mode
-		note("mode", c.mode.String(), record.Reason)
+	if record.Mode != l.mode {
+		l.mode = record.Mode
+		note("mode", l.mode.String(), record.Reason)
 	}
-	c.countBlocks(commands[c.feed], interlocked)
+	l.countBlocks(commands, interlocked)
 }
 
-// countBlocks goes by the feed command, since one alarm may span several blocks.
-func (c *chronicle) countBlocks(feed hal.Command, interlocked bool) {
+// countBlocks goes by the feed commands, since one alarm may span several blocks.
+func (l *eventLog) countBlocks(commands []hal.Command, interlocked bool) {
+	var feed hal.Command
+	for _, i := range l.feeders {
+		if commands[i].Write {
+			feed = hal.Command{Write: true, Value: max(feed.Value, commands[i].Value)}
+		}
+	}
 	switch {
 	case !feed.Write:
 	case feed.Value > 0:
-		c.blocked = false
-	case interlocked && !c.blocked:
-		c.blocked = true
-		c.feedBlocks++
+		l.blocked = false
+	case interlocked && !l.blocked:
+		l.blocked = true
+		l.feedBlocks++
 	}
 }
