@@ -2,9 +2,7 @@ package plantdata
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"slices"
 	"strconv"
@@ -175,31 +173,36 @@ func BenchmarkRead(b *testing.B) {
 	}
 }
 
-func TestPublishedData(t *testing.T) {
+// The files are made up, in the forms of published data sets.
+func TestTheFormsOfPublishedData(t *testing.T) {
+	const rows = 300
 	for _, c := range []struct {
-		file, column string
-		given, want  time.Duration
-		rows         int
-		first, last  float64
+		header, column string
+		given, want    time.Duration
+		start          func(row int) string
 	}{
-		{"coal-boiler.csv", "TE_8332A.AV_0#", 0, 30 * time.Second, 14401, 538.29, 535.7275},
-		{"gas-furnace.csv", "2", 9 * time.Second, 9 * time.Second, 296, 53.8, 57},
-		{"tclab.csv", "Temperature 1", 0, time.Second, 600, 20.83, 53.48},
+		{"date,TE_1.AV_0#,TE_2.AV_0#\n", "TE_2.AV_0#", 0, 30 * time.Second, func(row int) string {
+			return time.Date(2022, 3, 27, 22, 58, 30+30*row, 0, time.UTC).Format(time.DateTime) + ",211.03500000000003"
+		}},
+		{"", "2", 9 * time.Second, 9 * time.Second, func(row int) string { return fmt.Sprint(float64(row%7-3) / 8) }},
+		{"Time (sec), Heater 1 (%), Temperature 1 (degC)\n", "Temperature 1", 0, time.Second, func(row int) string {
+			return fmt.Sprintf("%.18e,%.18e", float64(row)+0.003*float64(row%4), 0.0)
+		}},
 	} {
-		t.Run(c.file, func(t *testing.T) {
-			table, err := ReadFile("../../../../shared/data/"+c.file, Options{Period: c.given, Columns: []string{c.column}})
-			if errors.Is(err, fs.ErrNotExist) {
-				t.Skip("the data set is not here")
-			} else if err != nil {
-				t.Fatal(err)
-			}
-			good, err := table.Good()
-			if err != nil || table.Period != c.want || len(good.Rows) != c.rows || good.Breaks != nil {
-				t.Fatalf("%d rows of %v, notes %q, error %v", table.Rows(), table.Period, table.Notes, err)
-			}
-			if v := good.Columns[0].Values; v[0] != c.first || v[c.rows-1] != c.last {
-				t.Errorf("from %g to %g", v[0], v[c.rows-1])
-			}
-		})
+		file := c.header
+		for row := range rows {
+			file += fmt.Sprintf("%s,%.18e\n", c.start(row), 20.5+float64(row)/4)
+		}
+		table, err := Read(strings.NewReader(file), Options{Period: c.given, Columns: []string{c.column}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		good, err := table.Good()
+		if err != nil || table.Period != c.want || len(good.Rows) != rows || good.Breaks != nil {
+			t.Fatalf("%s: %d rows of %v, notes %q, error %v", c.column, table.Rows(), table.Period, table.Notes, err)
+		}
+		if v := good.Columns[0].Values; v[0] != 20.5 || v[rows-1] != 95.25 {
+			t.Errorf("%s: from %g to %g", c.column, v[0], v[rows-1])
+		}
 	}
 }

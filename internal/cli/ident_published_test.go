@@ -1,3 +1,5 @@
+//go:build published
+
 package cli
 
 import (
@@ -6,12 +8,9 @@ import (
 	"testing"
 )
 
-// The data is other people's, and not in the repository. Each figure is the
+// The data is other people's, and may not be in the repository: see docs/identification.md. Each figure is the
 // best test R² of three plain fits made elsewhere: ARX, and one or two lags with a dead time.
 func TestIdentMatchesPlainFitsOnRealData(t *testing.T) {
-	if testing.Short() {
-		t.Skip("seconds of fitting")
-	}
 	for _, c := range []struct {
 		file, output, inputs, period string
 		plain                        float64
@@ -24,10 +23,7 @@ func TestIdentMatchesPlainFitsOnRealData(t *testing.T) {
 		{"tclab.csv", "Temperature 1", "Heater 1,Heater 2", "0", 0.954},
 	} {
 		t.Run(c.output, func(t *testing.T) {
-			path := filepath.Join("../../../shared/data", c.file)
-			if _, err := os.Stat(path); err != nil {
-				t.Skip(err)
-			}
+			path := filepath.Join(os.Getenv("STOKER_DATA"), c.file)
 			args := []string{path, "--output", c.output, "--period", c.period}
 			if c.inputs != "" {
 				args = append(args, "--inputs", c.inputs)
