@@ -2,27 +2,25 @@ package cli
 
 import (
 	"encoding/json"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"stoker/boards"
 	"stoker/internal/furnace"
+	"stoker/internal/testenv"
 )
 
-// checkEdited checks what init prints, after replacing old texts by new ones.
-func checkEdited(t *testing.T, initArgs, checkArgs []string, oldNew ...string) (int, checkReport) {
+// initFile writes what init prints.
+func initFile(t *testing.T, args ...string) string {
 	t.Helper()
-	var text, stdout, stderr strings.Builder
-	if code := Main(append([]string{"init"}, initArgs...), &text, &stderr); code != exitGood {
-		t.Fatalf("init: exit %d: %s", code, &stderr)
-	}
-	path := filepath.Join(t.TempDir(), "site.toml")
-	if err := os.WriteFile(path, []byte(strings.NewReplacer(oldNew...).Replace(text.String())), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	code := Main(append([]string{"check", "--json", path}, checkArgs...), &stdout, &stderr)
+	return simFile(t, "site.toml", mustSucceed(t, append([]string{"init"}, args...)...))
+}
+
+func checkFile(t *testing.T, path string, flags ...string) (int, checkReport) {
+	t.Helper()
+	var stdout, stderr strings.Builder
+	code := Main(append([]string{"check", "--json", path}, flags...), &stdout, &stderr)
 	var report checkReport
 	if err := json.Unmarshal([]byte(stdout.String()), &report); err != nil {
 		t.Fatalf("%v in %q; stderr %q", err, &stdout, &stderr)
@@ -33,7 +31,7 @@ func checkEdited(t *testing.T, initArgs, checkArgs []string, oldNew ...string) (
 func TestCheckPassesWhatInitPrints(t *testing.T) {
 	for _, plant := range boards.Plants() {
 		for _, board := range boards.Names() {
-			if code, report := checkEdited(t, []string{plant, "--board", board}, nil); code != exitGood || !report.OK {
+			if code, report := checkFile(t, initFile(t, plant, "--board", board)); code != exitGood || !report.OK {
 				t.Errorf("%s on %s: exit %d\n%v", plant, board, code, report.Mistakes)
 			}
 		}
@@ -41,31 +39,46 @@ func TestCheckPassesWhatInitPrints(t *testing.T) {
 }
 
 func TestCheckLoadsTheSecretsThatRunWouldNeed(t *testing.T) {
-	for want, edits := range map[string][]string{
-		"token":    {"# token_file", "token_file"},
-		"password": {"# broker", "broker", "# username", "username", "# password_file", "password_file"},
+	for want, table := range map[string]string{
+		"token":    "[panel]\ntoken_file = 'absent'",
+		"password": "[mqtt]\nbroker = 'localhost'\nusername = 'line1'\npassword_file = 'absent'",
 	} {
-		if code, report := checkEdited(t, []string{"grate"}, nil, edits...); code == exitGood || !strings.Contains(report.Mistakes.Error(), want) {
+		if code, report := checkFile(t, testenv.SiteFile(t, "sludge", table)); code == exitGood || !strings.Contains(report.Mistakes.Error(), want) {
 			t.Errorf("without the %s: exit %d, %v", want, code, report.Mistakes)
 		}
 	}
 }
 
-func TestCheckReportsAllMistakes(t *testing.T) {
-	code, report := checkEdited(t, []string{"grate", "--board", "bench"}, nil,
-		`start = "auto"`, `start = "go"`, "unit = 1\n", "unit = 1\nspeed = 3\n", "\nheartbeat = ", "\n# ")
+func expectMistakes(t *testing.T, path, want string) {
+	t.Helper()
+	code, report := checkFile(t, path)
 	var keys []string
 	for _, m := range report.Mistakes {
 		keys = append(keys, m.Key)
 	}
-	if got := strings.Join(keys, " "); code != exitBadInput || report.OK || got != "start devices.plc.speed outputs.heartbeat" {
+	if got := strings.Join(keys, " "); code != exitBadInput || report.OK || got != want {
 		t.Errorf("exit %d, mistakes in %s", code, got)
+	}
+}
+
+func TestCheckReportsAllMistakes(t *testing.T) {
+	expectMistakes(t, "testdata/three_mistakes.toml", "start devices.plc.speed outputs.heartbeat")
+}
+
+func TestCheckReportsTheMistakesOfEveryServiceWithTheSites(t *testing.T) {
+	path := testenv.SiteFile(t, "sludge", "[mqtt]\nspool_mb = 0", "[commands]\nallow = ['fly']", "[recording]\nsize_mb = 0", "[panel]\nlisten = '80'",
+		"[emissions]\nmax_o2 = 21", "[timing]\npriority = 99", "[watchdog]\ntimeout = '1h'", "[state]\npath = 'here'")
+	expectMistakes(t, path, "mqtt.spool_mb commands.allow recording.size_mb panel.listen emissions.max_o2 timing.priority watchdog.timeout state.path")
+	for _, command := range []string{"sim --site", "design", "step"} {
+		if code, said := runWords(command + " " + path); code != exitBadInput || !strings.Contains(said, "mqtt.spool_mb") {
+			t.Errorf("%s: exit %d: %s", command, code, said)
+		}
 	}
 }
 
 func TestCheckProbeNamesAMissingPort(t *testing.T) {
 	port := filepath.Join(t.TempDir(), "ttyGone")
-	code, report := checkEdited(t, []string{"grate", "--board", "bench", "--device", port}, []string{"--probe"})
+	code, report := checkFile(t, initFile(t, "grate", "--board", "bench", "--device", port), "--probe")
 	if code != exitFailed || len(report.Inputs) == 0 {
 		t.Fatalf("exit %d, %+v", code, report)
 	}

@@ -54,13 +54,13 @@ func replayJSON(t *testing.T, args ...string) (d replayDocument) {
 	return d
 }
 
-// grateFile writes the built-in site, with each old text replaced by a new.
-func grateFile(t *testing.T, oldAndNew ...string) string {
+// grateFile writes the built-in site.
+func grateFile(t *testing.T) string {
 	text, err := boards.Template("grate", "sim", "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	return simFile(t, "site.toml", strings.NewReplacer(oldAndNew...).Replace(text))
+	return simFile(t, "site.toml", text)
 }
 
 func recordGrate(t *testing.T, args ...string) string {
@@ -126,8 +126,9 @@ func TestRunRecordsWhereItIsTold(t *testing.T) {
 
 func TestWhatIfSaysWhatChangedAndGoesOnInShadow(t *testing.T) {
 	dir := recordGrate(t)
-	if d := replayJSON(t, grateFile(t, "line1", "line2"), dir); !d.Identical || !slices.Equal(d.Changed, []string{"site"}) {
-		t.Errorf("another name: %+v", d)
+	text, _ := os.ReadFile(grateFile(t))
+	if d := replayJSON(t, simFile(t, "commented.toml", string(text)+"# A remark.\n"), dir); !d.Identical || !slices.Equal(d.Changed, []string{"site"}) {
+		t.Errorf("another file: %+v", d)
 	}
 	d := replayJSON(t, grateFile(t), dir, "--strategy", "pid")
 	if d.Identical || !slices.Equal(d.Changed, []string{"strategy"}) || !d.has("parted", "") || d.SecondsIn["fallback"] > 0 || d.SecondsIn["shadow"] < 3600 {

@@ -3,12 +3,8 @@ package cli
 import (
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strings"
 	"testing"
-
-	"stoker/boards"
 )
 
 // The commissioning page's road, on a grate that is not the template's.
@@ -30,10 +26,11 @@ func TestFromARecordingToMPCOnTheIdentifiedModel(t *testing.T) {
 		}
 	}
 
-	text, _ := boards.Template("grate", boards.Sim, "")
-	text = strings.Replace(text, "\n[model]\n", "\n[model]\nidentified = ['o2.json', 'steam.json', 'probe_height_1.json']\n", 1)
-	text = regexp.MustCompile(`(?m)^(unburnt|furnace_temp) = \{.*$`).ReplaceAllString(text, "")
-	if err := os.WriteFile(site, []byte(text), 0o644); err != nil {
+	text, err := os.ReadFile("testdata/identified_grate.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(site, text, 0o644); err != nil {
 		t.Fatal(err)
 	}
 	steam := func(strategy string) float64 {

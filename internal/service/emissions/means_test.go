@@ -210,7 +210,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		"water_sensor = 'damp'":                        "no sensor",
 		"max_o2 = 21":                                  "max_o2",
 	} {
-		if _, err := parseSite("fluidbed", table); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := readSettings("fluidbed", table); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", table, err)
 		}
 	}

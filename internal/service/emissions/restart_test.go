@@ -63,12 +63,12 @@ func TestReadingsWeighByCycles(t *testing.T) {
 }
 
 func TestDayWithoutAMidnight(t *testing.T) {
-	s, err := parseSite("grate", "time_zone = 'America/Santiago'")
+	s, err := readSettings("grate", "time_zone = 'America/Santiago'")
 	if err != nil {
 		t.Fatal(err)
 	}
 	r := newRig(t, "grate", "", "2023-09-03T12:00:00-03:00")
-	r.settings = s.Emissions
+	r.settings = s
 	r.restart()
 	r.run(step)
 	if d := r.co().Day.Running; d.Start.Format(time.RFC3339) != "2023-09-03T01:00:00-03:00" || d.End.Sub(d.Start) != 23*time.Hour {

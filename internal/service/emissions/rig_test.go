@@ -2,17 +2,19 @@ package emissions_test
 
 import (
 	"encoding/json"
+	"errors"
 	"log/slog"
 	"math"
 	"strings"
 	"testing"
 	"time"
 
-	"stoker/boards"
 	"stoker/hal"
 	"stoker/internal/cycle"
-	"stoker/internal/daemon"
+	"stoker/internal/furnace"
 	"stoker/internal/service/emissions"
+	"stoker/internal/site"
+	"stoker/internal/site/settings"
 )
 
 const step = 10 * time.Second
@@ -51,36 +53,25 @@ type rig struct {
 	heard    []payload // complete after stop
 }
 
-func parseSite(plant, table string) (*daemon.Config, error) {
-	text, err := boards.Template(plant, "sim", "")
-	if err != nil {
-		return nil, err
+// readSettings reads an [emissions] table for a built-in furnace that has two more sensors.
+func readSettings(plant, table string) (emissions.Settings, error) {
+	s, err := site.Builtin(plant)
+	file, syntax := settings.Parse("site.toml", []byte("[emissions]\n"+table))
+	if err != nil || syntax != nil {
+		return emissions.Settings{}, errors.Join(err, syntax)
 	}
-	text = strings.Replace(text, "\n[emissions]\n", "\n[emissions]\n"+table+"\n", 1)
-	return daemon.Parse("site.toml", []byte(text+`
-[sensors.h2o]
-unit = "%"
-min = 0
-max = 100
-lag = 1
-delay = 1
-noise = 1
-[sensors.so2x]
-unit = "ppm"
-min = 0
-max = 100
-lag = 1
-delay = 1
-noise = 1
-`))
+	f := s.Control.Furnace
+	f.Sensors = append(f.Sensors, furnace.Sensor{Name: "h2o", Unit: "%"}, furnace.Sensor{Name: "so2x", Unit: "ppm"})
+	read := emissions.ReadSettings(file.Root().Table("emissions"), f)
+	return read, file.Err()
 }
 
 func newRig(t *testing.T, plant, table, start string) *rig {
-	s, err := parseSite(plant, "time_zone = 'Europe/Paris'\n"+table)
+	s, err := readSettings(plant, "time_zone = 'Europe/Paris'\n"+table)
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &rig{T: t, settings: s.Emissions, record: cycle.NewRecord(len(columns), 0, 0)}
+	r := &rig{T: t, settings: s, record: cycle.NewRecord(len(columns), 0, 0)}
 	r.line = emissions.Line{Name: "line1", Columns: columns, Period: step, LegalTemp: 850, StateDir: t.TempDir(), Publish: r.hear}
 	for column, value := range []float64{co: 25, nox: 140, o2: 11, h2o: 20, temp: 950, feed: 10} {
 		r.set(column, value)

@@ -13,7 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"stoker/boards"
 	"stoker/internal/cycle"
 	"stoker/internal/daemon"
 	"stoker/internal/daemon/periodic"
@@ -27,7 +26,7 @@ import (
 
 const (
 	token = "0123456789-the-token"
-	// hostile stands in the site file as the unit of a sensor.
+	// hostile is the unit of a sensor.
 	hostile = `<img src=x onerror="window.hacked=1">\`
 )
 
@@ -51,8 +50,9 @@ func startLine(t *testing.T, furnace, token string) *testLine {
 }
 
 func startTrainedLine(t *testing.T, furnace, token string, trainer panel.Trainer) *testLine {
-	text := strings.Replace(must(boards.Template(furnace, "sim", "")), `unit = "mg/Nm³"`, "unit = '"+hostile+"'", 1)
-	s := must(daemon.Parse("site.toml", []byte(text+"\n[emissions.channels.co]\nto_mg = 1\n")))
+	s := must(daemon.Builtin(furnace))
+	f := s.Control.Furnace
+	f.Sensors[f.Sensor("co")].Unit = hostile
 	l := &testLine{dir: t.TempDir(), plant: must(sim.New(furnace, sim.Options{Seed: 1, Noise: true, RandomWaste: true}))}
 	backend, log := sim.NewBackend(l.plant), slog.New(slog.DiscardHandler)
 	controller := must(cycle.New(s.Control, backend.Inputs(), backend.Outputs()))
