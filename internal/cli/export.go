@@ -11,7 +11,7 @@ import (
 
 type exportCmd struct {
 	Recording string           `arg:"" help:"A recording: its directory, the state directory above it, or one file."`
-	Columns   []string         `placeholder:"A,B" help:"The columns, beside time, plant_time and mode. Default: all."`
+	Columns   []string         `placeholder:"A,B" help:"The columns, beside time, plant_time and mode. A role stands for all of its signals. Default: all."`
 	From      recording.Moment `placeholder:"TIME" help:"Start at a time such as 2026-03-01T14:00, local unless it names a zone, or at a plant time such as 90m."`
 	To        recording.Moment `placeholder:"TIME" help:"End before this time."`
 	CSV       string           `name:"csv" default:"-" placeholder:"FILE" help:"Where to write. Default: standard output."`

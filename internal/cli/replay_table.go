@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"strings"
+	"unicode/utf8"
 
 	"stoker/internal/study/replay"
 	"stoker/loops"
@@ -90,12 +91,24 @@ func (t *replaySheet) signals(s *replay.Summary) {
 	}
 	t.heading("Sensors", "mean", "bad (s)", "misfit σ")
 	for _, sensor := range s.Sensors {
-		t.printf("  %-15s %-6s %9s %9.0f %9s\n", sensor.Name, sensor.Unit, figureOrDash(sensor.Reading.Mean()), sensor.BadSeconds, figureOrDash(sensor.Innovation.RMS()))
+		t.signal(sensor.Name, sensor.Unit)
+		t.printf(" %9s %9.0f %9s\n", figureOrDash(sensor.Reading.Mean()), sensor.BadSeconds, figureOrDash(sensor.Innovation.RMS()))
 	}
 }
 
+// signal starts a row. A name that would push its figures out of their columns gets a line to itself.
+func (t *replaySheet) signal(name, unit string) {
+	const width = 22
+	title := fmt.Sprintf("%-15s %s", name, unit)
+	if utf8.RuneCountInString(title) > width {
+		t.printf("  %s\n", name)
+		title = fmt.Sprintf("%-15s %s", "", unit)
+	}
+	t.printf("  %-*s", width, title)
+}
+
 func (t *replaySheet) figures(name, unit string, figures ...float64) {
-	t.printf("  %-22s", fmt.Sprintf("%-15s %s", name, unit))
+	t.signal(name, unit)
 	for _, v := range figures {
 		t.printf(" %9s", figureOrDash(v))
 	}

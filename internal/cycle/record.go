@@ -33,6 +33,9 @@ type Column struct {
 	Kind   Kind
 }
 
+// Wired reports whether the column is a sensor's reading or an actuator's position. Each signal of the plant has one such.
+func (c Column) Wired() bool { return c.Kind == Sensor || c.Kind == Position }
+
 // Record is what one cycle saw, thought and did. Its lists have the sizes of
 // its site, and its strings are constants or were made before the loop
 // started. To keep one, copy it with [Record.Set].

@@ -35,7 +35,7 @@ type wave struct {
 	before   float64 // the offset of the last cycle
 }
 
-// ReadTestSignal reads the [test_signal] table.
+// ReadTestSignal reads the [test_signal] table. An entry goes by a signal's name, or by a role for all of its signals that have none.
 func ReadTestSignal(t *settings.Table, f *furnace.Furnace) TestSignal {
 	s := TestSignal{On: t.BoolOr("on", false), left: t.DurationOr("lasts", 72*time.Hour, time.Minute, 720*time.Hour).Seconds()}
 	read := func(key string, index int, span, rate float64) wave {
@@ -46,13 +46,22 @@ func ReadTestSignal(t *settings.Table, f *furnace.Furnace) TestSignal {
 		}
 		return w
 	}
+	find := func(name, role string) (key string, found bool) {
+		if t.Has(name) {
+			return name, true
+		}
+		return role, f.Actuator(role) < 0 && t.Has(role)
+	}
 	for i, a := range f.Actuators {
-		if control.Movable(f, i) && t.Has(a.Name) {
-			s.actuators = append(s.actuators, read(a.Name, i, a.Span(), a.Rate))
+		if !control.Movable(f, i) {
+			continue
+		}
+		if key, found := find(a.Name, a.Role); found {
+			s.actuators = append(s.actuators, read(key, i, a.Span(), a.Rate))
 		}
 	}
 	for i, sp := range f.Setpoints {
-		if key := sp.Name + "_setpoint"; t.Has(key) {
+		if key, found := find(sp.Name+"_setpoint", sp.Role+"_setpoint"); found {
 			s.setpoints = append(s.setpoints, read(key, i, sp.Max-sp.Min, sp.Ramp))
 		}
 	}

@@ -24,6 +24,8 @@ const (
 	// MaxSize is the longest command, in bytes.
 	MaxSize = 1024
 	maxName = 64
+	// An alarm's name may hold a signal's.
+	maxAlarmName = 2 * maxName
 )
 
 // Command is what an operator asks for.
@@ -68,7 +70,8 @@ func parse(payload []byte) (c Command, err error) {
 	if len(payload) > MaxSize {
 		return c, fmt.Errorf("it is %d bytes long, and a command is at most %d", len(payload), MaxSize)
 	}
-	if err = c.decode(payload); !plain(c.ID) {
+	err = c.decode(payload)
+	if !plain(c.ID, maxName) {
 		return Command{}, fmt.Errorf("id must be at most %d printable characters", maxName)
 	}
 	if err == nil {
@@ -121,7 +124,8 @@ func (c *Command) set(key string, value json.RawMessage) error {
 		err = json.Unmarshal(value, &c.ID)
 	case "expires":
 		want, err = "a time such as 2026-03-29T14:05:00Z", json.Unmarshal(value, &c.Expires)
-		if c.Expires = c.Expires.UTC(); err == nil {
+		c.Expires = c.Expires.UTC()
+		if err == nil {
 			_, err = c.Expires.MarshalJSON() // for the audit log
 		}
 	case "action":
@@ -145,13 +149,19 @@ func (c *Command) set(key string, value json.RawMessage) error {
 
 func (c *Command) check() error {
 	i := slices.Index(actionNames(), c.Action)
+	longestName := maxName
+	if i >= 0 && actions[i].does == cycle.Acknowledge {
+		longestName = maxAlarmName
+	}
 	switch {
 	case c.Schema != 0 && c.Schema != schema:
 		return fmt.Errorf("this stoker reads commands of schema %d", schema)
 	case i < 0:
 		return fmt.Errorf("action must be one of %s", strings.Join(actionNames(), ", "))
-	case !plain(c.Name) || !plain(c.By):
-		return fmt.Errorf("name and by must be at most %d printable characters", maxName)
+	case !plain(c.Name, longestName):
+		return fmt.Errorf("name must be at most %d printable characters", longestName)
+	case !plain(c.By, maxName):
+		return fmt.Errorf("by must be at most %d printable characters", maxName)
 	case actions[i].needsName && c.Name == "":
 		return fmt.Errorf("%s needs a name", c.Action)
 	case actions[i].needsValue && c.Value == nil:
@@ -164,8 +174,8 @@ func (c *Command) check() error {
 	return nil
 }
 
-func plain(text string) bool {
-	return utf8.RuneCountInString(text) <= maxName && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) })
+func plain(text string, longest int) bool {
+	return utf8.RuneCountInString(text) <= longest && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) })
 }
 
 func (c *Command) request(id uint64) cycle.Request {

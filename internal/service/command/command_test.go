@@ -152,7 +152,7 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, payload []byte) {
 		c, err := parse(payload)
 		if err != nil {
-			if len(err.Error()) > 500 || !plain(c.ID) {
+			if len(err.Error()) > 500 || !plain(c.ID, maxName) {
 				t.Fatalf("id %q with %q", c.ID, err)
 			}
 			return
@@ -166,4 +166,11 @@ func FuzzParse(f *testing.F) {
 			t.Fatalf("%s became %+v, %v", text, again, err)
 		}
 	})
+}
+
+func TestTheAlarmOfTheLongestSignalCanBeAcknowledged(t *testing.T) {
+	name := "sensor_lost." + strings.Repeat("ß", 64)
+	if c, err := parse([]byte(`{"action":"acknowledge","name":"` + name + `"}`)); err != nil || c.Name != name {
+		t.Errorf("got %q, %v", c.Name, err)
+	}
 }

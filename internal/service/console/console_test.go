@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -101,5 +102,22 @@ func TestHeldLogKeepsTheLastLines(t *testing.T) {
 	log.Info("stopped")
 	if got := out.String(); strings.Count(got, "\n") != heldLines+1 || !strings.HasSuffix(got, "stopped\n") {
 		t.Errorf("released:\n%s", got)
+	}
+}
+
+func TestAPlantsLongNamesKeepTheirValuesAndUnits(t *testing.T) {
+	const tag = "1HLA10 CF001 Primärluft Zone 1"
+	long := strings.Repeat("x", 60) + "-end"
+	v := NewView("line1", []cycle.Column{
+		{Signal: tag, Kind: cycle.Position}, {Signal: tag, Unit: "Nm³/h", Kind: cycle.Command}, {Signal: long, Unit: "°F"}, {Signal: "excess_air", Unit: "%", Kind: cycle.Soft},
+	}, time.Second)
+	v.Add(&cycle.Record{Cycle: 1, Values: []float64{7200, 7300, 1850, 61}, Quality: slices.Repeat([]hal.Quality{hal.Good}, 4)})
+	for width, name := range map[int]string{79: "x…" + long[38:], 160: long} {
+		text := strings.Join(strings.Fields(strings.Join(v.Lines(width, 30, Health{}), "\n")), " ")
+		for _, want := range []string{tag + " 7200 7300 Nm³/h", name + " 1850 °F", "excess_air 61.0 %"} {
+			if !strings.Contains(text, want) {
+				t.Errorf("no %q at a width of %d in %s", want, width, text)
+			}
+		}
 	}
 }

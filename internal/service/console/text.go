@@ -10,7 +10,6 @@ import (
 
 const (
 	pageWidth = 79 // a full row of 80 would leave the cursor about to wrap
-	leftWidth = 40
 	noValue   = "-"
 )
 
@@ -34,6 +33,15 @@ type line []span
 func plain(text string) line { return line{{text: text}} }
 
 func labelled(label string, s span) line { return line{{fmt.Sprintf("%-9s", label), strong}, s} }
+
+// name pads a name to a width. One that is too long loses its middle, since a plant's tags differ at their ends.
+func name(text string, width int) string {
+	if runes := []rune(text); len(runes) > width {
+		head := (width - 1) / 2
+		return string(runes[:head]) + "…" + string(runes[len(runes)-(width-1-head):])
+	}
+	return fmt.Sprintf("%-*s", width, text)
+}
 
 // fit cuts or pads a line to a width.
 func (l line) fit(width int) line {
@@ -69,7 +77,7 @@ func printable(r rune) rune {
 
 // sideBySide sets two lists in at most height rows, the last of them blank if
 // there is room.
-func sideBySide(left, right []line, height int) []line {
+func sideBySide(left, right []line, leftWidth, height int) []line {
 	rows := make([]line, max(0, min(height, max(len(left), len(right))+1)))
 	for i := range rows {
 		rows[i] = append(entry(left, i, len(rows)).fit(leftWidth), entry(right, i, len(rows))...)

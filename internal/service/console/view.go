@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"stoker/hal"
 	"stoker/internal/cycle"
@@ -20,8 +21,12 @@ import (
 
 const stopHint = "  Ctrl-C stops"
 
-// A name and its value, in the two lists that stand side by side.
-const leftLayout, rightLayout = "%-14s %7s ", "%-17s %6s "
+// The room for names, which grows with the site's.
+const (
+	leastNameWidth, leastRightNameWidth = 14, 17
+	besideName                          = 26 // an actuator's two values and its unit
+	rightWidth                          = 39
+)
 
 // Health is what the view shows beside the records.
 type Health struct {
@@ -39,6 +44,7 @@ type View struct {
 	columns []cycle.Column
 	alarms  []loops.Alarm
 	held    []*held
+	longest int // name of a sensor or an actuator
 	record  cycle.Record
 }
 
@@ -52,6 +58,11 @@ type held struct {
 // stands for period of plant time.
 func NewView(title string, columns []cycle.Column, period time.Duration) *View {
 	v := &View{title: title, period: period, columns: columns}
+	for _, column := range columns {
+		if column.Wired() {
+			v.longest = max(v.longest, utf8.RuneCountInString(column.Signal))
+		}
+	}
 	for _, setpoint := range v.ofKind(cycle.Setpoint) {
 		if value := v.find(columns[setpoint].Signal, cycle.Sensor, cycle.Estimate, cycle.Soft); value >= 0 {
 			v.held = append(v.held, &held{value, setpoint, newTrend(period)})
@@ -75,12 +86,15 @@ func (v *View) Add(r *cycle.Record) {
 func (v *View) Lines(width, height int, health Health) []string {
 	lines := []line{plain(v.title), plain("Starting")}
 	if v.record.Cycle > 0 {
-		top, bottom := slices.Concat(v.heading(), v.alarmList(height), v.controlled()), v.footer(health)
-		middle := sideBySide(
-			slices.Concat(v.actuators(), v.others("Measured", cycle.Sensor, leftLayout)),
-			slices.Concat(v.others("Estimated", cycle.Estimate, rightLayout), v.others("Computed", cycle.Soft, rightLayout)),
-			height-len(top)-len(bottom))
-		lines = slices.Concat(top, middle, bottom)
+		names := max(leastNameWidth, min(v.longest, width-besideName))
+		top, bottom := slices.Concat(v.heading(), v.alarmList(height), v.controlled(names)), v.footer(health)
+		left := slices.Concat(v.actuators(names), v.others("Measured", cycle.Sensor, names, 7))
+		right := slices.Concat(v.others("Estimated", cycle.Estimate, leastRightNameWidth, 6), v.others("Computed", cycle.Soft, leastRightNameWidth, 6))
+		leftWidth := names + besideName
+		if names > leastNameWidth && leftWidth+rightWidth > width {
+			left, right = slices.Concat(left, right), nil
+		}
+		lines = slices.Concat(top, sideBySide(left, right, leftWidth, height-len(top)-len(bottom)), bottom)
 	}
 	var text []string
 	for _, l := range lines[:min(len(lines), height)] {
@@ -108,35 +122,35 @@ func (v *View) heading() []line {
 	}
 }
 
-func (v *View) controlled() []line {
-	const layout = "%-14s %7s %8s %-7s %s"
-	lines := []line{{{fmt.Sprintf(layout, "Controlled", "value", "setpoint", "", trendTitle), strong}}}
+func (v *View) controlled(names int) []line {
+	const layout = "%s %7s %8s %-7s %s"
+	lines := []line{{{fmt.Sprintf(layout, name("Controlled", names), "value", "setpoint", "", trendTitle), strong}}}
 	for _, h := range v.held {
 		column := v.columns[h.value]
-		text := fmt.Sprintf(layout, column.Signal, v.number(h.value), v.number(h.setpoint), column.Unit, h.trend.String())
+		text := fmt.Sprintf(layout, name(column.Signal, names), v.number(h.value), v.number(h.setpoint), column.Unit, h.trend.String())
 		lines = append(lines, line{{text, v.style(h.value)}})
 	}
 	return append(lines, nil)
 }
 
-func (v *View) actuators() []line {
-	const layout = "%-14s %7s %8s %s"
-	lines := []line{{{fmt.Sprintf(layout, "Actuators", "is at", "command", ""), strong}}}
+func (v *View) actuators(names int) []line {
+	const layout = "%s %7s %8s %s"
+	lines := []line{{{fmt.Sprintf(layout, name("Actuators", names), "is at", "command", ""), strong}}}
 	for _, command := range v.ofKind(cycle.Command) {
 		column := v.columns[command]
 		position := v.number(v.find(column.Signal, cycle.Position))
-		lines = append(lines, plain(fmt.Sprintf(layout, column.Signal, position, v.number(command), column.Unit)))
+		lines = append(lines, plain(fmt.Sprintf(layout, name(column.Signal, names), position, v.number(command), column.Unit)))
 	}
 	return lines
 }
 
 // others lists the values of a kind, but for estimates of what is measured and
 // for the values that have a setpoint and no uncertainty to add.
-func (v *View) others(title string, kind cycle.Kind, layout string) []line {
+func (v *View) others(title string, kind cycle.Kind, names, digits int) []line {
 	var lines []line
 	for _, i := range v.ofKind(kind) {
 		column := v.columns[i]
-		text := fmt.Sprintf(layout, column.Signal, v.number(i))
+		text := fmt.Sprintf("%s %*s ", name(column.Signal, names), digits, v.number(i))
 		sigma := v.find(column.Signal, cycle.Uncertainty)
 		switch {
 		case kind == cycle.Estimate && sigma >= 0:
@@ -166,8 +180,7 @@ func (v *View) footer(h Health) []line {
 func (v *View) sensorHealth() span {
 	var bad []string
 	for i, column := range v.columns {
-		read := column.Kind == cycle.Sensor || column.Kind == cycle.Position
-		if quality := v.record.Quality[i]; read && quality != hal.Good {
+		if quality := v.record.Quality[i]; column.Wired() && quality != hal.Good {
 			bad = append(bad, column.Name+" "+quality.String())
 		}
 	}

@@ -7,7 +7,6 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle"
-	"stoker/internal/furnace"
 	"stoker/internal/furnace/soft"
 )
 
@@ -25,9 +24,10 @@ type sample struct {
 // sampler turns records into samples.
 type sampler struct {
 	*Settings
-	o2, vapour, temp, feed int // columns; -1 if there is none
-	columns                []int
-	values                 []float64
+	o2Column, vapourColumn, tempColumn int   // -1 if there is none
+	feedColumns                        []int // by feeder
+	columns                            []int // by pollutant
+	values                             []float64
 }
 
 func newSampler(s *Settings, columns []cycle.Column) *sampler {
@@ -36,8 +36,10 @@ func newSampler(s *Settings, columns []cycle.Column) *sampler {
 	}
 	r := &sampler{
 		Settings: s, values: make([]float64, len(s.pollutants)),
-		o2: find(cycle.Sensor, furnace.O2), vapour: find(cycle.Sensor, s.waterSensor),
-		temp: find(cycle.Sensor, furnace.FurnaceTemp), feed: find(cycle.Position, furnace.Feed),
+		o2Column: find(cycle.Sensor, s.o2.name), vapourColumn: find(cycle.Sensor, s.waterSensor), tempColumn: find(cycle.Sensor, s.temp.name),
+	}
+	for _, feeder := range s.feeders {
+		r.feedColumns = append(r.feedColumns, find(cycle.Position, feeder.name))
 	}
 	for _, p := range s.pollutants {
 		r.columns = append(r.columns, find(cycle.Sensor, p.name))
@@ -48,7 +50,7 @@ func newSampler(s *Settings, columns []cycle.Column) *sampler {
 // take returns a sample that holds until the next call.
 func (s *sampler) take(r *cycle.Record) sample {
 	water := s.waterShare(r)
-	dilution := s.dilution(reading(r, s.o2), water)
+	dilution := s.dilution(s.o2.Standard(reading(r, s.o2Column)), water)
 	for i, p := range s.pollutants {
 		value := p.factor * reading(r, s.columns[i])
 		switch p.basis {
@@ -59,15 +61,24 @@ func (s *sampler) take(r *cycle.Record) sample {
 		}
 		s.values[i] = value
 	}
-	stopped := s.feed >= 0 && r.Values[s.feed] <= s.leastFeed // an unknown feed may be running
-	return sample{cycle: r.Cycle, time: r.Time, feeding: !stopped, temp: reading(r, s.temp), values: s.values}
+	temp := s.temp.Standard(reading(r, s.tempColumn))
+	return sample{cycle: r.Cycle, time: r.Time, feeding: s.feeding(r), temp: temp, values: s.values}
+}
+
+// feeding takes an unknown feed to be running.
+func (s *sampler) feeding(r *cycle.Record) bool {
+	total := 0.0
+	for i, feeder := range s.feeders {
+		total += feeder.Standard(reading(r, s.feedColumns[i]))
+	}
+	return math.IsNaN(total) || total > s.leastFeed
 }
 
 func (s *sampler) waterShare(r *cycle.Record) float64 {
 	if s.waterSensor == "" {
 		return s.water / 100
 	}
-	if water := reading(r, s.vapour); water >= 0 && water <= mostWater {
+	if water := reading(r, s.vapourColumn); water >= 0 && water <= mostWater {
 		return water / 100
 	}
 	return math.NaN()

@@ -1,6 +1,7 @@
 package emissions
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -56,13 +57,37 @@ func (p *pollutant) validated(mean float64) float64 {
 	return max(0, mean-p.limits[day]*p.confidence/100)
 }
 
+// signal is a sensor or an actuator under the plant's own name and unit.
+type signal struct {
+	name string
+	furnace.Conversion
+}
+
+// sensorFor takes a role that every furnace has.
+func sensorFor(f *furnace.Furnace, role string) signal {
+	i := f.SensorFor(role)
+	if i < 0 {
+		return signal{} // the site has a mistake
+	}
+	return signal{f.Sensors[i].Name, f.Sensors[i].Conversion}
+}
+
+// usualPermit goes by a sensor's role or, without one, by its name.
+func usualPermit(sensor furnace.Sensor) (p permit, known bool) {
+	p, known = annex[cmp.Or(sensor.Role, sensor.Name)]
+	return p, known
+}
+
 // Settings is the [emissions] table.
 type Settings struct {
 	zone       *time.Location
 	pollutants []pollutant
 	coverage   float64       // the share of a period that a valid mean needs
 	burnout    time.Duration // for which waste burns on after the feed stops
-	leastFeed  float64
+	leastFeed  float64       // of all feeders, in the standard unit
+
+	o2, temp signal
+	feeders  []signal
 
 	referenceO2, maxO2 float64 // % of dry gas
 	wetO2              bool
@@ -73,7 +98,7 @@ type Settings struct {
 // ReadSettings reads the [emissions] table.
 func ReadSettings(t *settings.Table, f *furnace.Furnace) Settings {
 	burnout := 2 * time.Minute
-	if f.Probe != nil {
+	if f.ActuatorFor(furnace.GrateSection) >= 0 {
 		burnout = 45 * time.Minute
 	}
 	s := Settings{
@@ -83,9 +108,13 @@ func ReadSettings(t *settings.Table, f *furnace.Furnace) Settings {
 		referenceO2: t.FloatOr("reference_o2", 11, 0, 18),
 		maxO2:       t.FloatOr("max_o2", 19, 12, 20.5),
 		wetO2:       f.Plumbing.WetO2,
+		o2:          sensorFor(f, furnace.O2),
+		temp:        sensorFor(f, furnace.FurnaceTemp),
 	}
-	if feed := f.Actuator(furnace.Feed); feed >= 0 {
-		s.leastFeed = idleFeed * f.Actuators[feed].Nominal
+	for _, i := range f.ActuatorsFor(furnace.Feed) {
+		feeder := f.Actuators[i]
+		s.feeders = append(s.feeders, signal{feeder.Name, furnace.Conversion{Scale: feeder.Scale}})
+		s.leastFeed += idleFeed * feeder.Scale * feeder.Nominal
 	}
 	s.readPollutants(t.Table("channels"), f)
 	s.readWater(t, f)
@@ -110,12 +139,12 @@ func (s *Settings) readPollutants(t *settings.Table, f *furnace.Furnace) {
 		}
 	}
 	for _, sensor := range f.Sensors {
-		_, known := annex[sensor.Name]
+		_, known := usualPermit(sensor)
 		if !known && !t.Has(sensor.Name) {
 			continue
 		}
 		entry := t.Table(sensor.Name)
-		if p := readPollutant(entry, sensor); p.limits != [spans]float64{} {
+		if p := readPollutant(entry, sensor, f.Version > 1 && sensor.Role != ""); p.limits != [spans]float64{} {
 			s.pollutants = append(s.pollutants, p)
 		} else if !known {
 			entry.Mistake("", "needs a limit: ten_minute, half_hour or daily")
@@ -123,13 +152,18 @@ func (s *Settings) readPollutants(t *settings.Table, f *furnace.Furnace) {
 	}
 }
 
-func readPollutant(t *settings.Table, sensor furnace.Sensor) pollutant {
-	usual := annex[sensor.Name]
+// readPollutant is told whether the site file has checked the sensor's unit against its role.
+func readPollutant(t *settings.Table, sensor furnace.Sensor, converted bool) pollutant {
+	usual, known := usualPermit(sensor)
 	p := pollutant{
 		name: sensor.Name, unit: sensor.Unit,
 		basis:  t.ChoiceOr("basis", corrected, corrected, dry, wet),
-		factor: t.FloatOr("to_mg", 1, 1/largestNum, largestNum),
+		factor: 1,
 	}
+	if converted && known {
+		p.factor, p.unit = sensor.Scale, massUnit
+	}
+	p.factor = t.FloatOr("to_mg", p.factor, 1/largestNum, largestNum)
 	if t.Has("to_mg") {
 		p.unit = massUnit
 	}

@@ -109,20 +109,24 @@ type status struct {
 	Strategy string            `json:"strategy,omitempty"`
 	Version  string            `json:"version,omitempty"`
 	Units    map[string]string `json:"units,omitempty"`
+	Roles    map[string]string `json:"roles,omitempty"` // of the sensors and actuators
 	Spooled  uint64            `json:"spooled,omitempty"`
 	Dropped  uint64            `json:"dropped,omitempty"`
 }
 
 func (e encoder) online(version string, h headline, s State) []byte {
-	units := map[string]string{}
+	units, roles := map[string]string{}, map[string]string{}
 	for _, column := range e.columns {
 		if column.Unit != "" {
 			units[column.Name] = column.Unit
 		}
+		if column.Wired() && column.Role != "" {
+			roles[column.Signal] = column.Role
+		}
 	}
 	return status{
 		Schema: schema, State: "online", Boot: e.boot, Version: version,
-		Mode: h.mode.String(), Reason: h.reason, Strategy: h.strategy, Units: units,
+		Mode: h.mode.String(), Reason: h.reason, Strategy: h.strategy, Units: units, Roles: roles,
 		Spooled: s.Spooled, Dropped: s.Dropped,
 	}.marshal()
 }

@@ -102,3 +102,14 @@ func BenchmarkEncodeFullRecord(b *testing.B) {
 		buffer = e.appendRecord(buffer[:0], 1, &r)
 	}
 }
+
+func TestStatusGivesThePlantsOwnUnitsAndRoles(t *testing.T) {
+	e := newEncoder("b", []cycle.Column{
+		{Name: "Stößel_position", Signal: "Stößel", Role: "feed", Unit: "%", Kind: cycle.Position},
+		{Name: "TI-3", Signal: "TI-3", Unit: "°F"}, {Name: "lhv", Signal: "lhv", Role: "lhv", Kind: cycle.Estimate},
+	}, nil)
+	const want = `"units":{"Stößel_position":"%","TI-3":"°F"},"roles":{"Stößel":"feed"}`
+	if got := string(e.online("v", headline{}, State{})); !strings.Contains(got, want) {
+		t.Errorf("got %s", got)
+	}
+}

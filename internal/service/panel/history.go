@@ -3,6 +3,7 @@ package panel
 import (
 	"cmp"
 	"net/http"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -29,8 +30,8 @@ type history struct {
 func newHistory(columns []cycle.Column, period float64) *history {
 	h := &history{step: max(1, uint64(historyStep/period))}
 	for i, c := range columns {
-		unmeasured := c.Kind == cycle.Estimate && c.Name == c.Signal
-		if unmeasured || c.Kind == cycle.Sensor || c.Kind == cycle.Setpoint || c.Kind == cycle.Position || c.Kind == cycle.Command {
+		measured := slices.ContainsFunc(columns, func(other cycle.Column) bool { return other.Kind == cycle.Sensor && other.Signal == c.Signal })
+		if c.Wired() || c.Kind == cycle.Setpoint || c.Kind == cycle.Command || c.Kind == cycle.Estimate && !measured {
 			h.columns = append(h.columns, i)
 		}
 	}
@@ -83,7 +84,8 @@ func (h *history) serve(w http.ResponseWriter, r *http.Request) {
 	text := []byte(`{"schema":` + strconv.Itoa(schema) + `,"rows":[`)
 	_, err = w.Write(text)
 	for n, comma := 0, ""; n < historyRows && err == nil; n, comma = n+1, "," {
-		if text, after = h.appendNext(append(text[:0], comma...), after); after == 0 {
+		text, after = h.appendNext(append(text[:0], comma...), after)
+		if after == 0 {
 			break
 		}
 		_, err = w.Write(text)

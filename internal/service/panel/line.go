@@ -23,6 +23,7 @@ type description struct {
 	Boot       string     `json:"boot"`
 	Line       string     `json:"line"`
 	Furnace    string     `json:"furnace"`
+	OwnNames   bool       `json:"own_names"` // the signals have the plant's names, to be shown as they are
 	Board      string     `json:"board"`
 	Version    string     `json:"version"`
 	Period     float64    `json:"period_s"` // plant time of a cycle
@@ -32,6 +33,7 @@ type description struct {
 	Strategies []string   `json:"strategies"`
 	Columns    []column   `json:"columns"`
 	Trended    []string   `json:"trended"` // the columns of a row of history, after its cycle
+	Sensors    []sensor   `json:"sensors"`
 	Setpoints  []input    `json:"setpoints"`
 	Actuators  []input    `json:"actuators"`
 	Exercises  []Exercise `json:"exercises,omitempty"`
@@ -40,13 +42,24 @@ type description struct {
 type column struct {
 	Name   string `json:"name"`
 	Signal string `json:"signal"`
+	Role   string `json:"role,omitempty"`
 	Unit   string `json:"unit"`
 	Kind   string `json:"kind"`
+}
+
+// sensor is an instrument. Its reading times Scale, plus Offset, is in the standard unit of its role.
+type sensor struct {
+	Name   string  `json:"name"`
+	Role   string  `json:"role,omitempty"`
+	Unit   string  `json:"unit"`
+	Scale  float64 `json:"scale"`
+	Offset float64 `json:"offset"`
 }
 
 // input is a value that an operator may give.
 type input struct {
 	Name      string  `json:"name"`
+	Role      string  `json:"role"`
 	Unit      string  `json:"unit"`
 	Min       float64 `json:"min"`
 	Max       float64 `json:"max"`
@@ -57,23 +70,26 @@ type input struct {
 func (s *Server) serveLine(w http.ResponseWriter, _ *http.Request) {
 	l, f := &s.line, s.line.Furnace
 	d := description{
-		Schema: schema, Boot: s.boot, Line: l.Name, Furnace: f.Type, Board: l.Board, Version: l.Version,
+		Schema: schema, Boot: s.boot, Line: l.Name, Furnace: f.Type, OwnNames: f.Version > 1, Board: l.Board, Version: l.Version,
 		Period: f.Period, Access: s.guard.access, Broker: l.Broker, Strategies: l.Strategies,
 	}
 	if d.Access == readOnly {
 		d.Hint = howToEnable
 	}
 	for _, c := range l.Columns {
-		d.Columns = append(d.Columns, column{c.Name, c.Signal, c.Unit, kindNames[c.Kind]})
+		d.Columns = append(d.Columns, column{c.Name, c.Signal, c.Role, c.Unit, kindNames[c.Kind]})
 	}
 	for _, i := range s.history.columns {
 		d.Trended = append(d.Trended, l.Columns[i].Name)
 	}
+	for _, s := range f.Sensors {
+		d.Sensors = append(d.Sensors, sensor{s.Name, s.Role, s.Unit, s.Scale, s.Offset})
+	}
 	for _, sp := range f.Setpoints {
-		d.Setpoints = append(d.Setpoints, input{Name: sp.Name, Unit: sp.Unit, Min: sp.Min, Max: sp.Max, FromPlant: slices.Contains(l.Inputs, sp.Name+"_setpoint")})
+		d.Setpoints = append(d.Setpoints, input{Name: sp.Name, Role: sp.Role, Unit: sp.Unit, Min: sp.Min, Max: sp.Max, FromPlant: slices.Contains(l.Inputs, sp.Name+"_setpoint")})
 	}
 	for _, a := range f.Actuators {
-		d.Actuators = append(d.Actuators, input{Name: a.Name, Unit: a.Unit, Min: a.Low, Max: a.High, Operated: a.Is(furnace.Operated)})
+		d.Actuators = append(d.Actuators, input{Name: a.Name, Role: a.Role, Unit: a.Unit, Min: a.Low, Max: a.High, Operated: a.Is(furnace.Operated)})
 	}
 	if l.Trainer != nil {
 		d.Exercises = l.Trainer.Exercises()

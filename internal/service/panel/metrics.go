@@ -58,6 +58,12 @@ func (s *Server) serveMetrics(w http.ResponseWriter, _ *http.Request) {
 	e := &exposition{Writer: bufio.NewWriter(w), line: l.Name}
 	defer e.Flush()
 	e.family("info", "What is running.").sample(1, "version", l.Version, "furnace", l.Furnace.Type, "board", l.Board)
+	e.family("signal_info", "The role of a sensor or an actuator.")
+	for _, c := range l.Columns {
+		if c.Wired() && c.Role != "" {
+			e.sample(1, "name", c.Signal, "role", c.Role)
+		}
+	}
 	e.family("cycling", "1 while the control loop completes cycles.").sample(oneIf(s.cycling()))
 	e.timing(l.Loop.Timing())
 	if l.Broker != "" {

@@ -40,7 +40,8 @@ func (c *CSV) Write(at time.Time, plantTime time.Duration, values []float64, mod
 	}
 	line = strconv.AppendFloat(append(line, ','), float64(plantTime.Milliseconds())/1000, 'f', -1, 64)
 	for _, v := range values {
-		if line = append(line, ','); !math.IsNaN(v) {
+		line = append(line, ',')
+		if !math.IsNaN(v) {
 			line = strconv.AppendFloat(line, v, 'g', -1, 32)
 		}
 	}
@@ -93,13 +94,34 @@ func (m Moment) reached(e *Entry, ifUnset bool) bool {
 
 // resolve returns the selection's columns, beside those that every export has.
 func (s Selection) resolve(all []Column) ([]plantdata.Column, error) {
-	names := slices.DeleteFunc(slices.Clone(s.Columns), func(name string) bool { return name == "time" || name == "plant_time" || name == "mode" })
+	var names []string
+	for _, name := range s.Columns {
+		if name != "time" && name != "plant_time" && name != "mode" {
+			names = append(names, ownNames(all, name)...)
+		}
+	}
 	if len(s.Columns) == 0 {
 		for _, c := range all {
 			names = append(names, c.Name)
 		}
 	}
 	return choose(all, names...)
+}
+
+// ownNames turns a name by role, such as feed_position, into those of all the columns that it stands for.
+func ownNames(all []Column, name string) (names []string) {
+	for _, c := range all {
+		if c.Name == name {
+			return []string{name}
+		}
+		if c.ByRole == name && name != "" {
+			names = append(names, c.Name)
+		}
+	}
+	if names == nil {
+		return []string{name}
+	}
+	return names
 }
 
 // Export writes a selection as CSV. It writes nothing if the selection is wrong or empty.

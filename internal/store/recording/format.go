@@ -21,6 +21,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"runtime"
+	"strings"
 	"time"
 
 	"stoker/internal/cycle"
@@ -76,6 +77,16 @@ type Column struct {
 	Name     string `json:"name"`
 	Unit     string `json:"unit,omitempty"`
 	Measured bool   `json:"measured,omitempty"` // a sensor or a position
+	// ByRole is the name with the signal's role in place of the plant's own word, if those differ.
+	ByRole string `json:"by_role,omitempty"`
+}
+
+func describe(c cycle.Column) Column {
+	described := Column{Name: c.Name, Unit: c.Unit, Measured: c.Wired()}
+	if c.Role != "" && c.Role != c.Signal {
+		described.ByRole = c.Role + strings.TrimPrefix(c.Name, c.Signal)
+	}
+	return described
 }
 
 // Overlay is what the command line laid over the site file.

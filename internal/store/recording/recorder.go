@@ -63,7 +63,7 @@ func NewRecorder(s Settings, run Run, controller *cycle.Controller) *Recorder {
 	r := &Recorder{settings: s, controller: controller, opens: true}
 	run.ID, run.Processor, run.CheckpointVersion = rand.Text(), Processor, checkpoint.Version
 	for _, c := range controller.Columns() {
-		run.Columns = append(run.Columns, Column{c.Name, c.Unit, c.Kind == cycle.Sensor || c.Kind == cycle.Position})
+		run.Columns = append(run.Columns, describe(c))
 	}
 	for _, alarm := range controller.Alarms() {
 		run.Alarms = append(run.Alarms, alarm.Name)

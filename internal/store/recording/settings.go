@@ -47,6 +47,9 @@ func OverlayOf(site, used cycle.Config) Overlay {
 // On returns a site's configuration with the overlay on it.
 func (o Overlay) On(cfg cycle.Config) cycle.Config {
 	f := *cfg.Furnace
+	if f.Lumped == cfg.Furnace {
+		f.Lumped = &f
+	}
 	f.Setpoints = slices.Clone(f.Setpoints)
 	for _, sp := range o.Setpoints {
 		if i := f.Setpoint(sp.Name); i >= 0 {

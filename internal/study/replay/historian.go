@@ -62,7 +62,8 @@ func (h *historian) configure(o Options) {
 	how := "interpolated"
 	f.Sensors = slices.Clone(f.Sensors)
 	for i := range f.Sensors {
-		if f.Sensors[i].FrozenAfter *= slower; h.hold {
+		f.Sensors[i].FrozenAfter *= slower
+		if h.hold {
 			f.Sensors[i].Jump, how = f.Sensors[i].Jump*slower, "held"
 		}
 	}
@@ -97,7 +98,8 @@ func (h *historian) play(s stretch) error {
 	}
 	h.follow(controller)
 	start, end := time.Duration(s.first)*h.table.Period, time.Duration(s.last+1)*h.table.Period
-	if h.Runs++; h.Runs > 1 {
+	h.Runs++
+	if h.Runs > 1 {
 		h.event(start, "restart", "", "after a gap in the data")
 	}
 	in, reset := cycle.Inputs{Readings: make([]hal.Reading, len(names))}, []cycle.Request{{Action: cycle.Reset}}
@@ -106,7 +108,8 @@ func (h *historian) play(s stretch) error {
 			in.Readings[i] = h.read(&h.feeds[i], at)
 		}
 		record := controller.Step(in)
-		if in.Requests = nil; record.Mode == loops.Safe { // no operator is there to do it
+		in.Requests = nil
+		if record.Mode == loops.Safe { // no operator is there to do it
 			in.Requests = reset
 		}
 		if err := h.add(h.wallTime(at), at, record); err != nil {

@@ -38,19 +38,41 @@ func NewMapping(f *furnace.Furnace) *Mapping {
 // input is a channel that a historian can feed.
 type input struct {
 	name     string
+	aliases  []string // other names, for the mapping and for a column
 	needed   bool
 	stepwise bool // never interpolated
 }
 
+// names starts with the input's own.
+func (in input) names() []string { return append([]string{in.name}, in.aliases...) }
+
+// inputs lets a role stand for a signal that is alone in it, and an actuator for its position.
 func (m *Mapping) inputs() (all []input) {
-	for _, s := range m.furnace.Sensors {
-		all = append(all, input{name: s.Name, needed: !s.Optional})
+	f := m.furnace
+	free := func(role string) bool { return role != "" && f.Sensor(role) < 0 && f.Actuator(role) < 0 }
+	for _, s := range f.Sensors {
+		in := input{name: s.Name, needed: !s.Optional}
+		if free(s.Role) && s.Role != furnace.BedPressure {
+			in.aliases = []string{s.Role}
+		}
+		all = append(all, in)
 	}
-	for _, a := range m.furnace.Actuators {
-		all = append(all, input{name: hal.Position(a.Name), needed: true})
+	for _, a := range f.Actuators {
+		in := input{name: hal.Position(a.Name), needed: true}
+		if f.Sensor(a.Name) < 0 {
+			in.aliases = []string{a.Name}
+		}
+		if free(a.Role) && len(f.ActuatorsFor(a.Role)) == 1 {
+			in.aliases = append(in.aliases, hal.Position(a.Role), a.Role)
+		}
+		all = append(all, in)
 	}
-	for _, sp := range m.furnace.Setpoints {
-		all = append(all, input{name: sp.Name + "_setpoint", stepwise: true})
+	for _, sp := range f.Setpoints {
+		in := input{name: sp.Name + "_setpoint", stepwise: true}
+		if sp.Role != sp.Name && free(sp.Role) {
+			in.aliases = []string{sp.Role + "_setpoint"}
+		}
+		all = append(all, in)
 	}
 	for _, name := range []string{hal.FeedStop, hal.BurnerUnavailable, hal.DraughtLimit} {
 		all = append(all, input{name: name, stepwise: true})
@@ -64,14 +86,13 @@ const number = `(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`
 var scaled = regexp.MustCompile(`^(.+?)\s*\*\s*(-?` + number + `)\s*(?:([-+])\s*(` + number + `))?$`)
 
 // Set maps an input to TAG, TAG*SCALE, TAG*SCALE+OFFSET, const:VALUE or none.
-// An actuator's name stands for its position.
 func (m *Mapping) Set(name, text string) error {
 	name, text = strings.TrimSpace(name), strings.TrimSpace(text)
-	if m.furnace.Actuator(name) >= 0 && m.furnace.Sensor(name) < 0 {
-		name = hal.Position(name)
-	}
 	var names []string
 	for _, in := range m.inputs() {
+		if slices.Contains(in.aliases, name) {
+			name = in.name
+		}
 		names = append(names, in.name)
 	}
 	if !slices.Contains(names, name) {
@@ -102,7 +123,8 @@ func parseSource(text string) (s source, ok bool) {
 		return source{tag: text, scale: 1}, text != ""
 	}
 	s.tag = parts[1]
-	if s.scale, ok = finite(parts[2]); ok && parts[3] != "" {
+	s.scale, ok = finite(parts[2])
+	if ok && parts[3] != "" {
 		s.offset, ok = finite(parts[3] + parts[4])
 	}
 	return s, ok
@@ -137,7 +159,7 @@ func (m *Mapping) Load(path string) error {
 func (m *Mapping) Ask(o plantdata.Options) plantdata.Options {
 	for _, in := range m.inputs() {
 		if s, mapped := m.sources[in.name]; !mapped {
-			o.Optional = append(o.Optional, in.name)
+			o.Optional = append(o.Optional, in.names()...)
 		} else if s.tag != "" && !slices.Contains(o.Columns, s.tag) {
 			o.Columns = append(o.Columns, s.tag)
 		}
@@ -152,6 +174,16 @@ type feed struct {
 	samples []float64 // nil without a tag
 }
 
+// columnIn returns the first of the input's names that a table has, or else its own.
+func (in input) columnIn(table *plantdata.Table) string {
+	for _, name := range in.names() {
+		if _, err := table.Column(name); err == nil {
+			return name
+		}
+	}
+	return in.name
+}
+
 // bind finds each input's samples in a table.
 func (m *Mapping) bind(table *plantdata.Table) ([]feed, error) {
 	var feeds []feed
@@ -159,7 +191,7 @@ func (m *Mapping) bind(table *plantdata.Table) ([]feed, error) {
 	for _, in := range m.inputs() {
 		s, mapped := m.sources[in.name]
 		if !mapped {
-			s = source{tag: in.name, scale: 1}
+			s = source{tag: in.columnIn(table), scale: 1}
 		}
 		if s.tag == "" {
 			if in.needed || !math.IsNaN(s.offset) {

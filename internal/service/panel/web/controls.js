@@ -64,7 +64,7 @@ function loops(line) {
 }
 
 // entry adds a row that shows a value and what is asked of it, and takes a new figure.
-function entry(table, { name, unit, min, max }, action, consequence) {
+function entry(line, table, { name, unit, min, max }, action, consequence) {
   const [is, asked] = [cell("number"), cell("number")];
   const range = `${min} to ${max} ${unit}`;
   const input = element("input", { type: "number", step: "any", min, max, required: true, name, title: range, ariaLabel: `${label(name)}, ${range}` });
@@ -76,23 +76,23 @@ function entry(table, { name, unit, min, max }, action, consequence) {
     const question = `Change ${label(name)} from ${asked.textContent} to ${value} ${unit}?`;
     if (await confirmed(question, consequence, { action, name, value })) input.value = "";
   };
-  table.append(row(label(name), is, asked, cell("unit", unit), cell("entry", form)));
+  table.append(row(line.title(name), is, asked, cell("unit", unit), cell("entry", form)));
   return { is, asked, input, enable: on => { input.disabled = set.disabled = !on; } };
 }
 
 function setpoint(line, s) {
-  const { is, asked, input, enable } = entry(byId("setpoints"), s, "setpoint", "The setpoint ramps there at the site's rate.");
+  const { is, asked, input, enable } = entry(line, byId("setpoints"), s, "setpoint", "The setpoint ramps there at the site's rate.");
   enable(!s.from_plant);
   return state => {
     const now = line.value(state, `${s.name}_setpoint`), target = state.targets?.[s.name] ?? now;
-    show(is, number(line.value(state, s.name), now), state.quality[s.name] && "warning");
+    show(is, number(line.value(state, line.shown(s.name)?.name), now), state.quality[s.name] && "warning");
     show(asked, number(now));
     input.placeholder = s.from_plant ? "by plant" : number(target, now) === number(now) ? "" : `→ ${number(target, now)}`;
   };
 }
 
 function actuator(line, a) {
-  const { is, asked, enable } = entry(byId("actuators"), a, "manual", "The actuator moves there, unless an interlock holds it.");
+  const { is, asked, enable } = entry(line, byId("actuators"), a, "manual", "The actuator moves there, unless an interlock holds it.");
   return state => {
     show(is, number(line.value(state, `${a.name}_position`), a.max));
     show(asked, number(line.value(state, `${a.name}_command`), a.max));

@@ -20,7 +20,9 @@ function figure([text, level]) {
 
 const counted = c => [`${duration(c.seconds)} h of ${c.allowed_seconds / 3600} h`, c.spent && "critical"];
 
-export function emissions() {
+export function emissions(line) {
+  const thermometer = line.sensors.find(s => s.role === "furnace_temp");
+  const temperature = celsius => `${Number(((celsius - thermometer.offset) / thermometer.scale).toFixed(1))} ${thermometer.unit}`;
   const heads = ["so far", "last", "limit"];
   byId("emission-heads").append(...["", "", ...heads, ...heads, ...heads].map(text => element("th", { className: "number" }, text)));
   const showChannels = list(byId("emissions"), ({ name, unit, figures }) => row(label(name), cell("unit", unit), ...figures.map(figure)));
@@ -33,7 +35,7 @@ export function emissions() {
     showCounters([
       ["Over a limit without a break", counted(e.over_running)],
       ["Over a limit this year", counted(e.over_year)],
-      [`Under ${e.under_temp.legal_temp} °C`, [`${duration(e.under_temp.today_seconds)} h today, ${duration(e.under_temp.year_seconds)} h this year`]],
+      [`Under ${temperature(e.under_temp.legal_temp)}`, [`${duration(e.under_temp.today_seconds)} h today, ${duration(e.under_temp.year_seconds)} h this year`]],
     ]);
   };
 }

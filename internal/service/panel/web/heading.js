@@ -1,12 +1,12 @@
 import { byId, show } from "./dom.js";
-import { capital, duration, label, timeOfDay } from "./words.js";
+import { capital, duration, furnaces, timeOfDay } from "./words.js";
 
 const modeLevels = { manual: "notice", fallback: "warning", safe: "critical" };
 
 export function heading(line) {
   const simulated = line.board === "sim";
   show(byId("line"), line.line);
-  show(byId("furnace"), `${label(line.furnace)}, ${simulated ? "simulated" : `on ${line.board}`}`);
+  show(byId("furnace"), `${furnaces[line.furnace]}, ${simulated ? "simulated" : `on ${line.board}`}`);
   return state => {
     show(byId("mode"), state.mode, modeLevels[state.mode]);
     show(byId("reason"), capital(state.reason));

@@ -5,6 +5,7 @@ import { controls } from "./controls.js";
 import { byId, show } from "./dom.js";
 import { emissions } from "./emissions.js";
 import { heading } from "./heading.js";
+import { describe } from "./line.js";
 import { schematic } from "./schematic.js";
 import { estimates, sensors, system } from "./tables.js";
 import { training } from "./training.js";
@@ -19,10 +20,7 @@ let heard = performance.now();
 async function build() {
   const described = await get("api/line");
   const drawing = await get(`web/${described.furnace}.svg`);
-  line = described;
-  const index = new Map(line.columns.map((column, i) => [column.name, i]));
-  line.column = name => line.columns[index.get(name)];
-  line.value = (state, name) => state.values[index.get(name)];
+  line = describe(described);
   document.querySelector("main").hidden = false;
   parts = [schematic(line, drawing), ...[heading, alarms, controls, training, trends, emissions, sensors, estimates, system].map(part => part(line))];
 }

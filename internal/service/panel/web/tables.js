@@ -15,14 +15,14 @@ function health(line, state, name) {
 
 export function sensors(line) {
   const columns = line.columns.filter(c => c.kind === "sensor");
-  return table("sensors", columns, c => label(c.name), ["number", "number faint", "unit", "faint"], (c, state) =>
+  return table("sensors", columns, c => line.title(c.name), ["number", "number faint", "unit", "faint"], (c, state) =>
     [number(line.value(state, c.name)), number(line.value(state, `${c.name}_estimate`)), c.unit, health(line, state, c.name)]);
 }
 
 export function estimates(line) {
-  const columns = line.columns.filter(c => c.kind === "soft" || (c.kind === "estimate" && c.name === c.signal));
-  return table("estimates", columns, c => label(c.name), ["number", "unit", "unit"], (c, state) => {
-    const value = line.value(state, c.name), sigma = line.value(state, `${c.name}_sigma`);
+  const columns = line.signals.filter(c => c.kind === "soft" || c.kind === "estimate");
+  return table("estimates", columns, c => label(c.signal), ["number", "unit", "unit"], (c, state) => {
+    const value = line.value(state, c.name), sigma = line.value(state, `${c.signal}_sigma`);
     return [number(value), sigma == null ? "" : `± ${number(sigma, value)}`, c.unit];
   });
 }

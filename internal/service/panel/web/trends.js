@@ -1,32 +1,49 @@
 import { get } from "./api.js";
 import { byId, choice, element } from "./dom.js";
-import { label, number } from "./words.js";
+import { label, number, term } from "./words.js";
 
 const spans = [15, 60, 120]; // minutes of plant time
 const fetchInterval = 2000; // ms
-const mostTrends = 9;
+const mostLines = 4; // in one trend, as there are shades to tell them apart
 const leastRange = 0.08; // of a trend, as a share of its level, so that noise does not look like trouble
-const alsoTrended = ["furnace_temp", "bed_temp", "lhv", "feed", "primary_air", "co", "nox", "burner"];
+const leadingRoles = ["furnace_temp", "bed_temp", "lhv", "feed", "primary_air", "co", "nox", "burner"]; // after the setpoints
 
-// seriesOf pairs a signal with what is asked of it.
-function seriesOf(line, signal) {
-  return [
-    { name: "setpoint", role: "reference", column: `${signal}_setpoint` },
-    { name: "command", role: "reference", column: `${signal}_command` },
-    { name: line.column(signal)?.kind === "estimate" ? "estimate" : "measured", column: signal },
-    { name: "position", column: `${signal}_position` },
-  ].map(s => ({ ...s, values: [], at: 1 + line.trended.indexOf(s.column) })).filter(s => s.at > 0);
+// groups puts the signals of one role and unit together, a few to a trend. Of the estimates it takes only those that lead.
+function groups(line) {
+  const order = [...line.setpoints.map(s => s.role), ...leadingRoles];
+  const rank = c => order.includes(c.role) ? order.indexOf(c.role) : order.length + (c.role ? 0 : 1);
+  const wanted = line.signals.filter(c => c.kind === "sensor" || c.kind === "position" || (c.kind === "estimate" && order.includes(c.role)));
+  const found = [];
+  for (const column of wanted.sort((a, b) => rank(a) - rank(b))) {
+    const group = found.find(g => g.length < mostLines && g[0].role === column.role && g[0].unit === column.unit);
+    if (group) group.push(column);
+    else found.push([column]);
+  }
+  return found;
 }
 
-function trend(line, signal, series) {
-  const figure = byId("trends").appendChild(element("figure", { className: "chart" }));
-  const chart = { title: label(signal), unit: line.column(series[0].column).unit, x_unit: "min", group: "trends", height: 130, x: [], series };
+// seriesOf gives each of several signals a line, and pairs a lone one with what is asked of it.
+function seriesOf(line, columns) {
+  const [{ signal, kind, name }] = columns;
+  const series = columns.length > 1 ? columns.map(c => ({ name: label(c.signal), column: c.name })) : [
+    { name: "setpoint", role: "reference", column: `${signal}_setpoint` },
+    { name: "command", role: "reference", column: `${signal}_command` },
+    { name: kind === "sensor" ? "measured" : kind, column: name },
+  ];
+  return series.map(s => ({ ...s, values: [], at: 1 + line.trended.indexOf(s.column) })).filter(s => s.at > 0);
+}
+
+function trend(line, columns) {
+  const [{ signal, role, unit }] = columns, several = columns.length > 1, series = seriesOf(line, columns);
+  const figure = byId("trends").appendChild(element("figure", { className: several ? "chart several" : "chart" }));
+  const title = several ? term(role ?? "monitored") : label(signal);
+  const chart = { title, unit, x_unit: "min", group: "trends", height: 130, x: [], series };
   const plot = stokerChart(figure, chart);
   plot.cursor.drag.x = false; // new data would undo a zoom
   plot.axes[1].values = (_, ticks) => ticks.map(t => Math.abs(t) >= 1000 ? number(t) : String(t));
   plot.axes[0].space = () => 70;
   plot.axes[1].space = () => 18;
-  const actuator = line.actuators.find(a => a.name === signal);
+  const actuator = line.actuator(signal);
   const showLatest = () => figure.matches(":hover") || plot.data[0].length === 0 || plot.setLegend({ idx: plot.data[0].length - 1 });
   return (minutes, rows, span) => {
     const values = series.map(s => rows.map(row => row[s.at]));
@@ -48,9 +65,7 @@ function rangeOf(values, fullScale) {
 }
 
 export function trends(line) {
-  const signals = new Set([...line.setpoints.map(s => s.name), ...alsoTrended]);
-  const plots = [...signals].map(signal => [signal, seriesOf(line, signal)]).filter(([, series]) => series.length > 0)
-    .slice(0, mostTrends).map(([signal, series]) => trend(line, signal, series));
+  const plots = groups(line).map(columns => trend(line, columns));
   let rows = [], span = spans[1], cycle = 0, due = 0;
   const minutes = row => Math.min(0, (row[0] - cycle) * line.period_s / 60);
 

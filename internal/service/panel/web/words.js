@@ -2,11 +2,18 @@ const labels = new Map(Object.entries({
   o2: "O₂", co: "CO", nox: "NOx", so2: "SO₂", hcl: "HCl", hf: "HF", toc: "TOC", nh3: "NH₃", h2o: "H₂O", recirc_o2: "Recirculated O₂",
   lhv: "Heating value", bed_dp_1: "Bed Δp 1", bed_dp_2: "Bed Δp 2", bed_lambda: "Bed air ratio", unburnt: "Unburnt in ash",
   top_recirc: "Top recirculation", bed_recirc: "Bed recirculation",
-  grate: "Grate furnace", fluidbed: "Fluidized bed", sludge: "Sludge furnace",
+  grate: "Grate speed", bed_pressure: "Bed Δp", burnout_temp: "Burn-out temp", fire_end: "End of the fire",
 }));
+const ownNames = new Set();
+
+export const furnaces = { grate: "Grate furnace", fluidbed: "Fluidized bed", sludge: "Sludge furnace" };
+
+// keepNames makes label leave a plant's own names as they are.
+export const keepNames = names => names.forEach(name => ownNames.add(name));
 
 export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
-export const label = name => labels.get(name) ?? capital(name.replaceAll("_", " "));
+export const term = name => labels.get(name) ?? capital(name.replaceAll("_", " "));
+export const label = name => ownNames.has(name) ? name : term(name);
 
 // number shows three or four digits, as befits the size of like.
 export function number(value, like = value) {

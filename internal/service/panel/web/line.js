@@ -1,0 +1,29 @@
+// The line's description, with the ways to find a signal in it. Only a role says what a signal is: its name is the plant's.
+import { element } from "./dom.js";
+import { keepNames, label, term } from "./words.js";
+
+const shownKinds = ["sensor", "position", "estimate", "soft"]; // a signal is shown by the first of these that it has
+
+export function describe(line) {
+  const index = new Map(line.columns.map((column, i) => [column.name, i]));
+  const shown = new Map();
+  for (const kind of shownKinds) {
+    line.columns.filter(c => c.kind === kind && !shown.has(c.signal)).forEach(c => shown.set(c.signal, c));
+  }
+  const wired = [...line.sensors, ...line.actuators];
+  if (line.own_names) keepNames(wired.map(signal => signal.name));
+  return Object.assign(line, {
+    signals: [...shown.values()], // the column that shows each
+    shown: signal => shown.get(signal),
+    column: name => line.columns[index.get(name)],
+    value: (state, name) => state.values[index.get(name)],
+    withRole: role => line.signals.filter(c => c.role === role),
+    actuator: name => line.actuators.find(a => a.name === name),
+    // title is a signal's name, and beside it its role if the name does not start with that.
+    title(name) {
+      const role = line.own_names && wired.find(signal => signal.name === name)?.role;
+      if (!role || name.startsWith(role)) return label(name);
+      return element("span", {}, `${label(name)} `, element("span", { className: "role" }, term(role)));
+    },
+  });
+}
