@@ -37,7 +37,8 @@ type Design struct {
 	Drives      []Drive      // by actuator of the site
 	Instruments []Instrument // by sensor; zero for one whose role the furnace knows nothing of
 
-	site *furnace.Furnace // what the plant's engineer knows
+	site   *furnace.Furnace // what the plant's engineer knows
+	fitted bool             // to a site, and not a numbered furnace
 	layout
 	steam    float64           // at the design point, t/h
 	usualBed [maxZones]float64 // the mean mass over each zone

@@ -21,7 +21,7 @@ func For(f *furnace.Furnace, number int) (*Design, error) {
 	if drawn.isDescribedBy(f) {
 		return Numbered(number).equippedAs(f), nil
 	}
-	d := &Design{constants: drawn.constants, Number: number, site: f}
+	d := &Design{constants: drawn.constants, Number: number, site: f, fitted: true}
 	r := newDice(number, layoutStream)
 	d.fitDesignPoint()
 	d.fitDrives(r)

@@ -28,6 +28,14 @@ var (
 	PI = Gains{steamAir: 2.3, o2Secondary: 0.12, o2Reset: 40, steamGrate: 4, steamReset: 7200, bedRam: 1.6, bedReset: 4000, filter: 2}
 )
 
+// detuned gives a margin to the fast loop from steam and O2 to the primary air. The gains were
+// optimised on the numbered furnaces, and leave some of them so little that another layout would hunt.
+func (k Gains) detuned() Gains {
+	const share = 0.75
+	k.steamAir, k.steamAirRate, k.o2Air = share*k.steamAir, share*k.steamAirRate, share*k.o2Air
+	return k
+}
+
 // PLC is a grate's own control. It was commissioned on the furnace, so it knows the probe's constants.
 type PLC struct {
 	design *Design
@@ -43,6 +51,9 @@ type PLC struct {
 // NewPLC returns the furnace's control, at rest.
 func (d *Design) NewPLC(gains Gains) *PLC {
 	f := d.site
+	if d.fitted {
+		gains = gains.detuned()
+	}
 	return &PLC{
 		design: d, gains: gains,
 		steam: f.SensorFor(furnace.Steam), o2: f.SensorFor(furnace.O2), temp: f.SensorFor(furnace.FurnaceTemp),
