@@ -24,9 +24,9 @@ type eventLog struct {
 	alarms  []loops.Alarm
 	feeders []int // indices of the commands
 
-	mode    loops.Mode
-	active  []bool // by alarm
-	blocked bool
+	detector *cycle.ChangeDetector
+	started  bool
+	blocked  bool
 
 	events     []Event
 	feedBlocks int
@@ -35,31 +35,29 @@ type eventLog struct {
 func newEventLog(alarms []loops.Alarm, feeders []int) *eventLog {
 	return &eventLog{
 		alarms: alarms, feeders: feeders,
-		mode: loops.Auto, active: make([]bool, len(alarms)), events: []Event{},
+		detector: cycle.NewChangeDetector(nil, alarms), events: []Event{},
 	}
 }
 
 func (l *eventLog) add(now int, record *cycle.Record, commands []hal.Command) {
 	note := func(kind, name, reason string) { l.events = append(l.events, Event{now, kind, name, reason}) }
-	for _, answer := range record.Answers[:record.Answered] {
-		if answer.Refusal != "" {
-			note("refused", answer.Name, answer.Refusal)
+	for _, change := range l.detector.Next(record) {
+		switch i := change.Index; {
+		case change.Past: // in the warm-up
+		case change.Kind == cycle.Refused:
+			note("refused", record.Answers[i].Name, record.Answers[i].Refusal)
+		case change.Kind == cycle.AlarmRaised:
+			note("alarm", l.alarms[i].Name, l.alarms[i].Text)
+		case change.Kind == cycle.AlarmCleared:
+			note("cleared", l.alarms[i].Name, "")
+		case change.Kind == cycle.ModeChanged && (l.started || record.Mode != loops.Auto):
+			note("mode", record.Mode.String(), record.Reason)
 		}
 	}
+	l.started = true
 	interlocked := false
 	for i, alarm := range l.alarms {
-		active := record.Alarms[i].Active
-		if active && !l.active[i] {
-			note("alarm", alarm.Name, alarm.Text)
-		} else if !active && l.active[i] {
-			note("cleared", alarm.Name, "")
-		}
-		l.active[i] = active
-		interlocked = interlocked || active && slices.Contains(interlocks, alarm.Name)
-	}
-	if record.Mode != l.mode {
-		l.mode = record.Mode
-		note("mode", l.mode.String(), record.Reason)
+		interlocked = interlocked || record.Alarms[i].Active && slices.Contains(interlocks, alarm.Name)
 	}
 	l.countBlocks(commands, interlocked)
 }

@@ -26,6 +26,7 @@ type Change struct {
 	Kind  ChangeKind
 	Index int
 	Was   hal.Quality // before a QualityChanged
+	Past  bool        // the alarm came and went in records that the detector was not given
 }
 
 // ChangeDetector turns a series of records into change events. It compares
@@ -99,14 +100,15 @@ func (d *ChangeDetector) note(kind ChangeKind, index int) {
 // noteAlarm tells how an alarm got from one state to another. Across lost
 // records, that may have taken several steps.
 func (d *ChangeDetector) noteAlarm(alarm int, was, is loops.AlarmState) {
+	past := !was.Active && !is.Active
 	if is.Active && !was.Active || is.Unacknowledged && !was.Unacknowledged {
-		d.note(AlarmRaised, alarm)
+		d.changes = append(d.changes, Change{Kind: AlarmRaised, Index: alarm, Past: past})
 		was = loops.AlarmState{Active: true, Unacknowledged: true}
 	}
 	if was.Unacknowledged && !is.Unacknowledged {
 		d.note(AlarmAcknowledged, alarm)
 	}
 	if was.Active && !is.Active {
-		d.note(AlarmCleared, alarm)
+		d.changes = append(d.changes, Change{Kind: AlarmCleared, Index: alarm, Past: past})
 	}
 }

@@ -35,7 +35,7 @@ func TestChangesAreToldOnceAndCausesFirst(t *testing.T) {
 	r.Alarms = []loops.AlarmState{{}, {Unacknowledged: true}}
 	expect("under another controller, after lost records",
 		cycle.Change{Kind: cycle.AlarmAcknowledged}, cycle.Change{Kind: cycle.AlarmCleared},
-		cycle.Change{Kind: cycle.AlarmRaised, Index: 1}, cycle.Change{Kind: cycle.AlarmCleared, Index: 1})
+		cycle.Change{Kind: cycle.AlarmRaised, Index: 1, Past: true}, cycle.Change{Kind: cycle.AlarmCleared, Index: 1, Past: true})
 }
 
 func TestACopyOfARecordSharesNothing(t *testing.T) {

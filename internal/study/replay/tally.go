@@ -151,6 +151,9 @@ func (t *tally) add(at time.Time, plantTime time.Duration, record *cycle.Record)
 
 func (t *tally) noteChanges(at time.Duration, record *cycle.Record) {
 	for _, change := range t.detector.Next(record) {
+		if change.Past { // before the replay, or in a gap
+			continue
+		}
 		switch i := change.Index; change.Kind {
 		case cycle.Refused:
 			t.event(at, "refused", record.Answers[i].Name, record.Answers[i].Refusal)
