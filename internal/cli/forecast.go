@@ -82,8 +82,10 @@ func (c *forecastCmd) plan(file ident.File) (p forecast.Plan, notes []string, er
 	if err := errors.Join(errStep, errSet); err != nil {
 		return p, nil, err
 	}
-	if p.Steps = steps; c.Schedule != "" {
-		if notes, err = c.readSchedule(forecast.Inputs(file), &p); err != nil {
+	p.Steps = steps
+	if c.Schedule != "" {
+		notes, err = c.readSchedule(forecast.Inputs(file), &p)
+		if err != nil {
 			return p, nil, err
 		}
 	}

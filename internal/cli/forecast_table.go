@@ -62,7 +62,8 @@ func forecastCSV(f *forecast.Forecast) []byte {
 	}
 	column("time", f.Time, 0)
 	for _, s := range slices.Concat(f.Inputs, f.Outputs) {
-		if column(s.Name, s.Values, 0); s.Band > 0 {
+		column(s.Name, s.Values, 0)
+		if s.Band > 0 {
 			column(s.Name+"_low", s.Values, -s.Band)
 			column(s.Name+"_high", s.Values, s.Band)
 		}

@@ -45,7 +45,8 @@ func (c *identCmd) load() (*identData, error) {
 	}
 	if rows := closedLoopPeriod / table.Period; c.ClosedLoop && c.Resample == 0 && rows > 1 && table.Rows() > int(rows) {
 		note := fmt.Sprintf("closed loop: averaged from %v to %v; --resample sets another period", table.Period, rows*table.Period)
-		if table, err = table.Resample(rows * table.Period); err != nil {
+		table, err = table.Resample(rows * table.Period)
+		if err != nil {
 			return nil, err
 		}
 		table.Notes = append(table.Notes, note)
@@ -80,7 +81,8 @@ func (c *identCmd) choose(table *plantdata.Table, d *identData) error {
 	}
 	names := append([]string{c.Output}, c.Inputs...)
 	if len(c.Inputs) == 0 {
-		if names = append(names, d.defaultInputs(table, output)...); len(names) == 1 {
+		names = append(names, d.defaultInputs(table, output)...)
+		if len(names) == 1 {
 			return fmt.Errorf("no column but %s varies, so there is no input", output.Name)
 		}
 	}

@@ -36,7 +36,8 @@ func checkTargets(sources []string, targets ...string) error {
 func checkWritable(path string) error {
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if errors.Is(err, os.ErrNotExist) {
-		if file, err = os.CreateTemp(filepath.Dir(path), ".stoker"); err == nil {
+		file, err = os.CreateTemp(filepath.Dir(path), ".stoker")
+		if err == nil {
 			defer os.Remove(file.Name())
 		}
 	}

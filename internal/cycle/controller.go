@@ -24,7 +24,7 @@ type Inputs struct {
 	Readings     []hal.Reading // in the order of the inputs given to New
 	Acknowledged bool          // the plant is taking the commands
 	Late         bool          // a cycle was missed before this one
-	loops.Troubles
+	loops.ServiceFaults
 	Requests []Request // at most MaxRequests
 }
 

@@ -26,7 +26,7 @@ func (c *Controller) prepareInputs() (wired []bool) {
 // validate turns a cycle's inputs into the strategies' inputs and the diagnostics.
 func (c *Controller) validate(in Inputs) {
 	e, ch := &c.diagnostics, &c.channels
-	e.Acknowledged, e.Late, e.Troubles = in.Acknowledged, in.Late, in.Troubles
+	e.Acknowledged, e.Late, e.Troubles = in.Acknowledged, in.Late, in.ServiceFaults
 	// A switch that cannot be read takes the side that restrains stoker, but for
 	// the burner: asking for one that is not there does no harm.
 	e.Enabled = on(in.Readings, ch.enable, false)

@@ -33,7 +33,7 @@ func startMQTT(d *daemon) (service, error) {
 	return mqttService{publisher: d.publisher}, nil
 }
 
-func (s mqttService) beforeCycle(in *cycle.Inputs) { s.publisher.Report(&in.Troubles) }
+func (s mqttService) beforeCycle(in *cycle.Inputs) { s.publisher.Report(&in.ServiceFaults) }
 
 func (s mqttService) stop() { s.publisher.Close() }
 

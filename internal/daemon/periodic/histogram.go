@@ -46,7 +46,8 @@ func (h *histogram) quantile(q float64) time.Duration {
 	}
 	rank := uint64(math.Ceil(q * float64(total)))
 	for i := range h.counts {
-		if seen += h.counts[i].Load(); seen >= rank {
+		seen += h.counts[i].Load()
+		if seen >= rank {
 			return min(bucketTop(i), time.Duration(h.longest.Load()))
 		}
 	}

@@ -70,7 +70,8 @@ func (p *privileges) acquire(c clock) {
 	var refused []string
 	if p.wanted.LockMemory {
 		err := p.kernel.lockMemory()
-		if p.granted.LockMemory = err == nil; err != nil {
+		p.granted.LockMemory = err == nil
+		if err != nil {
 			refused = append(refused, fmt.Sprintf("locked memory (%v)", err))
 		}
 	}

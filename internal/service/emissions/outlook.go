@@ -26,7 +26,8 @@ func (o *outlook) add(value, seconds float64) {
 	if !math.IsNaN(value) {
 		o.minute.add(value, seconds)
 	}
-	if o.seconds += seconds; o.seconds+rounding < 60 {
+	o.seconds += seconds
+	if o.seconds+rounding < 60 {
 		return
 	}
 	mean := 0.0

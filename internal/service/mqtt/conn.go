@@ -25,7 +25,8 @@ func connect(ctx context.Context, broker string, config *tls.Config) (net.Conn, 
 	if err != nil {
 		return nil, errors.New("not a broker's address")
 	}
-	if u.User = nil; u.Scheme == "ws" || u.Scheme == "wss" {
+	u.User = nil
+	if u.Scheme == "ws" || u.Scheme == "wss" {
 		return paho.NewWebsocket(u.String(), config, answerDeadline, nil, nil)
 	}
 	ctx, cancel := context.WithTimeout(ctx, answerDeadline)

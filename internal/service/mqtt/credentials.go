@@ -33,7 +33,8 @@ func (s Settings) credentials() (c credentials, err error) {
 		return c, errors.New("mqtt.broker: not a broker's address")
 	}
 	if slices.Contains([]string{"ssl", "tls", "mqtts", "wss"}, u.Scheme) {
-		if c.tls, err = s.tlsConfig(u.Hostname()); err != nil {
+		c.tls, err = s.tlsConfig(u.Hostname())
+		if err != nil {
 			return c, err
 		}
 	} else if s.CAFile+s.CertFile != "" {
@@ -80,7 +81,8 @@ func (s Settings) tlsConfig(host string) (*tls.Config, error) {
 		if err != nil {
 			return nil, fmt.Errorf("mqtt.ca_file: %w", err)
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(text) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(text) {
 			return nil, fmt.Errorf("mqtt.ca_file: %s holds no certificate in PEM form", s.CAFile)
 		}
 	}

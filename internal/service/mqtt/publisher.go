@@ -131,8 +131,8 @@ func (p *Publisher) State() State {
 	}
 }
 
-// Report notes the spool's troubles. The cycle may call it.
-func (p *Publisher) Report(t *loops.Troubles) {
+// Report notes the spool's faults. The cycle may call it.
+func (p *Publisher) Report(t *loops.ServiceFaults) {
 	t.SpoolFailed, t.SpoolFull = p.spool.Failing(), p.spool.Full()
 }
 

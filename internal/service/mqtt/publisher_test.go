@@ -198,10 +198,10 @@ func TestStalledBrokerBoundsMemoryAndShutdown(t *testing.T) {
 	nextSeq(t, accept())
 	source.ready.Store(records)
 	p.Close()
-	var troubles loops.Troubles
-	p.Report(&troubles)
-	if s := p.State(); s.Dropped == 0 || s.Spooled+s.Dropped != records || !troubles.SpoolFull {
-		t.Errorf("state %+v, troubles %+v", s, troubles)
+	var faults loops.ServiceFaults
+	p.Report(&faults)
+	if s := p.State(); s.Dropped == 0 || s.Spooled+s.Dropped != records || !faults.SpoolFull {
+		t.Errorf("state %+v, faults %+v", s, faults)
 	}
 }
 
@@ -214,9 +214,9 @@ func TestLiveDataFlowsWhileTheDiskFails(t *testing.T) {
 	p := Start(Settings{Broker: broker.URL, SpoolSize: 1 << 20}, line, &counting{}, slog.New(slog.DiscardHandler))
 	defer p.Close()
 	eventually(t, "the alarm", func() bool {
-		var troubles loops.Troubles
-		p.Report(&troubles)
-		return troubles.SpoolFailed && p.State().SpoolProblem != ""
+		var faults loops.ServiceFaults
+		p.Report(&faults)
+		return faults.SpoolFailed && p.State().SpoolProblem != ""
 	})
 	p.Publish("emissions", []byte("{}"))
 	if got := emissions.Next().Payload(); string(got) != "{}" {

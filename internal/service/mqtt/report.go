@@ -5,7 +5,7 @@ import "time"
 // lossInterval spaces the log's lines about a loss that goes on.
 const lossInterval = time.Minute
 
-// report logs the spool's troubles, from a goroutine that may wait for the log.
+// report logs the spool's faults, from a goroutine that may wait for the log.
 func (p *Publisher) report() {
 	defer close(p.reported)
 	var problem string

@@ -104,7 +104,8 @@ var atOnce = func() <-chan struct{} {
 // signOff leaves a long backlog for the next run.
 func (s *session) signOff(ctx context.Context) (err error) {
 	for began, sent := time.Now(), true; sent && time.Since(began) < lastDrain; {
-		if sent, err = s.round(ctx); err != nil {
+		sent, err = s.round(ctx)
+		if err != nil {
 			return err
 		}
 	}
@@ -164,7 +165,8 @@ func (s *session) deliver(ctx context.Context, batches []*spool.Batch) error {
 			if err := token.Error(); err != nil {
 				return err // each further write could wait out its own deadline
 			}
-			if tokens[i] = append(tokens[i], token); m.Topic == telemetryTopic {
+			tokens[i] = append(tokens[i], token)
+			if m.Topic == telemetryTopic {
 				records[i]++
 			}
 		}

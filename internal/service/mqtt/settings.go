@@ -40,7 +40,8 @@ func ReadSettings(t *settings.Table) Settings {
 	s.crossCheck(t)
 	if address := t.StringOr("broker", ""); address != "" {
 		var err error
-		if s.Broker, err = ParseBroker(address); err != nil {
+		s.Broker, err = ParseBroker(address)
+		if err != nil {
 			t.Mistake("broker", err.Error())
 		}
 	}

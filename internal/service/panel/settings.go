@@ -87,7 +87,8 @@ func (s Settings) Token() (string, error) {
 
 // listen takes a free port if the default one is busy, but holds to an address that was asked for.
 func (s Settings) listen() (l net.Listener, moved bool, err error) {
-	if l, err = net.Listen("tcp", cmp.Or(s.Listen, defaultListen)); err != nil && s.Listen == "" {
+	l, err = net.Listen("tcp", cmp.Or(s.Listen, defaultListen))
+	if err != nil && s.Listen == "" {
 		l, err = net.Listen("tcp", "127.0.0.1:0")
 		moved = true
 	}

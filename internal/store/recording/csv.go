@@ -131,7 +131,8 @@ func (r *Recording) Export(to io.Writer, s Selection) error {
 		return err
 	}
 	x := export{Selection: s}
-	if x.columns, err = s.resolve(all); err != nil {
+	x.columns, err = s.resolve(all)
+	if err != nil {
 		return err
 	}
 	var names []string
@@ -139,7 +140,8 @@ func (r *Recording) Export(to io.Writer, s Selection) error {
 		names = append(names, c.Name)
 	}
 	x.out = NewCSV(to, names)
-	if err = r.Walk(x.add); x.rows > 0 {
+	err = r.Walk(x.add)
+	if x.rows > 0 {
 		return cmp.Or(err, x.out.Flush())
 	}
 	return cmp.Or(err, fmt.Errorf("no cycle is in that range: the recording runs from %s to %s, which is %v of plant time",

@@ -129,7 +129,8 @@ func framed(kind byte, payload []byte) []byte {
 func nextFrame(data []byte) (kind byte, payload []byte, skipped int) {
 	for at := 0; ; at++ {
 		ahead := bytes.Index(data[at:], []byte(marker))
-		if at += ahead; ahead < 0 || len(data)-at < frameHead {
+		at += ahead
+		if ahead < 0 || len(data)-at < frameHead {
 			return 0, nil, len(data)
 		}
 		sum, rest := binary.LittleEndian.Uint32(data[at+len(marker):]), data[at+len(marker)+4:]

@@ -71,7 +71,7 @@ func TestInputsComeBackBitForBit(t *testing.T) {
 	for i := range 200 {
 		l.broken = []string{"", "o2"}[i/7%2]
 		l.in.Acknowledged, l.in.Late = i&1 != 0, i&2 != 0
-		l.in.Troubles = loops.Troubles{SpoolFailed: i&4 != 0, SpoolFull: i&8 != 0, EmissionHeading: i&16 != 0, EmissionOver: i&32 != 0}
+		l.in.ServiceFaults = loops.ServiceFaults{SpoolFailed: i&4 != 0, SpoolFull: i&8 != 0, EmissionHeading: i&16 != 0, EmissionOver: i&32 != 0}
 		in := l.in
 		for j := range i % (cycle.MaxRequests + 1) {
 			in.Requests = append(in.Requests, cycle.Request{ID: 1<<63 + uint64(j), Action: cycle.SetManual, Name: "größe", Value: -0.1, Ramp: float64(i)})
@@ -93,7 +93,7 @@ func TestInputsComeBackBitForBit(t *testing.T) {
 // The format stores these field by field. One more needs a place in it.
 func TestTheFormatKnowsEveryInput(t *testing.T) {
 	for of, fields := range map[reflect.Type]int{
-		reflect.TypeFor[cycle.Inputs](): 5, reflect.TypeFor[loops.Troubles](): 5, reflect.TypeFor[cycle.Request](): 5, reflect.TypeFor[hal.Reading](): 3,
+		reflect.TypeFor[cycle.Inputs](): 5, reflect.TypeFor[loops.ServiceFaults](): 5, reflect.TypeFor[cycle.Request](): 5, reflect.TypeFor[hal.Reading](): 3,
 	} {
 		if of.NumField() != fields {
 			t.Errorf("%v has %d fields, and a recording keeps %d", of, of.NumField(), fields)

@@ -44,7 +44,8 @@ func (s *retention) create(at time.Time, content []byte) (err error) {
 	if err := durable.MakeDir(s.dir); err != nil {
 		return err
 	}
-	if s.files, err = listFiles(s.dir); err != nil {
+	s.files, err = listFiles(s.dir)
+	if err != nil {
 		return err
 	}
 	next := storedFile{number: 1, size: int64(len(content))}

@@ -76,7 +76,8 @@ func ReadTable(path string, o plantdata.Options) (*plantdata.Table, error) {
 		return nil, err
 	}
 	t := tabulator{resample: max(o.Resample, o.Period)}
-	if t.Columns, err = tableColumns(all, o); err != nil {
+	t.Columns, err = tableColumns(all, o)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if err := recording.Walk(t.add); err != nil {

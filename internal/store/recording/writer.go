@@ -46,7 +46,8 @@ func (r *Recorder) Start(period time.Duration, log *slog.Logger) {
 				return
 			case <-time.After(wait):
 			}
-			if wait = min(max(20*period, 10*time.Millisecond), 200*time.Millisecond); !r.attempt(log) {
+			wait = min(max(20*period, 10*time.Millisecond), 200*time.Millisecond)
+			if !r.attempt(log) {
 				wait = retryTime
 			}
 		}

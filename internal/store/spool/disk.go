@@ -50,7 +50,7 @@ func (a *activity) do(work func() error) {
 	a.began.Store(nil)
 }
 
-func (a *activity) trouble(patience time.Duration) error {
+func (a *activity) fault(patience time.Duration) error {
 	if began := a.began.Load(); began != nil && time.Since(*began) > patience {
 		return errStalled
 	}
@@ -67,11 +67,11 @@ func newDisk(s *Spool, dir string, size int64) *disk {
 	}
 }
 
-func (d *disk) trouble() error {
-	if err := d.work.trouble(stallAfter); err != nil {
+func (d *disk) fault() error {
+	if err := d.work.fault(stallAfter); err != nil {
 		return err
 	}
-	return d.syncer.work.trouble(syncPatience)
+	return d.syncer.work.fault(syncPatience)
 }
 
 func (d *disk) run() {

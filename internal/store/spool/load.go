@@ -44,11 +44,13 @@ func (d *disk) load() (err error) {
 		if g.cursor == g.size {
 			continue
 		}
-		if more = room <= 0 || !g.counted; more {
+		more = room <= 0 || !g.counted
+		if more {
 			break
 		}
 		g.cursor, err = g.walk(d.reader, func(f frame, read func() []byte) bool {
-			if met = (place{g, f.offset}) == inMemory; met || room <= 0 {
+			met = (place{g, f.offset}) == inMemory
+			if met || room <= 0 {
 				return false
 			}
 			if b := (&Batch{data: read(), count: f.count, place: place{g, f.offset}}); b.data != nil {

@@ -48,7 +48,7 @@ type Spool struct {
 }
 
 // Open returns a spool of at most size bytes in dir, or in memory alone if dir
-// is "". It does not wait for the disk, whose troubles show in Stats.
+// is "". It does not wait for the disk, whose faults show in Stats.
 func Open(dir string, size int64) *Spool {
 	s := &Spool{ready: make(chan struct{}, 1)}
 	if dir != "" {
@@ -192,7 +192,7 @@ func (s *Spool) Stats() Stats {
 	defer s.mu.Unlock()
 	stats := Stats{Waiting: uint64(s.waiting), Dropped: uint64(s.dropped)}
 	if s.disk != nil {
-		if err := s.disk.trouble(); err != nil {
+		if err := s.disk.fault(); err != nil {
 			stats.Problem = err.Error()
 		}
 	}
@@ -200,7 +200,7 @@ func (s *Spool) Stats() Stats {
 }
 
 // Failing reports whether the disk refuses writes or has stalled. It takes no lock.
-func (s *Spool) Failing() bool { return s.disk != nil && s.disk.trouble() != nil }
+func (s *Spool) Failing() bool { return s.disk != nil && s.disk.fault() != nil }
 
 // Full holds from a drop for want of room until half of the backlog has gone. It takes no lock.
 func (s *Spool) Full() bool { return s.full.Load() }
@@ -213,7 +213,7 @@ func (s *Spool) Close() error {
 	close(s.disk.closing)
 	select {
 	case <-s.disk.done:
-		return s.disk.trouble()
+		return s.disk.fault()
 	case <-time.After(stallAfter):
 		return errStalled
 	}

@@ -74,7 +74,8 @@ func (d *disk) placed(batches []*Batch, written bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, b := range batches {
-		if b.storing = false; !written {
+		b.storing = false
+		if !written {
 			continue
 		}
 		b.place = place{d.current, d.current.size + b.place.offset}
@@ -139,7 +140,8 @@ func (d *disk) release() {
 		if !b.stored() || b.taken || b.acked || b.live && excess <= 0 {
 			return false
 		}
-		if excess -= b.cost(); b.place.segment == gone {
+		excess -= b.cost()
+		if b.place.segment == gone {
 			s.overflow(b.count)
 		} else {
 			s.backlogOnDisk = true

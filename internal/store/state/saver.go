@@ -77,7 +77,8 @@ func (s *saver) save(m *cycle.Memory, everything bool, now time.Time) (err error
 	s.busySince.Store(new(now))
 	defer s.busySince.Store(nil)
 	if s.lock == nil {
-		if s.lock, err = durable.LockDir(s.dir); err != nil {
+		s.lock, err = durable.LockDir(s.dir)
+		if err != nil {
 			return err
 		}
 	}

@@ -32,7 +32,8 @@ func gives(f ident.File, name string) bool {
 func simulate(f ident.File, given map[string][]float64, rows int, period float64) map[string][]float64 {
 	signals := map[string][]float64{}
 	for _, input := range Inputs(f) {
-		if signals[input.Name] = given[input.Name]; given[input.Name] == nil {
+		signals[input.Name] = given[input.Name]
+		if given[input.Name] == nil {
 			signals[input.Name] = slices.Repeat([]float64{input.Offset}, rows)
 		}
 	}
@@ -98,7 +99,8 @@ func bands(f ident.File) map[string]float64 {
 		}
 	}
 	for name, v := range variance {
-		if variance[name] = sigmas95 * math.Sqrt(v); math.IsNaN(v) || math.IsInf(v, 0) {
+		variance[name] = sigmas95 * math.Sqrt(v)
+		if math.IsNaN(v) || math.IsInf(v, 0) {
 			delete(variance, name)
 		}
 	}

@@ -33,14 +33,16 @@ func Shipped() (names []string) {
 func Open(name string) (f ident.File, text []byte, err error) {
 	text, err = readSmall(name)
 	if errors.Is(err, fs.ErrNotExist) {
-		if text, err = shipped.ReadFile("models/" + name + ".json"); err != nil {
+		text, err = shipped.ReadFile("models/" + name + ".json")
+		if err != nil {
 			return f, nil, fmt.Errorf("%s is neither a file nor a shipped model (%s)", name, strings.Join(Shipped(), ", "))
 		}
 	}
 	if err != nil {
 		return f, nil, err
 	}
-	if f, err = ident.ParseFile(text); err != nil {
+	f, err = ident.ParseFile(text)
+	if err != nil {
 		return f, nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return f, text, nil

@@ -148,7 +148,8 @@ func (r *Report) inputRow(t ident.Term, found ident.Finding) []string {
 	}
 	lags, together := make([]string, len(t.Lags)), t.Delay
 	for i, lag := range t.Lags {
-		if lags[i], together = figure(lag), together+lag; r.searched() {
+		lags[i], together = figure(lag), together+lag
+		if r.searched() {
 			lags[i] = banded(lag, found.Lags[i])
 		}
 	}

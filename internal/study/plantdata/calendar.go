@@ -10,9 +10,9 @@ import (
 
 // calendar reads a file's dates and works out the order of day and month.
 type calendar struct {
-	first    [shortYear + 1]doubt // the first date of each form
-	ruledOut [3]doubt             // by dateOrders: the first date that is none in that order
-	hint     string               // the order that a day number beside a date confirms
+	first    [shortYear + 1]ambiguity // the first date of each form
+	ruledOut [3]ambiguity             // by dateOrders: the first date that is none in that order
+	hint     string                   // the order that a day number beside a date confirms
 
 	lastText string // tags often share a time
 	last     stamp
@@ -27,12 +27,12 @@ func (c *calendar) read(text string, line int) (stamp, bool) {
 		return s, false
 	}
 	if c.first[s.form].line == 0 {
-		c.first[s.form] = doubt{line, text}
+		c.first[s.form] = ambiguity{line, text}
 	}
 	if s.form > yearFirst && (s.date != c.last.date || s.form != c.last.form) {
 		for i, order := range dateOrders {
 			if _, ok := s.day(order); !ok && c.ruledOut[i].line == 0 {
-				c.ruledOut[i] = doubt{line, text}
+				c.ruledOut[i] = ambiguity{line, text}
 			}
 		}
 	}

@@ -68,7 +68,8 @@ func (k *clock) resolve(order string, period time.Duration, n *notes) error {
 	}
 	falls := 0
 	for i := range k.rows {
-		if k.rows[i] = i; i > 0 {
+		k.rows[i] = i
+		if i > 0 {
 			falls += cmp.Compare(k.times[i-1], k.times[i])
 		}
 	}

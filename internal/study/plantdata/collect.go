@@ -140,7 +140,8 @@ func (c *collector) sample(g *signal) {
 		g.refused.add(c.row.number, code)
 	} else if cell != "" {
 		var ok bool
-		if value, ok = c.Number(g.cell); !ok {
+		value, ok = c.Number(g.cell)
+		if !ok {
 			value, ok = c.withUnit(g, cell)
 		}
 		if ok {

@@ -90,7 +90,8 @@ func newTrace(g *signal, rhythms map[*clock]rhythm) trace {
 		t.values = append(t.values, g.Values[row])
 	}
 	g.Values, g.empty = nil, nil
-	if t.rhythm = rhythms[k]; sparse {
+	t.rhythm = rhythms[k]
+	if sparse {
 		t.rhythm = rhythmOf(t.times)
 	}
 	if len(t.times) < 4 && (sparse || len(rhythms) > 1) {
@@ -189,7 +190,8 @@ func (g *grid) standsUntil(t trace, i int) int {
 	at, next, end := t.times[i], time.Duration(math.MaxInt64), g.rows
 	if i+1 < len(t.times) {
 		next = t.times[i+1]
-		if end = g.row(next); end <= g.row(at)+1 {
+		end = g.row(next)
+		if end <= g.row(at)+1 {
 			return end
 		}
 	}

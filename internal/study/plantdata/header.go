@@ -21,7 +21,8 @@ func (s *Sheet) readHeader(o Options) error {
 		at = s.findHeader()
 	}
 	var header, units row
-	if s.named = at >= 0; s.named {
+	s.named = at >= 0
+	if s.named {
 		header, s.head = s.head[at], s.head[at+1:]
 		if len(s.head) > 0 && !s.isData(s.head[0]) && isUnits(s.head[0]) {
 			units, s.head = s.head[0], s.head[1:]

@@ -149,7 +149,8 @@ func (s *Sheet) findTags(l *layout) int {
 		return none
 	}
 	value := s.column(valueName)
-	if l.tag = s.column(tagName); l.tag != none && value != none {
+	l.tag = s.column(tagName)
+	if l.tag != none && value != none {
 		return value
 	}
 	time := l.clocks[0]

@@ -90,7 +90,8 @@ func (l *lineReader) scan() (string, error) {
 		}
 	}
 	l.number++
-	if l.size += int64(len(l.scanner.Bytes())) + 1; l.size > maxTextBytes {
+	l.size += int64(len(l.scanner.Bytes())) + 1
+	if l.size > maxTextBytes {
 		return "", fmt.Errorf("the file holds more than %d GiB of text: export a shorter span or fewer tags", maxTextBytes>>30)
 	}
 	return strings.TrimPrefix(l.scanner.Text(), "\ufeff"), nil

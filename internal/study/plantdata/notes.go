@@ -13,7 +13,8 @@ type tally struct {
 }
 
 func (t *tally) add(line int, example string) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.line, t.example = line, fmt.Sprintf("%.40s", fromWestern(example))
 	}
 }

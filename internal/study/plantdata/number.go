@@ -104,11 +104,11 @@ type numberReader struct {
 	given        byte // by the user
 	usual        byte // holds unless a number shows the other mark
 	point, comma bool // shown so far
-	doubts       [2]doubt
+	ambiguities  [2]ambiguity
 }
 
-// doubt is the first open number that was read in a certain way.
-type doubt struct {
+// ambiguity is the first open number that was read in a certain way.
+type ambiguity struct {
 	line int
 	cell string
 }
@@ -148,8 +148,8 @@ func (r *numberReader) read(cell string, line int) (float64, bool) {
 	if mark == 0 {
 		mark = n.mark // on trial: err checks it
 	}
-	if d := &r.doubts[strings.IndexByte(".,", mark)]; d.line == 0 {
-		*d = doubt{line, cell}
+	if d := &r.ambiguities[strings.IndexByte(".,", mark)]; d.line == 0 {
+		*d = ambiguity{line, cell}
 	}
 	if mark != n.mark {
 		return math.Round(n.value * 1000), true
@@ -159,7 +159,7 @@ func (r *numberReader) read(cell string, line int) (float64, bool) {
 
 // err reports an open number that the whole file has not borne out.
 func (r *numberReader) err() error {
-	for i, d := range r.doubts {
+	for i, d := range r.ambiguities {
 		if d.line > 0 && r.mark() != ".,"[i] {
 			return fmt.Errorf("line %d: the mark in %q may be a decimal mark or set thousands apart, and the other numbers do not settle it: give --decimal point or --decimal comma", d.line, d.cell)
 		}

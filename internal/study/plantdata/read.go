@@ -80,7 +80,8 @@ func (c *collector) table() (*Table, error) {
 	for i, tr := range traces {
 		column := tr.Column
 		column.Values, traces[i].values = g.place(tr), nil
-		if t.Columns = append(t.Columns, column); !tr.periodic && g.hold == 0 {
+		t.Columns = append(t.Columns, column)
+		if !tr.periodic && g.hold == 0 {
 			held = append(held, column)
 		}
 	}
@@ -104,7 +105,8 @@ func (c *collector) settleClocks(zone *time.Location) ([]*clock, error) {
 			if err := k.resolve(order, c.o.Period, &c.notes); err != nil {
 				return nil, err
 			}
-			if clocks = append(clocks, k); k.dated != clocks[0].dated {
+			clocks = append(clocks, k)
+			if k.dated != clocks[0].dated {
 				return nil, fmt.Errorf("line %d: only some of the tags' times have a date", k.line(0))
 			}
 			c.notes.merge("rows without a readable time were dropped", k.unread)
@@ -127,7 +129,8 @@ func (c *collector) settleClocks(zone *time.Location) ([]*clock, error) {
 func (c *collector) undoSummerTime(clocks []*clock, zone *time.Location) {
 	shuffled := map[*clock][]int{}
 	for _, k := range clocks {
-		if shuffled[k] = k.shuffledHours(); shuffled[k] != nil {
+		shuffled[k] = k.shuffledHours()
+		if shuffled[k] != nil {
 			c.notes.say("the hour that repeats at the end of summer time was left out, because its two passes are mixed")
 		}
 	}
@@ -179,7 +182,8 @@ func (c *collector) noteGaps(t *Table) {
 	var rows, gaps int
 	for row, is := range broken {
 		if is {
-			if rows++; row == 0 || !broken[row-1] {
+			rows++
+			if row == 0 || !broken[row-1] {
 				gaps++
 			}
 		}

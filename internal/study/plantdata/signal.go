@@ -41,7 +41,8 @@ func (c *collector) dropUseless() error {
 			first = err
 		}
 	}
-	if c.kept = useful; len(useful) > 0 {
+	c.kept = useful
+	if len(useful) > 0 {
 		return nil
 	} else if first != nil {
 		return first

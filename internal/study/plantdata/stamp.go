@@ -52,7 +52,8 @@ func parseStamp(cell string) (s stamp, ok bool) {
 		if m == nil || !s.setClock(m) {
 			return s, false
 		}
-		if cell = cell[:len(cell)-len(m[0])]; cell == "" {
+		cell = cell[:len(cell)-len(m[0])]
+		if cell == "" {
 			s.form = clockOnly
 			return s, true
 		}
@@ -76,7 +77,8 @@ func (s *stamp) setClock(m []string) bool {
 		return false
 	}
 	if m[5] != "" {
-		if hour %= 12; strings.EqualFold(m[5], "P") {
+		hour %= 12
+		if strings.EqualFold(m[5], "P") {
 			hour += 12
 		}
 	}

@@ -38,7 +38,8 @@ func (k *clock) unfold(hour time.Duration) {
 	second, before := false, time.Duration(0)
 	for i, t := range k.times {
 		second = second || t >= hour && (t < before || t == before && i > 1 && t-k.times[i-2] == time.Hour)
-		if before = t; t >= hour+time.Hour || second && t >= hour {
+		before = t
+		if t >= hour+time.Hour || second && t >= hour {
 			k.times[i] += time.Hour
 		}
 	}

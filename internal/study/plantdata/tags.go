@@ -19,7 +19,8 @@ func (c *collector) takeTag() error {
 	g, known := c.tags[name]
 	if !known {
 		var err error
-		if g, err = c.newTag(name); err != nil {
+		g, err = c.newTag(name)
+		if err != nil {
 			return err
 		}
 		c.tags[strings.Clone(name)] = g

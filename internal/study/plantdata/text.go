@@ -36,7 +36,8 @@ func openText(r io.Reader, encodingName string) (io.Reader, error) {
 	}
 	code := charset.Marked(head)
 	if code == nil && encodingName != "" {
-		if code, err = htmlindex.Get(encodingName); err != nil {
+		code, err = htmlindex.Get(encodingName)
+		if err != nil {
 			return nil, fmt.Errorf("--encoding %q is unknown: use a name such as utf-8, windows-1252, windows-1251, gbk, shift_jis or euc-kr", encodingName)
 		}
 	}
