@@ -13,11 +13,12 @@ import (
 )
 
 type benchCmd struct {
-	Plant    []string `placeholder:"PLANT" help:"Only these furnace types."`
-	Strategy []string `placeholder:"NAME" help:"Only these strategies. The baseline runs beside them."`
+	Plant    []string `placeholder:"PLANT" help:"Only these plants: fleet, grate, fluidbed, sludge."`
+	Furnace  []string `placeholder:"N|N-M" help:"Only these furnaces of the fleet, such as 1-3,7; without --plant, nothing else is run. Default: 1-20, or 1-3 with --short."`
+	Strategy []string `placeholder:"NAME" help:"Only these strategies. The baselines run beside them: pid, or on the fleet plc-acc and plc-pi."`
 	Scenario []string `placeholder:"NAME" help:"Only these scenarios."`
-	Seeds    []string `placeholder:"N|N-M" help:"The seeds of the random waste, such as 1-3,7. Default: 1-5, or 1 with --short."`
-	Short    bool     `help:"Run one seed, and fewer and shorter plant variations."`
+	Seeds    []string `placeholder:"N|N-M" help:"The seeds of the random waste, such as 1-3,7. Default: 1-5, or 1 with --short. The fleet takes the first."`
+	Short    bool     `help:"Run one seed, fewer and shorter plant variations, and 4 hours of the fleet."`
 	Strict   bool     `help:"Fail if a target is missed."`
 	Report   string   `placeholder:"FILE.html" help:"Also write a self-contained page with trend plots."`
 	JSON     bool     `name:"json" help:"Print the result as JSON."`
@@ -53,12 +54,16 @@ func (c *benchCmd) plan() (*bench.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	furnaces, err := parseFurnaces(c.Furnace)
+	if err != nil {
+		return nil, err
+	}
 	if c.Report != "" {
 		if err := checkWritable(c.Report); err != nil {
 			return nil, fmt.Errorf("cannot write the report to %s: %w", c.Report, err)
 		}
 	}
-	return bench.NewPlan(bench.Options{Plants: c.Plant, Strategies: c.Strategy, Scenarios: c.Scenario, Seeds: seeds, Short: c.Short})
+	return bench.NewPlan(bench.Options{Plants: c.Plant, Strategies: c.Strategy, Scenarios: c.Scenario, Seeds: seeds, Furnaces: furnaces, Short: c.Short})
 }
 
 func (c *benchCmd) print(w io.Writer, result *bench.Result) error {
@@ -69,28 +74,38 @@ func (c *benchCmd) print(w io.Writer, result *bench.Result) error {
 	return err
 }
 
-// parseSeeds reads numbers and ranges, and keeps each seed once.
-func parseSeeds(items []string) ([]uint64, error) {
+func parseSeeds(items []string) ([]uint64, error) { return parseRanges("--seeds", "seeds", items, 64) }
+
+func parseFurnaces(items []string) (furnaces []int, err error) {
+	numbers, err := parseRanges("--furnace", "furnaces", items, 31)
+	for _, n := range numbers {
+		furnaces = append(furnaces, int(n))
+	}
+	return furnaces, err
+}
+
+// parseRanges reads numbers of so many bits and ranges of them, and keeps each once.
+func parseRanges(flag, what string, items []string, bits int) ([]uint64, error) {
 	const most = 1000
-	var seeds []uint64
+	var numbers []uint64
 	for _, item := range items {
 		from, to, isRange := strings.Cut(item, "-")
 		if !isRange {
 			to = from
 		}
-		first, errFirst := strconv.ParseUint(from, 10, 64)
-		last, errLast := strconv.ParseUint(to, 10, 64)
+		first, errFirst := strconv.ParseUint(from, 10, bits)
+		last, errLast := strconv.ParseUint(to, 10, bits)
 		if errFirst != nil || errLast != nil || last < first {
-			return nil, fmt.Errorf("--seeds takes numbers and rising ranges, such as 1-3,7, not %q", item)
+			return nil, fmt.Errorf("%s takes numbers and rising ranges, such as 1-3,7, not %q", flag, item)
 		}
-		if last-first >= uint64(most-len(seeds)) {
-			return nil, fmt.Errorf("--seeds takes at most %d seeds", most)
+		if last-first >= uint64(most-len(numbers)) {
+			return nil, fmt.Errorf("%s takes at most %d %s", flag, most, what)
 		}
 		for i := range last - first + 1 {
-			if !slices.Contains(seeds, first+i) {
-				seeds = append(seeds, first+i)
+			if !slices.Contains(numbers, first+i) {
+				numbers = append(numbers, first+i)
 			}
 		}
 	}
-	return seeds, nil
+	return numbers, nil
 }

@@ -48,6 +48,8 @@ func TestBenchRefusesBadFlagsBeforeItRuns(t *testing.T) {
 		`no plant "kiln" to run; choose from grate`:      {"--plant", "kiln"},
 		`no strategy "nox" to run; choose from pid, lqr`: {"--plant", "grate", "--strategy", "nox"},
 		`no scenario "steam-dip" to run`:                 {"--strategy", "nox", "--scenario", "steam-dip"},
+		"from 1 to 1000000, not 0":                       {"--furnace", "0-2"},
+		"those of the fleet":                             {"--plant", "sludge", "--furnace", "2"},
 		`not "5-1"`:                                      {"--seeds", "5-1"},
 		"at most 1000 seeds":                             {"--seeds", "0-18446744073709551615"},
 		"cannot write the report":                        {"--report", filepath.Join(t.TempDir(), "absent", "report.html")},

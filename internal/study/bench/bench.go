@@ -11,11 +11,11 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
-	"stoker/internal/site"
 	"stoker/testbench"
 )
 
@@ -65,7 +65,11 @@ func (t trial) run(ctx context.Context, plotted bool) (o outcome, err error) {
 		Strategy: t.strategy, Arith: t.arith, Scenario: t.scenario, Seed: t.seed, Hours: t.hours,
 		Vary: t.vary, Setpoints: t.setpoints, RandomWaste: t.randomWaste,
 	}
-	if run.Site, err = site.Builtin(t.plant); err != nil {
+	if plc, alone := strings.CutPrefix(t.strategy, plcPrefix); alone {
+		run.Strategy, run.PLC = testbench.PLCAlone, plc
+	}
+	run.Site, err = t.site()
+	if err != nil {
 		return o, err
 	}
 	if plotted {

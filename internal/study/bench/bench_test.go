@@ -42,15 +42,19 @@ func TestEveryGoalNamesWhatExists(t *testing.T) {
 	must(t, err)
 	for _, g := range goals {
 		for _, scenario := range g.scenarios {
-			for _, strategy := range slices.Concat(g.strategies, baseline) {
+			for _, strategy := range slices.Concat(g.strategies, names{baselineOf(g.plant)}) {
 				want := Subject{g.plant, strategy, scenario}
-				if !slices.ContainsFunc(all, func(t trial) bool { return t.subject() == want }) {
+				if !slices.ContainsFunc(all, func(t trial) bool {
+					return t.subject() == want || strategy == siteDefault && t.isDefault && t.subject() == Subject{g.plant, t.strategy, scenario}
+				}) {
 					t.Errorf("a goal names %v, which does not exist", want)
 				}
 			}
 		}
 		for _, c := range g.under.conditions {
-			_, err := sim.New(g.plant, sim.Options{Vary: c.vary})
+			s, err := trial{plant: g.plant, furnace: 1, condition: c}.site()
+			must(t, err)
+			_, err = sim.ForSite(s.Line, s.Control.Furnace, sim.Options{Vary: c.vary})
 			must(t, err)
 		}
 	}
@@ -93,6 +97,13 @@ func TestJudging(t *testing.T) {
 		{rms("steam").near(1.6, 0.1), "1.67", true},
 		{rms("steam").near(1.5, 0.1), "1.67", false},
 		{rms("steam").near(1.9, 0.1), "1.67", false},
+		{rms("steam").medianRatioAtMost(0.5), "0.500", true},
+		{rms("steam").medianRatioAtMost(0.49), "0.500", false},
+		{rms("steam").excessAtMost(0), "-1", true},
+		{travel.excessAtMost(0.5), "1", false},
+		{travel.noWorseThan(trial.baseline, 2), "0.500", true},
+		{rms("steam").noWorseThan(trial.baseline, 3), "0.750", true},
+		{estimateError("lhv").medianRatioAtMost(1), "-", false},
 		{estimateError("lhv").atMost(1), "-", false}, // never estimated
 		{travel.ratioAtMost(2), "-", false},          // something against nothing
 		{noxExcess.ratioAtMost(0.1), "0", true},      // nothing against nothing

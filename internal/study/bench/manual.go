@@ -3,6 +3,8 @@ package bench
 import (
 	"fmt"
 	"strings"
+
+	"stoker/sim"
 )
 
 // UpdateManual rewrites the generated blocks of a Markdown page. A block lies
@@ -10,7 +12,11 @@ import (
 func (r *Result) UpdateManual(page string) (string, error) {
 	var comparisons, targets strings.Builder
 	for _, plant := range r.plants() {
-		fmt.Fprintf(&comparisons, "### %s\n\n%s\n", plant, r.comparisonTable(plant).markdown())
+		fmt.Fprintf(&comparisons, "### %s\n\nThe %s.\n\n%s\n", plant, legend(plant), r.comparisonTable(plant).markdown())
+		if plant == sim.Fleet {
+			scenario, furnaces := r.furnaceTable()
+			fmt.Fprintf(&comparisons, "Steam rms on `%s`, in %% of full load:\n\n%s\n", scenario, furnaces.markdown())
+		}
 		fmt.Fprintf(&targets, "### Targets of %s\n\n%s\n", plant, r.targetTable(on(plant)).withoutLastColumn().markdown())
 	}
 	summary := r.scope() + " " + r.verdict() + "\n\n"

@@ -71,6 +71,9 @@ var (
 
 // compared lists what a scenario's strategies are compared by.
 func compared(s *testbench.Score) []measure {
+	if s.FleetScore != nil {
+		return fleetCompared
+	}
 	var measures []measure
 	for _, signal := range testbench.Setpoints(s.Plant) {
 		measures = append(measures, rms(signal))
@@ -120,12 +123,30 @@ type limit struct {
 	low, high float64
 	rival     func(trial) trial // set for a ratio to that trial
 	pooled    bool              // in the mean of the trials, and not in each
+	median    bool              // likewise in their median
+	excess    bool              // it is the difference from the rival, and no ratio
+	floor     float64           // a rival under this counts as this
 }
 
 func (m measure) atMost(high float64) limit { return limit{measure: m, high: high} }
 
 func (m measure) ratioAtMost(high float64) limit {
 	return limit{measure: m, high: high, rival: trial.baseline}
+}
+
+// medianRatioAtMost holds for half of the trials, and need not in the others.
+func (m measure) medianRatioAtMost(high float64) limit {
+	return limit{measure: m, high: high, rival: trial.baseline, median: true}
+}
+
+// noWorseThan asks for at most a rival's figure, or else at most floor.
+func (m measure) noWorseThan(rival func(trial) trial, floor float64) limit {
+	return limit{measure: m, high: 1, rival: rival, floor: floor}
+}
+
+// excessAtMost asks for at most so much more than the baseline's figure.
+func (m measure) excessAtMost(high float64) limit {
+	return limit{measure: m, high: high, rival: trial.baseline, excess: true}
 }
 
 // likeFloat asks for a figure within a share of the same trial's in floating point.
@@ -149,7 +170,10 @@ type goal struct {
 
 type names []string
 
+// siteDefault stands in a goal for whichever strategy the site chooses.
+const siteDefault = "default"
+
 func (g goal) covers(t trial) bool {
 	return g.plant == t.plant && slices.Contains(g.scenarios, t.scenario) &&
-		(g.strategies == nil || slices.Contains(g.strategies, t.strategy))
+		(g.strategies == nil || slices.Contains(g.strategies, t.strategy) || t.isDefault && slices.Contains(g.strategies, siteDefault))
 }

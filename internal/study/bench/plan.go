@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -22,7 +23,10 @@ type Options struct {
 	Plants, Strategies, Scenarios []string
 
 	Seeds []uint64 // none for 1 to 5, or for 1 in the short form
-	Short bool     // fewer and shorter plant variations
+	Short bool     // fewer and shorter plant variations, and shorter days on the fleet
+
+	// Furnaces are those of the fleet: none for 1 to 20, or for 1 to 3 in the short form. Without Plants, only they are run.
+	Furnaces []int
 }
 
 // Plan is a benchmark that is ready to run.
@@ -50,8 +54,14 @@ func NewPlan(o Options) (*Plan, error) {
 			o.Seeds = o.Seeds[:1]
 		}
 	}
+	if len(o.Furnaces) > 0 && len(o.Plants) == 0 {
+		o.Plants = []string{sim.Fleet}
+	}
 	subjects, err := o.subjects()
 	if err != nil {
+		return nil, err
+	}
+	if err := o.chooseFurnaces(subjects); err != nil {
 		return nil, err
 	}
 	p := &Plan{options: o, plotted: map[string]bool{}}
@@ -69,10 +79,28 @@ func NewPlan(o Options) (*Plan, error) {
 }
 
 func rank(t trial) int {
-	if t.random() {
+	if t.random() || t.plant == sim.Fleet {
 		return 0
 	}
 	return 1
+}
+
+// chooseFurnaces leaves none if the fleet is not run.
+func (o *Options) chooseFurnaces(subjects []trial) error {
+	runsFleet := slices.ContainsFunc(subjects, func(t trial) bool { return t.plant == sim.Fleet })
+	switch {
+	case !runsFleet && len(o.Furnaces) > 0:
+		return errors.New("furnaces are those of the fleet, of which nothing is to be run")
+	case len(o.Furnaces) > 0:
+		_, errFirst := sim.FleetSite(slices.Min(o.Furnaces))
+		_, errLast := sim.FleetSite(slices.Max(o.Furnaces))
+		return cmp.Or(errFirst, errLast)
+	case runsFleet && o.Short:
+		o.Furnaces = firstFurnaces(shortFleetSize)
+	case runsFleet:
+		o.Furnaces = firstFurnaces(fleetSize)
+	}
+	return nil
 }
 
 // everything lists each plant's strategies, the baseline first, in each of its scenarios.
@@ -84,16 +112,22 @@ func everything() ([]trial, error) {
 			return nil, err
 		}
 		others := slices.DeleteFunc(slices.Clone(s.Control.Tuning.Strategies()), func(name string) bool { return name == loops.Baseline })
-		for _, scenario := range testbench.Scenarios(plant) {
-			for _, strategy := range append([]string{loops.Baseline}, others...) {
-				all = append(all, trial{plant: plant, strategy: strategy, scenario: scenario})
-			}
-		}
+		all = append(all, crossed(plant, append([]string{loops.Baseline}, others...), s.Control.Strategy)...)
 	}
-	return all, nil
+	fleet, err := fleetSubjects()
+	return append(all, fleet...), err
 }
 
-// subjects is what the options leave of everything.
+func crossed(plant string, strategies []string, byDefault string) (all []trial) {
+	for _, scenario := range testbench.Scenarios(plant) {
+		for _, strategy := range strategies {
+			all = append(all, trial{plant: plant, strategy: strategy, scenario: scenario, isDefault: strategy == byDefault})
+		}
+	}
+	return all
+}
+
+// subjects is what the options leave of everything, the fleet first.
 func (o Options) subjects() ([]trial, error) {
 	all, err := everything()
 	if err == nil {
@@ -104,6 +138,10 @@ func (o Options) subjects() ([]trial, error) {
 	}
 	all, errStrategy := narrow(all, "strategy", o.Strategies, func(t trial) string { return t.strategy })
 	all, errScenario := narrow(all, "scenario", o.Scenarios, func(t trial) string { return t.scenario })
+	fleet := slices.IndexFunc(all, func(t trial) bool { return t.plant == sim.Fleet })
+	if fleet > 0 {
+		all = slices.Concat(all[fleet:], all[:fleet])
+	}
 	return all, errors.Join(errStrategy, errScenario)
 }
 
@@ -129,6 +167,9 @@ func (p *Plan) compare(subject trial) {
 	for i, t := range trials {
 		p.need(t.baseline(), i == 0)
 		p.need(t, i == 0)
+		if t.plant == sim.Fleet {
+			p.need(t.underPI(), false)
+		}
 	}
 }
 
@@ -138,7 +179,7 @@ func (p *Plan) claim(subject trial, g goal) {
 		if len(trials) == 0 || l.pooled && trials[0].random() && len(trials) < fewestToPool {
 			continue
 		}
-		p.claims = append(p.claims, claim{l, g.under.name, trials})
+		p.addClaim(claim{l, g.under.name, trials})
 		for _, t := range trials {
 			p.need(t, false)
 			if l.rival != nil {
@@ -148,7 +189,17 @@ func (p *Plan) claim(subject trial, g goal) {
 	}
 }
 
-// expand gives a subject each condition of a setting, and each seed that matters.
+// addClaim leaves out a looser limit on the same median, which the default strategy may have under its name.
+func (p *Plan) addClaim(c claim) {
+	implied := slices.ContainsFunc(p.claims, func(other claim) bool {
+		return c.median && other.median && other.name == c.name && other.high <= c.high && other.trials[0].key() == c.trials[0].key()
+	})
+	if !implied {
+		p.claims = append(p.claims, c)
+	}
+}
+
+// expand gives a subject each condition of a setting, and each seed or furnace that matters.
 func (p *Plan) expand(subject trial, s setting) []trial {
 	conditions := s.conditions
 	if len(conditions) == 0 {
@@ -160,6 +211,10 @@ func (p *Plan) expand(subject trial, s setting) []trial {
 	}
 	var trials []trial
 	for _, subject.condition = range conditions {
+		if subject.plant == sim.Fleet {
+			trials = append(trials, p.overFurnaces(subject)...)
+			continue
+		}
 		if shortened && subject.random() {
 			subject.hours = shortSweepHours
 		}

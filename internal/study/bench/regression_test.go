@@ -12,13 +12,13 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/loops"
+	"stoker/sim"
+	"stoker/testbench"
 )
 
 var update = flag.Bool("update", false, "rewrite the committed figures")
 
 const (
-	committedPath    = "testdata/figures.json"
 	committedVersion = 1
 
 	// Processors round differently, which can move a switching instant. So a
@@ -27,7 +27,7 @@ const (
 )
 
 // slack is what a figure without a limit may drift by near zero, by unit.
-var slack = map[string]float64{"s": 5, "MWh": 0.02, "mg/Nm³": 0.02}
+var slack = map[string]float64{"s": 5, "MWh": 0.02, "mg/Nm³": 0.02, "% of heat": 0.02}
 
 type committed struct {
 	Version int                `json:"version"`
@@ -47,7 +47,7 @@ func observe(r *Result) map[string]observed {
 	for _, c := range r.Comparisons {
 		for _, f := range c.Figures {
 			name := fmt.Sprintf("%s %s, %s: %s", c.Plant, c.Strategy, c.Scenario, f.Name)
-			figures[name] = observed{value: float64(f.Value), slack: slack[f.Unit], fixed: c.Strategy == loops.Baseline}
+			figures[name] = observed{value: float64(f.Value), slack: slack[f.Unit], fixed: c.Strategy == baselineOf(c.Plant) || c.Strategy == plcPI}
 		}
 	}
 	for _, t := range r.Targets {
@@ -98,7 +98,24 @@ func TestNoRegressionFromTheCommittedFigures(t *testing.T) {
 	if underRace || testing.Short() {
 		t.Skip("a long simulation")
 	}
-	result := mustRun(t, Options{Short: true})
+	holdTo(t, "testdata/figures.json", mustRun(t, Options{Plants: sim.Names(), Short: true}))
+}
+
+func TestNoRegressionOnTheFleet(t *testing.T) {
+	if underRace || testing.Short() {
+		t.Skip("a long simulation")
+	}
+	result := mustRun(t, Options{Plants: names{sim.Fleet}, Scenarios: names{"day", "turndown"}, Short: true})
+	for _, s := range result.Trials {
+		if s.Strategy != testbench.PLCAlone && (s.InControl < 0.99 || s.SecondsUnderTemp > 60) {
+			t.Errorf("furnace %d under %s on %s: in control %.3f of the time, %d s too cold", s.Furnace, s.Strategy, s.Scenario, s.InControl, s.SecondsUnderTemp)
+		}
+	}
+	holdTo(t, "testdata/fleet_figures.json", result)
+}
+
+// holdTo compares a result with the committed figures, or with -update commits it.
+func holdTo(t *testing.T, committedPath string, result *Result) {
 	figures := observe(result)
 	if *update {
 		text, err := json.MarshalIndent(commit(figures), "", "  ")

@@ -3,10 +3,11 @@ package bench
 import (
 	"bytes"
 	_ "embed"
+	"fmt"
 	"html/template"
 
 	"stoker/internal/study/chart"
-	"stoker/loops"
+	"stoker/sim"
 	"stoker/testbench"
 )
 
@@ -16,14 +17,16 @@ var reportTemplate string
 type reportPage struct {
 	Head                    template.HTML
 	Version, Scope, Verdict string
-	Seed                    uint64 // of the plots
 	Published               table
 	Credits                 []string
 	Plants                  []plantSection
 }
 
 type plantSection struct {
-	Name                         string
+	Name, Legend                 string
+	Plotted                      string // which trials
+	Furnaces                     table  // of the fleet, in FurnacesOn
+	FurnacesOn                   string
 	Comparisons, Targets, Missed table
 	Plots                        []plot
 }
@@ -38,15 +41,21 @@ type plot struct {
 // Report returns one HTML page that needs no other file. Version is the program's.
 func (r *Result) Report(version string) ([]byte, error) {
 	page := reportPage{
-		Head: chart.Head(), Version: version, Scope: r.scope(), Verdict: r.verdict(), Seed: r.Seeds[0],
+		Head: chart.Head(), Version: version, Scope: r.scope(), Verdict: r.verdict(),
 		Published: r.publishedTable(), Credits: credits(),
 	}
 	for _, plant := range r.plants() {
-		page.Plants = append(page.Plants, plantSection{
-			Name: plant, Comparisons: r.comparisonTable(plant), Plots: r.plots(plant),
+		section := plantSection{
+			Name: plant, Legend: legend(plant), Plotted: fmt.Sprint("seed ", r.Seeds[0]),
+			Comparisons: r.comparisonTable(plant), Plots: r.plots(plant),
 			Targets: r.targetTable(on(plant)),
 			Missed:  r.targetTable(func(t Target) bool { return t.Plant == plant && !t.Met }),
-		})
+		}
+		if plant == sim.Fleet {
+			section.Plotted += fmt.Sprint(", furnace ", r.Furnaces[0])
+			section.FurnacesOn, section.Furnaces = r.furnaceTable()
+		}
+		page.Plants = append(page.Plants, section)
 	}
 	layout, err := template.New("report").Parse(reportTemplate)
 	if err != nil {
@@ -63,7 +72,7 @@ func (r *Result) plots(plant string) []plot {
 	for _, c := range r.Comparisons {
 		switch {
 		case c.Plant != plant:
-		case c.Strategy == loops.Baseline:
+		case c.Strategy == baselineOf(plant) || c.Strategy == plcPI:
 			baselines = append(baselines, c.plot())
 		default:
 			ours = append(ours, c.plot())
@@ -84,8 +93,8 @@ func (c Comparison) plot() plot {
 			continue
 		}
 		var lines []chart.Series
-		if c.Strategy != loops.Baseline {
-			lines = append(lines, chart.Series{Name: loops.Baseline, Role: chart.Comparison, Values: c.baseline.trend.column(signal)})
+		if c.Strategy != baselineOf(c.Plant) {
+			lines = append(lines, chart.Series{Name: baselineOf(c.Plant), Role: chart.Comparison, Values: c.baseline.trend.column(signal)})
 		}
 		lines = append(lines, chart.Series{Name: c.Strategy, Values: values})
 		p.Charts = append(p.Charts, chart.Chart{

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"stoker/sim"
 	"stoker/testbench"
 )
 
@@ -15,6 +16,7 @@ type Result struct {
 	Simulated bool     `json:"simulated"` // always
 	Short     bool     `json:"short"`
 	Seeds     []uint64 `json:"seeds"`
+	Furnaces  []int    `json:"furnaces,omitempty"` // of the fleet
 	Met       int      `json:"met"`
 	Missed    int      `json:"missed"`
 
@@ -39,31 +41,38 @@ type Target struct {
 	Setting string `json:"setting,omitempty"` // how the trials depart from the scenario
 	Figure  string `json:"figure"`
 	Unit    string `json:"unit"`
-	Ratio   bool   `json:"ratio"` // to the baseline
+	Ratio   bool   `json:"ratio"` // to the baseline, or to Rival
+
+	// On the fleet:
+	Rival  string `json:"rival,omitempty"`  // what it is a ratio to, or else an excess over
+	Floor  Number `json:"floor,omitempty"`  // the least that the rival's figure counts as
+	Median bool   `json:"median,omitempty"` // of the furnaces; if not, it must hold on every one
 
 	Low     Number `json:"low"`
 	High    Number `json:"high"`
 	Mean    Number `json:"mean"`
-	Value   Number `json:"value"`              // what is judged: the worst trial, or else the mean
+	Value   Number `json:"value"`              // what is judged: the worst trial, the median or the mean
 	WorstAt string `json:"worst_at,omitempty"` // that trial, if there are several
 	Met     bool   `json:"met"`
 }
 
-// Comparison sets a subject's figures, as means over the seeds, beside the baseline's.
+// Comparison sets a subject's figures, as means over the seeds or the furnaces, beside the baseline's.
 type Comparison struct {
 	Subject
 	Figures []Figure `json:"figures"`
 
-	ours, baseline outcome // of the first seed
+	ours, baseline outcome // of the first seed and furnace
+	steamByFurnace []float64
 }
 
 // Figure is one measure of a comparison.
 type Figure struct {
-	Name     string `json:"name"`
-	Unit     string `json:"unit"`
-	Value    Number `json:"value"`
-	Baseline Number `json:"baseline"`
-	Ratio    Number `json:"ratio"` // the mean of the seeds' ratios
+	Name      string  `json:"name"`
+	Unit      string  `json:"unit"`
+	Value     Number  `json:"value"`
+	Baseline  Number  `json:"baseline"`
+	Ratio     Number  `json:"ratio"`                 // the mean of the seeds' ratios, or the median of the furnaces'
+	RatioToPI *Number `json:"ratio_to_pi,omitempty"` // on the fleet, likewise to the PLC's pi
 }
 
 // A figure under negligible is shown as 0, and has no ratio to it.
@@ -98,7 +107,7 @@ func (n Number) String() string {
 }
 
 func (p *Plan) result(o outcomes) *Result {
-	r := &Result{Schema: 1, Simulated: true, Short: p.options.Short, Seeds: p.options.Seeds, Targets: []Target{}}
+	r := &Result{Schema: 1, Simulated: true, Short: p.options.Short, Seeds: p.options.Seeds, Furnaces: p.options.Furnaces, Targets: []Target{}}
 	for _, c := range p.claims {
 		target := o.judge(c)
 		r.Targets = append(r.Targets, target)
@@ -123,26 +132,46 @@ func (p *Plan) result(o outcomes) *Result {
 
 func (o outcomes) judge(c claim) Target {
 	t := Target{
-		Subject: c.trials[0].subject(), Setting: c.setting, Figure: c.name, Ratio: c.rival != nil,
-		Low: Number(c.low), High: Number(c.high),
+		Subject: c.trials[0].subject(), Setting: c.setting, Figure: c.name, Ratio: c.rival != nil && !c.excess,
+		Low: Number(c.low), High: Number(c.high), Floor: Number(c.floor), Median: c.median,
 	}
-	var values []float64
-	if c.rival != nil {
-		values = o.ratios(c.measure, c.trials, c.rival)
-	} else {
-		values, t.Unit = o.values(c.measure, c.trials), c.unit(o.score(c.trials[0]))
+	if !t.Ratio {
+		t.Unit = c.unit(o.score(c.trials[0]))
 	}
+	if c.rival != nil && t.Plant == sim.Fleet {
+		t.Rival = c.rival(c.trials[0]).strategy
+	}
+	values := o.judged(c)
 	t.Mean = average(values)
 	t.Value = t.Mean
-	if !c.pooled {
+	if c.median {
+		t.Value = median(values)
+	} else if !c.pooled {
 		i := worst(values, c.low, c.high)
 		t.Value = Number(values[i])
 		if len(values) > 1 && t.Value != t.Mean {
 			t.WorstAt = c.trials[i].where()
 		}
 	}
-	t.Met = t.Value >= t.Low && t.Value <= t.High
+	t.Met = (c.excess || t.Value >= t.Low) && t.Value <= t.High
 	return t
+}
+
+// judged is what a claim's limit is about, for each of its trials.
+func (o outcomes) judged(c claim) []float64 {
+	if c.rival != nil && !c.excess && c.floor == 0 {
+		return o.ratios(c.measure, c.trials, c.rival)
+	}
+	values := o.values(c.measure, c.trials)
+	for i, t := range c.trials {
+		switch {
+		case c.excess:
+			values[i] -= c.of(o.score(c.rival(t)))
+		case c.floor > 0:
+			values[i] /= max(c.of(o.score(c.rival(t))), c.floor)
+		}
+	}
+	return values
 }
 
 func (o outcomes) compare(trials []trial) Comparison {
@@ -158,12 +187,26 @@ func (o outcomes) compare(trials []trial) Comparison {
 			Value: average(o.values(m, trials)), Baseline: average(o.values(m, baselines)),
 			Ratio: average(o.ratios(m, trials, trial.baseline)),
 		}
+		if first.plant == sim.Fleet {
+			f.Ratio, f.RatioToPI = o.medianRatio(m, trials, trial.baseline), new(o.medianRatio(m, trials, trial.underPI))
+		}
 		if f.Baseline < negligible {
 			f.Ratio = Number(math.NaN())
 		}
 		c.Figures = append(c.Figures, f)
 	}
+	if first.plant == sim.Fleet {
+		c.steamByFurnace = o.values(fleetSteam, trials)
+	}
 	return c
+}
+
+// medianRatio does not exist if a rival has none of the figure on some furnace.
+func (o outcomes) medianRatio(m measure, trials []trial, rival func(trial) trial) Number {
+	if slices.ContainsFunc(trials, func(t trial) bool { return m.of(o.score(rival(t))) < negligible }) {
+		return Number(math.NaN())
+	}
+	return median(o.ratios(m, trials, rival))
 }
 
 func (o outcomes) values(m measure, trials []trial) []float64 {
@@ -196,15 +239,26 @@ func average(values []float64) Number {
 	return Number(sum / float64(len(values)))
 }
 
+// median does not exist if a value does not.
+func median(values []float64) Number {
+	sorted := slices.Sorted(slices.Values(values)) // NaN comes first
+	if math.IsNaN(sorted[0]) {
+		return Number(math.NaN())
+	}
+	return Number(sorted[len(sorted)/2]+sorted[(len(sorted)-1)/2]) / 2
+}
+
 // worst finds a value that is missing, or else the largest; in a range above 0, the farthest from its middle.
 func worst(values []float64, low, high float64) int {
-	middle := 0.0
-	if low > 0 {
-		middle = (low + high) / 2
+	badness := func(v float64) float64 {
+		if low > 0 {
+			return math.Abs(v - (low+high)/2)
+		}
+		return v
 	}
 	at := 0
 	for i, v := range values {
-		if math.Abs(v-middle) > math.Abs(values[at]-middle) || math.IsNaN(v) {
+		if badness(v) > badness(values[at]) || math.IsNaN(v) {
 			at = i
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"stoker/loops"
+	"stoker/sim"
 )
 
 // table is what the terminal, the report and the manual each lay out in their own way.
@@ -52,10 +53,21 @@ func (r *Result) scope() string {
 	if r.Short {
 		form = ", short form"
 	}
+	if len(r.Furnaces) > 0 {
+		form += fmt.Sprintf("; fleet furnaces %s on seed %s", furnaceList(r.Furnaces), seeds[0])
+	}
 	if len(seeds) > 1 {
 		noun = "seeds"
 	}
 	return fmt.Sprintf("%d simulated trials, %s %s%s.", len(r.Trials), noun, strings.Join(seeds, ", "), form)
+}
+
+// legend says what a plant's comparisons are.
+func legend(plant string) string {
+	if plant == sim.Fleet {
+		return "mean of the furnaces (median of the ratios to " + plcACC + ")"
+	}
+	return "mean of the seeds (ratio to " + loops.Baseline + ")"
 }
 
 func (r *Result) verdict() string {
@@ -77,15 +89,21 @@ func (r *Result) comparisonTable(plant string) table {
 			for _, f := range c.Figures {
 				columns = append(columns, ">"+f.Name+", "+f.Unit)
 			}
+			if plant == sim.Fleet {
+				columns = append(columns, ">steam rms, to "+plcPI)
+			}
 			t = newTable(columns...)
 		}
 		cells := []string{c.Scenario, c.Strategy}
 		for _, f := range c.Figures {
 			cell := f.Value.String()
-			if c.Strategy != loops.Baseline && f.Ratio.exists() {
+			if c.Strategy != baselineOf(plant) && f.Ratio.exists() {
 				cell += fmt.Sprintf(" (%.2f)", float64(f.Ratio))
 			}
 			cells = append(cells, cell)
+		}
+		if toPI := c.Figures[0].RatioToPI; toPI != nil {
+			cells = append(cells, fmt.Sprintf("%.2f", float64(*toPI)))
 		}
 		t.add(cells...)
 	}
@@ -133,6 +151,14 @@ func (t Target) situation() string {
 
 func (t Target) label() string {
 	switch {
+	case t.Median:
+		return t.Figure + ", median ratio to " + t.Rival
+	case t.Floor > 0:
+		return fmt.Sprintf("%s, ratio to %s or %s", t.Figure, t.Rival, t.Floor)
+	case t.Rival != "" && t.Ratio:
+		return t.Figure + ", ratio to " + t.Rival
+	case t.Rival != "":
+		return fmt.Sprintf("%s, %s more than %s", t.Figure, t.Unit, t.Rival)
 	case t.Ratio:
 		return t.Figure + ", ratio"
 	case t.Unit == "":

@@ -3,6 +3,7 @@ package bench
 import (
 	"stoker/internal/cycle"
 	"stoker/loops"
+	"stoker/sim"
 )
 
 var (
@@ -11,6 +12,12 @@ var (
 	blockage = names{"blockage"}
 	nominal  = setting{}
 	mpc      = names{"mpc"}
+
+	byDefault = names{siteDefault}
+	day       = names{"day"}
+
+	inFixedPoint = setting{name: "fixed point", conditions: []condition{{arith: cycle.Fixed}}}
+	otherSizes   = setting{name: "short file, 0.3 and 2 times the size", conditions: []condition{{size: 0.3}, {size: 2}}}
 
 	fixedPoint  = setting{name: "fixed point against floating", sweep: true, short: 1, conditions: []condition{{arith: cycle.Fixed}}}
 	partLoad    = setting{name: "75% load", conditions: []condition{{setpoints: map[string]float64{"steam": 75}}}}
@@ -46,6 +53,17 @@ var (
 // goals is what the product must show in closed loop. The baseline's figures
 // are those of an independent implementation of the plants.
 var goals = []goal{
+	{sim.Fleet, byDefault, day, nominal, []limit{fleetSteam.medianRatioAtMost(0.85), fleetO2.medianRatioAtMost(1), travel.medianRatioAtMost(1.25)}},
+	{sim.Fleet, names{"lqr", "mpc"}, day, nominal, []limit{fleetSteam.medianRatioAtMost(1)}},
+	{sim.Fleet, names{"lqr"}, day, inFixedPoint, []limit{fleetSteam.medianRatioAtMost(1), overflows.atMost(0)}},
+	{sim.Fleet, byDefault, names{"turndown", "aged"}, nominal, []limit{fleetSteam.medianRatioAtMost(1)}},
+	{sim.Fleet, byDefault, names{"day", "turndown", "aged"}, nominal, []limit{fleetSteam.noWorseThan(trial.underPI, 0)}},
+	{sim.Fleet, byDefault, names{"day", "turndown", "rain", "aged"}, nominal, []limit{
+		underPLC.atMost(1), underTemp.excessAtMost(60), fleetUnburnt.noWorseThan(trial.baseline, 3),
+	}},
+	{"fluidbed", byDefault, waste, otherSizes, []limit{rms("steam").ratioAtMost(0.6)}},
+	{"sludge", byDefault, waste, otherSizes, []limit{noxExcess.ratioAtMost(0.3)}},
+
 	{"grate", baseline, waste, nominal, []limit{
 		rms("steam").near(2.16, 0.1), rms("o2").near(0.42, 0.1), rms("bed_height_1").near(0.036, 0.1),
 		travel.near(8.9, 0.1), deviation("furnace_temp").near(21, 0.1), mean("unburnt").near(2.8, 0.1),

@@ -5,14 +5,20 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"stoker/sim"
 )
 
 // Text lays the result out for a terminal. The misses come last, where they are seen.
 func (r *Result) Text() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s Ratios are to the baseline, pid.\n", r.scope())
+	fmt.Fprintln(&b, r.scope())
 	for _, plant := range r.plants() {
-		fmt.Fprintf(&b, "\n%s: mean of the seeds (ratio)\n\n%s", plant, r.comparisonTable(plant).text())
+		fmt.Fprintf(&b, "\n%s: %s\n\n%s", plant, legend(plant), r.comparisonTable(plant).text())
+		if plant == sim.Fleet {
+			scenario, furnaces := r.furnaceTable()
+			fmt.Fprintf(&b, "\n%s: steam rms on %s, %%\n\n%s", plant, scenario, furnaces.text())
+		}
 		if targets := r.targetTable(on(plant)); len(targets.Rows) > 0 {
 			fmt.Fprintf(&b, "\n%s: targets\n\n%s", plant, targets.withoutLastColumn().text())
 		}

@@ -11,7 +11,7 @@ import (
 const mostPoints = 1000
 
 // alsoPlotted follow the signals with a setpoint, on the plants that have them.
-var alsoPlotted = []string{"furnace_temp", "nox", furnace.Feed, "primary_air"}
+var alsoPlotted = []string{"furnace_temp", "nox", furnace.Feed, "primary_air", "bed_depth", "fire_end", "ram"}
 
 // trend keeps evenly spaced moments of a run, however long. They are samples
 // and not means, which would make every line look calmer than it was.

@@ -6,14 +6,16 @@ import (
 	"slices"
 	"strings"
 
-	"stoker/loops"
+	"stoker/sim"
 	"stoker/testbench"
 )
 
-// trial is one simulation on a plant's built-in site.
+// trial is one simulation.
 type trial struct {
 	plant, strategy, scenario string
 	seed                      uint64
+	furnace                   int  // of the fleet
+	isDefault                 bool // the strategy is the site's own choice
 	condition
 }
 
@@ -24,6 +26,7 @@ type condition struct {
 	randomWaste bool
 	arith       string
 	hours       float64
+	size        float64 // of a bed from a short file, over the built-in one's
 }
 
 // key is equal for equal trials, and fit for a message.
@@ -34,6 +37,12 @@ func (t trial) key() string {
 // where tells the trial from the others of its scenario.
 func (t trial) where() string {
 	parts := []string{fmt.Sprintf("seed %d", t.seed)}
+	if t.furnace != 0 {
+		parts = append(parts, fmt.Sprintf("furnace %d", t.furnace))
+	}
+	if t.size != 0 {
+		parts = append(parts, fmt.Sprintf("size × %g", t.size))
+	}
 	for _, name := range slices.Sorted(maps.Keys(t.vary)) {
 		parts = append(parts, fmt.Sprintf("%s × %g", name, t.vary[name]))
 	}
@@ -52,9 +61,12 @@ func (t trial) where() string {
 	return strings.Join(parts, ", ")
 }
 
-// baseline is the same trial under the PI loops.
+// baseline is the same trial under the PI loops, or on the fleet under the PLC's acc.
 func (t trial) baseline() trial {
-	t.strategy = loops.Baseline
+	t.strategy = baselineOf(t.plant)
+	if t.plant == sim.Fleet {
+		t.arith = ""
+	}
 	return t
 }
 
@@ -63,7 +75,7 @@ func (t trial) inFloatingPoint() trial {
 	return t
 }
 
-// random reports whether the seed chooses the waste, and not only the noise.
+// random reports whether the trial is run on every seed, which then chooses the waste and not only the noise.
 func (t trial) random() bool { return t.scenario == testbench.DefaultScenario || t.randomWaste }
 
 // setting is a family of conditions that a target must hold under. The zero
