@@ -1,11 +1,11 @@
 package testbench
 
 import (
+	"fmt"
 	"math"
-	"strings"
+	"os"
 	"testing"
 
-	"stoker/boards"
 	"stoker/internal/cycle"
 	"stoker/internal/site"
 )
@@ -34,8 +34,11 @@ func TestMPCMovesAheadOfAKnownRamp(t *testing.T) {
 // With one iteration, a solve fails whenever another limit begins to bind.
 func TestFailedSolvesHandOverWithoutABumpAndAreCounted(t *testing.T) {
 	t.Parallel()
-	text, _ := boards.Template("grate", "sim", "")
-	starved, err := site.Parse("site", []byte(strings.Replace(text, "\n[mpc]\n", "\n[mpc]\nmax_iterations = 1\n", 1)))
+	tables, err := os.ReadFile("testdata/grate_tables.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	starved, err := site.Parse("site", fmt.Appendf(nil, "version = 1\nplant = 'grate'\nboard = 'sim'\n%smax_iterations = 1\n", tables))
 	if err != nil {
 		t.Fatal(err)
 	}

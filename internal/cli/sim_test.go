@@ -122,12 +122,7 @@ func TestSimTableSaysSimulatedAndFitsATerminal(t *testing.T) {
 }
 
 func TestSimHoldsTheSitesSetpointsUnlessTold(t *testing.T) {
-	text, err := boards.Template("grate", "sim", "")
-	if err != nil {
-		t.Fatal(err)
-	}
-	path := simFile(t, "site.toml", strings.Replace(text, "value = 8.5", "value = 7.5", 1))
-	d := simJSON(t, "--site", path, "--strategy", "pid", "--hours", "0.1", "--scenario", "steam-dip", "--setpoint", "steam=95")
+	d := simJSON(t, "--site", "testdata/grate_at_low_o2.toml", "--strategy", "pid", "--hours", "0.1", "--scenario", "steam-dip", "--setpoint", "steam=95")
 	if math.Abs(d.Mean["o2"]-7.5) > 0.1 || d.RMS["o2"] > 0.2 || d.Setpoints["steam"] != 95 {
 		t.Errorf("setpoints %v, mean o2 %g, rms %v", d.Setpoints, d.Mean["o2"], d.RMS)
 	}

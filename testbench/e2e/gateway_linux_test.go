@@ -2,17 +2,18 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
 	"strconv"
-	"strings"
 	"testing"
 
+	"stoker/internal/site"
 	"stoker/internal/testenv"
+	"stoker/sim"
 )
 
 const (
@@ -29,19 +30,13 @@ func TestARMGatewayHoldsSteamOverRTU(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes half a minute, in processes that the race detector does not see")
 	}
-	qemu, socat, broker := testenv.Need(t, "qemu-aarch64-static"), testenv.Need(t, "socat"), testenv.NewMosquitto(t)
-	native, arm64 := buildStoker(t, runtime.GOARCH), buildStoker(t, "arm64")
-
-	broker.Start()
-	telemetry := &telemetryFeed{t: t, messages: broker.Subscribe("stoker/line1/telemetry")}
-	rigPort, gatewayPort := filepath.Join(t.TempDir(), "rig"), filepath.Join(t.TempDir(), "gateway")
-	siteFile := writeBenchSite(t, native, "grate", gatewayPort)
-	startProcess(t, socat, "-d", "-d", "pty,raw,echo=0,link="+rigPort, "pty,raw,echo=0,link="+gatewayPort).await("starting data transfer")
-	rig := startProcess(t, native, "rig", "--plant", "grate", "--device", rigPort, "--baud", benchBaud,
-		"--speed", benchSpeed, "--scenario", "steam-dip", "--warm-up", "0s")
-	rig.await("listening")
-	gateway := startProcess(t, qemu, arm64, "run", siteFile, "--speed", benchSpeed, "--broker", broker.URL,
-		"--state-dir", t.TempDir(), "--json")
+	plant, err := sim.New("grate", sim.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	b := newSerialBench(t, "line1")
+	rig, gateway := b.start(grateSite(t, "bench"), plant, benchSpeed, "--scenario", "steam-dip")
+	broker, telemetry := b.broker, b.telemetry
 	gateway.await("mode=auto")
 
 	checkSteamRecovers(t, telemetry, rig)
@@ -51,6 +46,86 @@ func TestARMGatewayHoldsSteamOverRTU(t *testing.T) {
 		t.Errorf("status %+v after the stop (%v)", status, err)
 	}
 	checkRigsAccount(t, rig.stop())
+}
+
+// TestARMGatewayRunsAFleetFurnace is the same bench with a version 2 file, from which the rig builds its plant too.
+func TestARMGatewayRunsAFleetFurnace(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes half a minute, in processes that the race detector does not see")
+	}
+	const (
+		file     = "../../sim/testdata/sites/fleet3.toml"
+		fullLoad = 71.2 // t/h
+		learning = 600  // cycles in shadow
+		speed    = "50"
+	)
+	s, err := site.Load(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	plant, err := sim.ForSite(s.Line, s.Control.Furnace, sim.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	b := newSerialBench(t, s.Line)
+	rig, gateway := b.start("board = 'bench'\n"+readFile(t, file), plant, speed)
+	if !rig.hasSaid("Simulated grate (furnace 3)") {
+		t.Error("the rig does not simulate the site's furnace")
+	}
+
+	var shadowed float64 // the ram's travel under the PLC
+	last := math.NaN()
+	b.telemetry.within(3*learning, "auto", func(m telemetryMessage) bool {
+		if ram, read := m.Values["ram_position"]; read {
+			if !math.IsNaN(last) {
+				shadowed += math.Abs(ram - last)
+			}
+			last = ram
+		}
+		return m.Mode == "auto"
+	})
+	if b.telemetry.seq < learning || shadowed < 1 {
+		t.Errorf("auto began in cycle %d, after the PLC had moved the ram by %.2f %%", b.telemetry.seq, shadowed)
+	}
+	rig.await("heartbeat seen")
+	held := b.telemetry.meanSteam(900)
+	t.Logf("steam averages %.2f t/h over 900 cycles in auto", held)
+	if math.Abs(held/fullLoad-1) > 0.04 || rig.hasSaid("heartbeat stopped") {
+		t.Errorf("steam averages %.2f t/h, or the PLC took the plant back", held)
+	}
+	b.telemetry.within(100, "a zone at its command, in auto", func(m telemetryMessage) bool {
+		command, written := m.Values["air_2_command"]
+		return m.Mode == "auto" && written && math.Abs(m.Values["air_2_position"]/command-1) < 0.02
+	})
+	checkSummary(t, gateway.stop(), b.telemetry)
+	rig.await("heartbeat stopped: the PLC drives")
+	rig.stop()
+}
+
+// serialBench is a pseudo-terminal pair and a broker, for a rig and an arm64 gateway.
+type serialBench struct {
+	t         *testing.T
+	broker    *testenv.Mosquitto
+	telemetry *telemetryFeed
+}
+
+func newSerialBench(t *testing.T, line string) *serialBench {
+	broker := testenv.NewMosquitto(t)
+	broker.Start()
+	return &serialBench{t, broker, &telemetryFeed{t: t, messages: broker.Subscribe("stoker/" + line + "/telemetry")}}
+}
+
+// start wires a site to the registers of its plant, and gives that file to both programs.
+func (b *serialBench) start(text string, plant *sim.Plant, speed string, rigFlags ...string) (rig, gateway *process) {
+	t := b.t
+	qemu, socat := testenv.Need(t, "qemu-aarch64-static"), testenv.Need(t, "socat")
+	native, arm64 := buildStoker(t, runtime.GOARCH), buildStoker(t, "arm64")
+	rigPort, gatewayPort := filepath.Join(t.TempDir(), "rig"), filepath.Join(t.TempDir(), "gateway")
+	file := writeSite(t, text+rigWiring(plant, fmt.Sprintf("port = %q\nbaud = %s\nparity = 'even'", gatewayPort, benchBaud), nil))
+	startProcess(t, socat, "-d", "-d", "pty,raw,echo=0,link="+rigPort, "pty,raw,echo=0,link="+gatewayPort).await("starting data transfer")
+	rig = startProcess(t, native, append([]string{"rig", "--site", file, "--device", rigPort, "--baud", benchBaud, "--speed", speed, "--warm-up", "0s"}, rigFlags...)...)
+	rig.await("Simulated")
+	return rig, startProcess(t, qemu, arm64, "run", file, "--speed", speed, "--broker", b.broker.URL, "--state-dir", t.TempDir(), "--json")
 }
 
 // checkSteamRecovers follows a gateway through the rig's steam-dip.
@@ -71,16 +146,13 @@ func checkSteamRecovers(t *testing.T, telemetry *telemetryFeed, rig *process) {
 	}
 }
 
+// writeBenchSite is what stoker init prints for a rig on TCP.
 func writeBenchSite(t *testing.T, stoker, plant, port string) string {
 	text, err := exec.Command(stoker, "init", plant, "--board", "bench", "--device", port).Output()
 	if err != nil {
 		t.Fatalf("stoker init: %v", err)
 	}
-	path := filepath.Join(t.TempDir(), "site.toml")
-	if err := os.WriteFile(path, []byte(strings.Replace(string(text), "baud = 19200", "baud = "+benchBaud, 1)), 0o644); err != nil {
-		t.Fatal(err)
-	}
-	return path
+	return writeSite(t, string(text))
 }
 
 // checkSummary also expects a telemetry message for every cycle that it counts.

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -16,17 +15,8 @@ import (
 )
 
 // writeMQTTSite writes a simulated grate's site, with more keys in [mqtt] and [commands].
-func writeMQTTSite(t *testing.T, stoker, mqtt, commands string) string {
-	text, err := exec.Command(stoker, "init", "grate", "--board", "sim").Output()
-	if err != nil {
-		t.Fatalf("stoker init: %v", err)
-	}
-	site := strings.NewReplacer("\n[mqtt]\n", "\n[mqtt]\n"+mqtt+"\n", "\n[commands]\n", "\n[commands]\n"+commands+"\n").Replace(string(text))
-	path := filepath.Join(t.TempDir(), "site.toml")
-	if err := os.WriteFile(path, []byte(site), 0o644); err != nil {
-		t.Fatal(err)
-	}
-	return path
+func writeMQTTSite(t *testing.T, mqtt, commands string) string {
+	return writeSite(t, fmt.Sprintf("%s\n[mqtt]\n%s\n[commands]\n%s\n", grateSite(t, "sim"), mqtt, commands))
 }
 
 func TestMQTT(t *testing.T) {
@@ -153,7 +143,7 @@ func testCommands(t *testing.T, stoker string) {
 	const secret, topic = "s3cret-w0rd", "stoker/line1/command"
 	broker, ca, stateDir := testenv.NewMosquitto(t), testenv.NewAuthority(t), t.TempDir()
 	host, client := broker.Listen(ca.Listener(), broker.Account("line1", secret)), ca.Issue("line1")
-	site := writeMQTTSite(t, stoker, fmt.Sprintf("broker = 'mqtts://%s'\nusername = 'line1'\npassword_file = 'password'\nca_file = %q\ncert_file = %q\nkey_file = %q",
+	site := writeMQTTSite(t, fmt.Sprintf("broker = 'mqtts://%s'\nusername = 'line1'\npassword_file = 'password'\nca_file = %q\ncert_file = %q\nkey_file = %q",
 		host, ca.CertFile, client.CertFile, client.KeyFile), `allow = ["setpoint"]`)
 	if err := os.WriteFile(filepath.Join(filepath.Dir(site), "password"), []byte(secret+"\n"), 0o600); err != nil {
 		t.Fatal(err)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"net"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -40,7 +39,7 @@ func TestClosedLoopThroughChipDrivers(t *testing.T) {
 		t.Fatal(err)
 	}
 	plc := &steppedPLC{plant: plant}
-	s := siteOnChips(t, plc.serve(t))
+	s := siteOnChips(t, plant, plc.serve(t))
 	steam := slices.IndexFunc(plant.Outputs(), func(o sim.Output) bool { return o.Name == "steam" })
 
 	synctest.Test(t, func(t *testing.T) {
@@ -127,23 +126,14 @@ driver = "ads1115"
 port = "/dev/i2c-1"
 `
 
-// siteOnChips edits the bench template as a user would.
-func siteOnChips(t *testing.T, plcAddress string) *site.Site {
-	text, err := boards.Template("grate", "bench", plcAddress)
-	if err != nil {
-		t.Fatal(err)
+// siteOnChips wires the grate to the chips, and what they do not measure to the PLC.
+func siteOnChips(t *testing.T, plant *sim.Plant, plcAddress string) *site.Site {
+	onChips := map[string]string{}
+	for channel, w := range chipWires {
+		onChips[channel] = w.keys
 	}
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		channel, _, wired := strings.Cut(line, " = { device")
-		if w, onChip := chipWires[channel]; wired && onChip {
-			lines[i] = channel + " = " + w.keys
-		}
-		if line == "[buses.field]" {
-			lines[i] += "\npoll = \"1s\"\ntimeout = \"10s\"" // the socket is on the real clock
-		}
-	}
-	s, err := site.Parse("chips.toml", []byte(strings.Join(lines, "\n")+chipDevices))
+	bus := fmt.Sprintf("port = %q\npoll = '1s'\ntimeout = '10s'", plcAddress) // the socket is on the real clock
+	s, err := site.Parse("chips.toml", []byte(grateSite(t, "bench")+rigWiring(plant, bus, onChips)+chipDevices))
 	if err != nil {
 		t.Fatal(err)
 	}
