@@ -23,10 +23,7 @@ func chooseConfig(path, plant string) (*daemon.Config, error) {
 	return c, nil
 }
 
-// chooseSite is chooseConfig for a command that starts no service. It refuses their mistakes all the same.
-func chooseSite(path, plant string) (*site.Site, error) { return siteOf(chooseConfig(path, plant)) }
-
-// loadSite likewise reads a site file.
+// loadSite reads a site file for a command that starts no service. It refuses their mistakes all the same.
 func loadSite(path string) (*site.Site, error) { return siteOf(daemon.Load(path)) }
 
 func siteOf(c *daemon.Config, err error) (*site.Site, error) {
