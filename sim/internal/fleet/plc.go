@@ -122,7 +122,7 @@ func (d *Design) burningZones() []int {
 }
 
 // probesFreshWaste reports whether a probe is near enough to the rams to trim them.
-func (d *Design) probesFreshWaste() bool { return d.probe >= 0 && 4*d.probedZone < len(d.zones) }
+func (d *Design) probesFreshWaste() bool { return d.probe >= 0 && d.probedZone == 0 }
 
 // depthShown is the bed's depth over the usual, from the first probe's pressure in Pa.
 func (d *Design) depthShown(pressure float64, positions []float64) float64 {
