@@ -2,6 +2,7 @@ package cycle_test
 
 import (
 	"math"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -15,6 +16,7 @@ func reading(value float64) hal.Reading { return hal.Reading{Value: value, Quali
 func TestCycleAllocatesNothing(t *testing.T) {
 	eachStrategy(t, func(name string, cfg cycle.Config) {
 		l := newLine(t, cfg)
+		debug.FreeOSMemory() // or the runtime may still be tidying up after the design, and allocate for that
 		// One run of many cycles, since the count per run is rounded down.
 		if n := testing.AllocsPerRun(1, func() { l.run(700) }); n != 0 || l.record.Mode != loops.Auto {
 			t.Errorf("%s: %g allocations, in %s", name, n, l.record.Mode)

@@ -19,7 +19,7 @@ const (
 	stopBurner                    // the burner's request is 0
 	pauseTest                     // the test signal pauses, as it does for any other action
 	track                         // the commands follow the actuators
-	fallBack                      // the baseline loops take over
+	fallBack                      // the fallback strategy takes over
 	trip                          // safe, latched
 )
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/loops"
 	"stoker/loops/internal/looptest"
@@ -289,5 +290,23 @@ func (liftsLimits) TakeOver(*loops.Inputs) {}
 func (liftsLimits) Step(in *loops.Inputs, commands []float64) {
 	for i := range commands {
 		in.High[i], commands[i] = 1e9, 1e9
+	}
+}
+
+// supervised is the state of a rig's supervisor.
+type supervised struct{ *looptest.Rig }
+
+func (s supervised) State(c *checkpoint.Codec) { s.Supervisor.State(c, []loops.Strategy{s.Fallback}) }
+
+func TestTheMinimumTimesOutliveACheckpoint(t *testing.T) {
+	r, restored := newLayout(t, "on_off"), newLayout(t, "on_off")
+	r.Set("TI3", 865)
+	r.Run(100)
+	saved, _ := new(checkpoint.Codec).Save(nil, supervised{r})
+	if err := checkpoint.Restore(saved, supervised{restored}); err != nil {
+		t.Fatal(err)
+	}
+	if got := cyclesUntil(restored, 0); got != 200 {
+		t.Errorf("out after %d cycles", got)
 	}
 }

@@ -10,7 +10,7 @@ const (
 	Shadow   Mode = iota // outputs are computed and published, never written
 	Manual               // the operator's values; interlocks still act
 	Auto                 // the chosen strategy
-	Fallback             // the baseline PI loops
+	Fallback             // the strategy that needs no model
 	Safe                 // the safe values, then the heartbeat stops
 )
 
