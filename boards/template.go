@@ -12,6 +12,7 @@ import (
 	"text/template"
 
 	"stoker/hal"
+	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
 )
 
@@ -39,11 +40,29 @@ func Template(plant, board, device string) (string, error) {
 	if !slices.Contains(Plants(), plant) {
 		return "", fmt.Errorf("unknown plant %q (allowed: %s)", plant, strings.Join(Plants(), ", "))
 	}
+	tables, err := include("plants/" + plant + ".toml")
+	if err != nil {
+		return "", err
+	}
+	return draft{Version: 1, Plant: plant, Tables: tables}.complete(board, device)
+}
+
+// PageTemplate is like Template, for a version 2 file.
+func PageTemplate(plant string, sketch furnace.Sketch, board, device string) (string, error) {
+	tables, err := furnace.Page(plant, sketch)
+	if err != nil {
+		return "", err
+	}
+	return draft{Version: 2, Plant: plant, Tables: tables}.complete(board, device)
+}
+
+// complete wires a plant's tables to a board.
+func (d draft) complete(board, device string) (string, error) {
 	p, known := profileNamed(board)
 	if !known {
 		return "", fmt.Errorf("unknown board %q (allowed: %s)", board, strings.Join(Names(), ", "))
 	}
-	d := draft{Plant: plant, Board: board, Simulated: p.simulated, Notes: p.notes}
+	d.Board, d.Simulated, d.Notes = board, p.simulated, p.notes
 	if err := d.choosePort(p, device); err != nil {
 		return "", err
 	}
@@ -64,6 +83,8 @@ func Template(plant, board, device string) (string, error) {
 
 // draft is what templates/site.tmpl is filled with.
 type draft struct {
+	Version            int
+	Tables             string // that describe the furnace
 	Plant, Board       string
 	Simulated          bool
 	Notes              []string
@@ -103,11 +124,7 @@ func (d *draft) choosePort(p profile, device string) (err error) {
 // wire lays the plant's channels out on the rig's register map, in the order
 // of the plant's tables.
 func (d *draft) wire(p profile) error {
-	tables, err := include("plants/" + d.Plant + ".toml")
-	if err != nil {
-		return err
-	}
-	file, err := settings.Parse(d.Plant+".toml", []byte(tables))
+	file, err := settings.Parse(d.Plant+".toml", []byte(d.Tables))
 	if err != nil {
 		return err
 	}
@@ -133,7 +150,7 @@ func (d *draft) ownInstrument(p profile, sensor string) string {
 	case strings.HasSuffix(sensor, "_temp") && len(d.Thermocouples) < len(p.thermocouples):
 		d.Thermocouples = append(d.Thermocouples, draftDevice{Name: sensor, Port: p.thermocouples[len(d.Thermocouples)]})
 		return fmt.Sprintf("device = %q", sensor)
-	case strings.Contains(sensor, "_dp") && len(d.Pressures) < len(p.pressures):
+	case strings.Contains(sensor, "dp_") && len(d.Pressures) < len(p.pressures):
 		d.Pressures = append(d.Pressures, draftDevice{Name: sensor, Port: p.pressures[len(d.Pressures)]})
 		return fmt.Sprintf("device = %q", sensor)
 	case !p.simulated && (sensor == "steam" || sensor == "o2"):

@@ -5,6 +5,7 @@ import (
 
 	"stoker/internal/cycle"
 	"stoker/internal/furnace"
+	"stoker/internal/site/settings"
 	"stoker/loops"
 )
 
@@ -27,7 +28,11 @@ type design struct {
 	// The operating point: where the model rests with the actuators at nominal.
 	Actuators []quantity `json:"actuators"`
 	Outputs   []quantity `json:"outputs"`
+	// Assumed is what a version 2 file leaves out, or overrides.
+	Assumed []settings.Assumption `json:"assumed,omitempty"`
 	loops.Report
+
+	strategies []string // the site's
 }
 
 type quantity struct {
@@ -43,7 +48,8 @@ func (c *designCmd) Run(out streams) error {
 	}
 	f := s.Control.Furnace
 	d := operatingPoint(f)
-	d.Report, err = s.Control.Tuning.Report(cmp.Or(c.Strategy, s.Control.Strategy), f, cmp.Or(c.Arith, s.Control.Arith) == cycle.Fixed)
+	d.strategies = s.Control.Tuning.Strategies()
+	d.Report, err = s.Control.Tuning.Report(cmp.Or(c.Strategy, s.Control.Strategy), f.Lumped, cmp.Or(c.Arith, s.Control.Arith) == cycle.Fixed)
 	if err != nil {
 		return badInput(err)
 	}
@@ -54,14 +60,15 @@ func (c *designCmd) Run(out streams) error {
 }
 
 func operatingPoint(f *furnace.Furnace) design {
-	d := design{Schema: 1, Plant: f.Type}
+	d := design{Schema: 1, Plant: f.Type, Assumed: f.Assumed}
 	for _, a := range f.Actuators {
 		d.Actuators = append(d.Actuators, quantity{a.Name, a.Unit, a.Nominal})
 	}
 	x, y := furnace.NominalState(f.Model), make([]float64, len(f.Model.Outputs()))
-	f.Model.Eval(x, f.Nominal(), make([]float64, len(x)), y)
+	f.Model.Eval(x, f.Lumped.Nominal(), make([]float64, len(x)), y)
 	for i, o := range f.Model.Outputs() {
-		d.Outputs = append(d.Outputs, quantity{o.Name, o.Unit, y[i]})
+		own, c := f.OwnOutput(o)
+		d.Outputs = append(d.Outputs, quantity{own.Name, own.Unit, c.Own(y[i])})
 	}
 	return d
 }

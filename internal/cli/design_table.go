@@ -3,9 +3,11 @@ package cli
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
+	"stoker/internal/site/settings"
 	"stoker/loops"
 )
 
@@ -15,6 +17,7 @@ func (d design) print(out io.Writer) error {
 	for _, q := range append(d.Actuators, d.Outputs...) {
 		fmt.Fprintf(w, "  %s\t%8.5g\t%s\n", q.Name, q.Value, q.Unit)
 	}
+	printAssumed(w, d.Assumed, d.Strategy, d.strategies)
 	printLoops(w, d.Loops)
 	printConstants(w, d.Constants)
 	printGains(w, "Decoupler: an actuator's move per move that a loop asks for", d.Mixing)
@@ -24,6 +27,49 @@ func (d design) print(out io.Writer) error {
 	printMargins(w, d.Margins)
 	printFixed(w, d.Fixed)
 	return w.Flush()
+}
+
+// printAssumed lists the settings by table, and leaves out those of other strategies.
+func printAssumed(w io.Writer, assumed []settings.Assumption, strategy string, strategies []string) {
+	if len(assumed) == 0 {
+		return
+	}
+	fmt.Fprint(w, "\nAssumed. Each can be set in the site file; * marks those that are.\n"+
+		"The model and the strategies name a signal by its role, in t/h, Nm³/h, MW, °C and s.\n")
+	var tables []string
+	entries := map[string][]string{}
+	for _, a := range assumed {
+		top, _, _ := strings.Cut(a.Key, ".")
+		dot := strings.LastIndex(a.Key, ".")
+		if dot < 0 || top != strategy && slices.Contains(strategies, top) {
+			continue
+		}
+		table, entry := a.Key[:dot], a.Key[dot+1:]+" = "+a.Value
+		if a.Overridden {
+			entry += " *"
+		}
+		if entries[table] == nil {
+			tables = append(tables, table)
+		}
+		entries[table] = append(entries[table], entry)
+	}
+	for _, table := range tables {
+		fmt.Fprintf(w, "  %s\t%s\n", table, fill(entries[table]))
+	}
+}
+
+// fill joins entries into lines of a table's second column. A list of tables gets a line for each.
+func fill(entries []string) string {
+	const width, nextLine = 80, ",\n  \t"
+	text, used := entries[0], len(entries[0])
+	for _, entry := range entries[1:] {
+		separator := ", "
+		if used+len(entry) > width {
+			separator, used = nextLine, 0
+		}
+		text, used = text+separator+entry, used+len(entry)+len(", ")
+	}
+	return strings.ReplaceAll(text, "}, {", "}"+nextLine+"  {")
 }
 
 func printLoops(w io.Writer, gains []loops.LoopGain) {

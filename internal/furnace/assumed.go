@@ -46,15 +46,18 @@ func (l *layout) assume() error {
 }
 
 var arithmetic = template.FuncMap{
-	"times": func(a, b float64) float64 { return rounded(a * b) },
-	"over":  func(a, b float64) float64 { return rounded(a / b) },
+	"times": func(a, b float64) float64 { return significant(a*b, 4) },
+	"over":  func(a, b float64) float64 { return significant(a/b, 4) },
 	"plus":  func(a, b float64) float64 { return a + b },
 	"min":   func(a, b float64) float64 { return min(a, b) },
 	"max":   func(a, b float64) float64 { return max(a, b) },
 }
 
-// rounded keeps the four digits that `stoker design` shows.
-func rounded(value float64) float64 {
-	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 4, 64), 64)
+// significant rounds to so many digits.
+func significant(value float64, digits int) float64 {
+	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64)
 	return value
 }
+
+// plain writes a number without an exponent.
+func plain(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }

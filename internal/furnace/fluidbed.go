@@ -1,6 +1,10 @@
 package furnace
 
-import "slices"
+import (
+	"slices"
+
+	"stoker/internal/furnace/soft"
+)
 
 // Fluidbed is the reduced model of a bubbling bed for waste, after Kozek and
 // Voigt: a bed that burns what its oxygen allows, a freeboard that burns the
@@ -20,9 +24,9 @@ type Fluidbed struct {
 	bedLoss               float64 // kW/K
 
 	// Calibrated on the design point.
-	products gas     // of a kg/s of dry waste
-	bedUse   float64 // share of the bed's oxygen that burns there
-	loss     float64 // of the freeboard, kW/K
+	products soft.Gas // of a kg/s of dry waste
+	bedUse   float64  // share of the bed's oxygen that burns there
+	loss     float64  // of the freeboard, kW/K
 }
 
 // volatileHeat is the heat capacity of the fuel gas that leaves a bed unburnt, in kJ/(kg K).
@@ -73,54 +77,54 @@ func (b *Fluidbed) Eval(x, u, dx, y []float64) {
 	dx[fluidWater] = (fed*x[fluidMoisture]/b.water - x[fluidWater]) / (b.chuteLag + b.releaseLag)
 
 	c := b.burn(x, u)
-	o2 := 100 * c.gas.oxygen / c.gas.wet()
+	o2 := 100 * c.gas.O2 / c.gas.Wet()
 	dx[fluidRecircO2] = (o2 - x[fluidRecircO2]) / b.recircLag
 	dx[fluidBedTemp] = c.bedGain / b.bedCapacity
 	dx[fluidTemp] = c.freeboardGain / b.capacity
 	dx[fluidSteam], dx[fluidEvaporation] = b.boiler.rates(x[fluidSteam], x[fluidEvaporation],
-		c.gas.heat(x[fluidTemp])-c.gas.heat(b.boiler.exitTemp))
+		c.gas.Enthalpy(x[fluidTemp])-c.gas.Enthalpy(b.boiler.exitTemp))
 	fade(b.states, fluidMoisture, x, dx)
 
 	copy(y, []float64{
 		x[fluidSteam] - x[fluidSteamLoss], o2, x[fluidTemp], x[fluidBedTemp], x[fluidRecircO2],
 		b.waste.lhv(x[fluidMoisture], x[fluidQuality]),
 		c.release / 1000,
-		-b.products.oxygen * x[fluidQuality] * (1 - x[fluidMoisture]),
+		-b.products.O2 * x[fluidQuality] * (1 - x[fluidMoisture]),
 		c.bedLambda,
 	})
 }
 
 // twoStageFire is the outcome of combustion in a bed and above it.
 type twoStageFire struct {
-	gas                    gas     // leaving the freeboard
-	release                float64 // by the waste, net of drying, kW
-	bedGain, freeboardGain float64 // heat in less heat out, kW
+	gas                    soft.Gas // leaving the freeboard
+	release                float64  // by the waste, net of drying, kW
+	bedGain, freeboardGain float64  // heat in less heat out, kW
 	bedLambda              float64
 }
 
 func (b *Fluidbed) burn(x, u []float64) twoStageFire {
 	freed, dried := b.dryFeed*max(x[fluidStock], 0), b.water*x[fluidWater]
-	offered, demand := freed*x[fluidQuality], -b.products.oxygen
-	primary, secondary := air(u[fluidPrimary]/hour), air(u[fluidSecondary]/hour)
+	offered, demand := freed*x[fluidQuality], -b.products.O2
+	primary, secondary := soft.Air(u[fluidPrimary]/hour), soft.Air(u[fluidSecondary]/hour)
 	under, over := u[fluidBedRecirc]/hour, u[fluidTopRecirc]/hour
 	recircO2 := x[fluidRecircO2] / 100
 
-	bedOxygen := primary.oxygen + recircO2*under
+	bedOxygen := primary.O2 + recircO2*under
 	inBed := softMin(offered, b.bedUse*bedOxygen/demand)
-	burnt := softMin(offered, (bedOxygen+secondary.oxygen+recircO2*over)/demand)
-	fresh := primary.plus(1, secondary).plus(burnt, b.products).plus(dried, waterVapour).plus(u[fluidBurner], burnerGas)
-	recirc := fresh.withOxygen(recircO2)
+	burnt := softMin(offered, (bedOxygen+secondary.O2+recircO2*over)/demand)
+	fresh := primary.Plus(1, secondary).Plus(burnt, b.products).Plus(dried, waterVapour).Plus(u[fluidBurner], burnerGas)
+	recirc := fresh.WithOxygen(recircO2)
 
 	bedTemp, temp, lhv := x[fluidBedTemp], x[fluidTemp], 1000*b.waste.DryLHV
-	bedGas := primary.plus(inBed, b.products).plus(dried, waterVapour).plus(under, recirc)
-	rising := bedGas.heat(bedTemp) + volatileHeat*(1-b.waste.ash)*(freed-inBed)*bedTemp
-	leaving, recircHeat := fresh.plus(under+over, recirc), recirc.heat(b.recircTemp)
+	bedGas := primary.Plus(inBed, b.products).Plus(dried, waterVapour).Plus(under, recirc)
+	rising := bedGas.Enthalpy(bedTemp) + volatileHeat*(1-b.waste.ash)*(freed-inBed)*bedTemp
+	leaving, recircHeat := fresh.Plus(under+over, recirc), recirc.Enthalpy(b.recircTemp)
 	return twoStageFire{
 		gas:     leaving,
 		release: lhv*burnt - latentHeat*dried,
-		bedGain: lhv*inBed - latentHeat*dried + primary.heat(b.primaryTemp) + under*recircHeat - rising - b.bedLoss*bedTemp,
-		freeboardGain: rising + lhv*(burnt-inBed) + 1000*u[fluidBurner] + secondary.heat(b.secondaryTemp) + over*recircHeat -
-			leaving.heat(temp) - b.loss*temp,
+		bedGain: lhv*inBed - latentHeat*dried + primary.Enthalpy(b.primaryTemp) + under*recircHeat - rising - b.bedLoss*bedTemp,
+		freeboardGain: rising + lhv*(burnt-inBed) + 1000*u[fluidBurner] + secondary.Enthalpy(b.secondaryTemp) + over*recircHeat -
+			leaving.Enthalpy(temp) - b.loss*temp,
 		bedLambda: bedOxygen / max(demand*offered, 1e-3),
 	}
 }
@@ -155,13 +159,13 @@ func (b *Fluidbed) Balances(u []float64) Balances {
 	primary := slope(func(_, u []float64, by float64) { u[fluidPrimary] += by; u[fluidBedRecirc] -= by })
 	secondary := slope(func(_, u []float64, by float64) { u[fluidSecondary] += by })
 	recirc := -slope(func(_, u []float64, by float64) { u[fluidTopRecirc] += by })
-	oxygen := -b.products.oxygen * b.dryFeed
-	made := gas{}.plus(b.dryFeed, b.products).plus(b.water, waterVapour)
+	oxygen := -b.products.O2 * b.dryFeed
+	made := soft.Gas{}.Plus(b.dryFeed, b.products).Plus(b.water, waterVapour)
 	return Balances{
 		FuelLags:      [2]float64{b.chuteLag, b.releaseLag},
 		OxygenPerFeed: oxygen * hour / u[fluidFeed],
-		GasPerOxygen:  made.wet() / oxygen,
-		BurnerGas:     burnerGas.wet() * hour,
+		GasPerOxygen:  made.Wet() / oxygen,
+		BurnerGas:     burnerGas.Wet() * hour,
 		HeatPerOxygen: fuel / (oxygen * hour) / recirc,
 		PrimaryHeat:   primary / recirc,
 		SecondaryHeat: secondary / recirc,

@@ -65,10 +65,10 @@ func readFluidbed(t *settings.Table, f *Furnace) Model {
 func (b *Fluidbed) calibrate(bed, furnace, boiler *settings.Table, u []float64) {
 	x := NominalState(b)
 	b.products = b.waste.burning()
-	analysis := b.products.oxygen
-	if !solve(&b.products.oxygen, 1.3*analysis, 0.7*analysis, func() float64 {
+	analysis := b.products.O2
+	if !solve(&b.products.O2, 1.3*analysis, 0.7*analysis, func() float64 {
 		g := b.burn(x, u).gas
-		return 100*g.oxygen/g.wet() - x[fluidRecircO2]
+		return 100*g.O2/g.Wet() - x[fluidRecircO2]
 	}) {
 		furnace.Mistake("o2", contradictsAnalysis)
 		return
@@ -82,5 +82,5 @@ func (b *Fluidbed) calibrate(bed, furnace, boiler *settings.Table, u []float64) 
 		furnace.Mistake("temp", fmt.Sprintf("leaves %.0f %% of the heat unaccounted for at the nominal feed and flows", 100*gap))
 	}
 	b.loss = c.freeboardGain / x[fluidTemp]
-	b.boiler.calibrate(boiler, c.gas.heat(x[fluidTemp])-c.gas.heat(b.boiler.exitTemp))
+	b.boiler.calibrate(boiler, c.gas.Enthalpy(x[fluidTemp])-c.gas.Enthalpy(b.boiler.exitTemp))
 }

@@ -25,8 +25,6 @@ type Furnace struct {
 	Setpoints []Setpoint
 	Waste     Waste
 	Probe     *soft.BedProbe // nil but on a version 1 grate
-	// BedShare is the part of a lumped probe's usual pressure that the waste causes.
-	BedShare float64
 	// WasteCoolsFirst is set where fresh waste dries for minutes before it burns.
 	WasteCoolsFirst bool
 	Fluidization    *Fluidization // nil unless gas is recirculated under a bed
@@ -38,9 +36,10 @@ type Furnace struct {
 	// Assumed lists the settings that a version 2 file may leave out.
 	Assumed []settings.Assumption
 
-	misread    bool // the site file has mistakes, so any value may be a stand-in
-	dryFeed    bool // the feed is in kg/h of dry solids, and not in t/h as fed
-	identified bool // the physics gives way to model files, and needs no calibration
+	bedShare   float64 // the part of a lumped probe's usual pressure that the waste causes
+	misread    bool    // the site file has mistakes, so any value may be a stand-in
+	dryFeed    bool    // the feed is in kg/h of dry solids, and not in t/h as fed
+	identified bool    // the physics gives way to model files, and needs no calibration
 }
 
 // Design is a calm day at full load, as the plant's engineer knows it.
@@ -117,6 +116,35 @@ func (f *Furnace) ActuatorsFor(role string) (indices []int) {
 // Output returns the index of the named output of the model, or -1. Outputs have standard names and units.
 func (f *Furnace) Output(name string) int {
 	return slices.IndexFunc(f.Model.Outputs(), func(o Output) bool { return o.Name == name })
+}
+
+// OwnOutput gives an output of the model the name and the unit of the site's sensor that shows it, if one
+// does. Any other temperature takes the unit of the furnace's.
+func (f *Furnace) OwnOutput(o Output) (Output, Conversion) {
+	if i := f.Lumped.Sensor(o.Name); i >= 0 && f.Version > 1 {
+		if s := &f.Lumped.Sensors[i]; s.Role == s.Name {
+			own := &f.Sensors[s.Sources[0]]
+			return Output{own.Name, own.Unit}, s.Conversion
+		}
+	}
+	if temp := &f.Sensors[f.SensorFor(FurnaceTemp)]; o.Unit == "°C" {
+		return Output{o.Name, temp.Unit}, temp.Conversion
+	}
+	return o, unconverted
+}
+
+// Movable reports whether an actuator is the loops' to move, and not the protection's, the operator's or tied to another.
+func (f *Furnace) Movable(actuator int) bool {
+	a, tied := &f.Actuators[actuator], f.Fluidization != nil && actuator == f.Fluidization.Recirc
+	return a.Role != Burner && !tied && !a.Is(Operated)
+}
+
+// ProbedDepth is the depth of a grate's bed that its first probe shows, in the unit of its setpoint.
+func (f *Furnace) ProbedDepth(reading float64, positions []float64) float64 {
+	if f.Probe != nil {
+		return f.Probe.Height(reading, positions[f.ActuatorFor(PrimaryAir)])
+	}
+	return 100 * (1 + (reading-1)/f.bedShare)
 }
 
 // FeedPerKilogram is what a kg/h of mean waste, as fed, comes to in the feed's unit.

@@ -28,11 +28,11 @@ type Grate struct {
 	speedExponent float64
 	wetDrag       float64 // loss of burn rate per unit of extra water in the bed
 
-	airTemp, tertiaryTemp float64 // °C
-	capacity              float64 // of the furnace, kJ/K
-	wallTemp              float64 // K
-	radiance              float64 // calibrated on the design temperature
-	products              gas     // of a kg/s of dry waste; calibrated on the design O2
+	airTemp, tertiaryTemp float64  // °C
+	capacity              float64  // of the furnace, kJ/K
+	wallTemp              float64  // K
+	radiance              float64  // calibrated on the design temperature
+	products              soft.Gas // of a kg/s of dry waste; calibrated on the design O2
 }
 
 // burningZone is a stirred stretch of the bed. Its flows are of combustible,
@@ -94,10 +94,10 @@ func (g *Grate) Eval(x, u, dx, y []float64) {
 
 	temp := x[grateTemp]
 	radiated := g.radiance * g.glow(fire, temp)
-	leaving := fire.gas.heat(temp)
+	leaving := fire.gas.Enthalpy(temp)
 	dx[grateTemp] = (fire.heat - radiated - leaving) / g.capacity
 	dx[grateSteam], dx[grateEvaporation] = g.boiler.rates(x[grateSteam], x[grateEvaporation],
-		radiated+leaving-fire.gas.heat(g.boiler.exitTemp))
+		radiated+leaving-fire.gas.Enthalpy(g.boiler.exitTemp))
 	fade(g.states, grateMoisture, x, dx)
 
 	ash := g.waste.ash
@@ -106,7 +106,7 @@ func (g *Grate) Eval(x, u, dx, y []float64) {
 	draught := math.Exp(g.probe.Exponent * logBlow)
 	copy(y, []float64{
 		x[grateSteam] - x[grateSteamLoss],
-		100 * fire.gas.oxygen / fire.gas.dry(),
+		100 * fire.gas.O2 / fire.gas.Dry(),
 		temp,
 		(g.probe.Empty + g.probe.PerMetre*x[gratePacking]*height1) * draught,
 		(g.probe.Empty + g.probe.PerMetre*x[gratePacking]*height2) * draught,
@@ -152,20 +152,20 @@ func (g *Grate) bed(x, u []float64, logBlow float64, dx []float64) (burnt, dried
 
 // flame is the outcome of combustion.
 type flame struct {
-	gas     gas
+	gas     soft.Gas
 	release float64 // by the waste, net of drying, kW
 	heat    float64 // with the burner's and the air's, kW
 }
 
 func (g *Grate) fire(burnt, dried float64, u []float64) flame {
-	warm, cold := air((u[gratePrimary]+u[grateSecondary])/hour), air(u[grateTertiary]/hour)
-	supply := warm.plus(1, cold)
-	burnt = softMin(burnt, supply.oxygen/-g.products.oxygen)
+	warm, cold := soft.Air((u[gratePrimary]+u[grateSecondary])/hour), soft.Air(u[grateTertiary]/hour)
+	supply := warm.Plus(1, cold)
+	burnt = softMin(burnt, supply.O2/-g.products.O2)
 	release := 1000*g.waste.DryLHV*burnt - latentHeat*dried
 	return flame{
-		gas:     supply.plus(burnt, g.products).plus(dried, waterVapour).plus(u[grateBurner], burnerGas),
+		gas:     supply.Plus(burnt, g.products).Plus(dried, waterVapour).Plus(u[grateBurner], burnerGas),
 		release: release,
-		heat:    release + 1000*u[grateBurner] + warm.heat(g.airTemp) + cold.heat(g.tertiaryTemp),
+		heat:    release + 1000*u[grateBurner] + warm.Enthalpy(g.airTemp) + cold.Enthalpy(g.tertiaryTemp),
 	}
 }
 
@@ -174,7 +174,7 @@ func (g *Grate) fire(burnt, dried float64, u []float64) flame {
 // emissivity goes as the cube root of the share of CO2 and water, and falls
 // with the square root of the temperature.
 func (g *Grate) glow(f flame, temp float64) float64 {
-	mean := (f.gas.temperature(f.heat)+temp)/2 + kelvin
-	emissivity := math.Cbrt(1e-3+(f.gas.co2+f.gas.vapour)/f.gas.wet()) / math.Sqrt(mean)
+	mean := (f.gas.Temperature(f.heat)+temp)/2 + kelvin
+	emissivity := math.Cbrt(1e-3+(f.gas.CO2+f.gas.H2O)/f.gas.Wet()) / math.Sqrt(mean)
 	return emissivity * (mean*mean*mean*mean - g.wallTemp*g.wallTemp*g.wallTemp*g.wallTemp)
 }

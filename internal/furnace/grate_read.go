@@ -111,18 +111,18 @@ func (g *Grate) readStates(t *settings.Table, temp float64) {
 // that the design point is a steady state.
 func (g *Grate) calibrate(t, boiler *settings.Table, burnt, temp, o2 float64, u []float64) {
 	g.products = g.waste.burning()
-	analysis := g.products.oxygen
-	if !solve(&g.products.oxygen, 1.3*analysis, 0.7*analysis, func() float64 {
+	analysis := g.products.O2
+	if !solve(&g.products.O2, 1.3*analysis, 0.7*analysis, func() float64 {
 		flue := g.fire(burnt, g.water, u).gas
-		return 100*flue.oxygen/flue.dry() - o2
+		return 100*flue.O2/flue.Dry() - o2
 	}) {
 		t.Mistake("o2", contradictsAnalysis)
 		return
 	}
 	fire := g.fire(burnt, g.water, u)
-	if flame := fire.gas.temperature(fire.heat); flame <= temp {
+	if flame := fire.gas.Temperature(fire.heat); flame <= temp {
 		t.Mistake("temp", fmt.Sprintf("must be below the flame temperature of %.0f °C that the nominal feed and air give", flame))
 	}
-	g.radiance = (fire.heat - fire.gas.heat(temp)) / g.glow(fire, temp)
-	g.boiler.calibrate(boiler, fire.heat-fire.gas.heat(g.boiler.exitTemp))
+	g.radiance = (fire.heat - fire.gas.Enthalpy(temp)) / g.glow(fire, temp)
+	g.boiler.calibrate(boiler, fire.heat-fire.gas.Enthalpy(g.boiler.exitTemp))
 }

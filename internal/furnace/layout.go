@@ -3,7 +3,6 @@ package furnace
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -136,6 +135,9 @@ func (l *layout) readActuator(t *settings.Table, name string, r *actuatorRole) {
 	}
 	t.Assume("lag", r.lag)
 	a := readActuator(t, signal{name, t.String("unit"), r.duties}, r.role, l.Period)
+	// The lag is a guess, so a healthy drive may be well ahead of it or behind. A stuck one gets as far off as its lead.
+	t.Assume("tolerance", max(min(0.75*a.Lead(l.Period), a.Span()/4), 1e-6))
+	a.Tolerance = t.Float("tolerance", 1e-6, huge)
 	if onOff {
 		a.OnOff, a.MinOn, a.MinOff = true, t.Float("min_on", 0, hour), t.Float("min_off", 0, hour)
 		if t.OK() && a.Safe != a.Low && a.Safe != a.High {
@@ -283,7 +285,7 @@ func (l *layout) readSetpoints(t *settings.Table) {
 
 func (l *layout) readDesign(t *settings.Table) {
 	d := &l.Design
-	d.Throughput, d.LHV = t.Float("throughput", 0.05, 150), t.Float("lhv", l.kind.leastLHV, l.kind.mostLHV)
+	d.Throughput, d.LHV = t.Float("throughput", leastThroughput, mostThroughput), t.Float("lhv", l.kind.leastLHV, l.kind.mostLHV)
 	temp := func(role string, low, high float64) float64 {
 		if i := l.SetpointFor(role); i >= 0 {
 			t.Assume(role, l.Setpoints[i].Standard(l.Setpoints[i].Value))
@@ -295,7 +297,7 @@ func (l *layout) readDesign(t *settings.Table) {
 		return
 	}
 	d.FurnaceTemp = temp(FurnaceTemp, 800, 1300)
-	if l.kind.hasBed {
+	if l.SensorFor(BedTemp) >= 0 {
 		d.BedTemp = temp(BedTemp, 500, 1000)
 	}
 	if l.Type == "sludge" {
@@ -306,18 +308,18 @@ func (l *layout) readDesign(t *settings.Table) {
 
 // readWaste assumes a usual waste, as wet as the heating value says.
 func (l *layout) readWaste() {
-	const driest, latent = 0.12, latentHeat / 1000.0
-	t, usual := l.root.Table("waste"), l.kind.reference.waste
-	dryLHV := t.FloatOr("dry_lhv", usual.DryLHV, 5, 40)
-	t.Assume("moisture", max((dryLHV-l.Design.LHV)/(dryLHV+latent), driest))
-	moisture := t.Float("moisture", 0.05, 0.85)
-	t.Assume("dry_lhv", (l.Design.LHV+latent*moisture)/(1-moisture))
-	richer := t.Float("dry_lhv", 5, 40) / usual.DryLHV // in plastics, which bring no oxygen
-	t.Assume("carbon", min(usual.C*richer, 0.8))
-	t.Assume("hydrogen", min(usual.H*richer, 0.12))
-	t.Assume("oxygen", math.Max(usual.O-(usual.C+usual.H)*max(richer-1, 0), 0))
-	t.Assume("sulphur", usual.S)
-	t.Assume("nitrogen", usual.N)
+	t := l.root.Table("waste")
+	w := l.kind.reference.waste.withLHV(l.Design.LHV)
+	if t.Has("moisture") {
+		w = l.kind.reference.waste.withMoisture(l.Design.LHV, t.Float("moisture", 0.05, 0.85))
+	}
+	t.Assume("moisture", w.Moisture)
+	t.Assume("dry_lhv", w.DryLHV)
+	t.Assume("carbon", w.C)
+	t.Assume("hydrogen", w.H)
+	t.Assume("oxygen", w.O)
+	t.Assume("sulphur", w.S)
+	t.Assume("nitrogen", w.N)
 	l.Waste = readWaste(t)
 }
 

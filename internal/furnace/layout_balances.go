@@ -25,20 +25,9 @@ func (l *layout) total(roles ...string) (sum float64) {
 	return sum
 }
 
-// flueGas is that of a kg of waste at the design O2: the air that went in, leaks included, and its share of vapour.
-func (l *layout) flueGas() (air, vapour float64) {
-	need, flue := l.Waste.Stoichiometric()
-	probed, o2 := flue.Dry(), l.design(O2)
-	if l.Plumbing.WetO2 {
-		probed = flue.Wet()
-	}
-	excess := probed * o2 / (100*oxygenInAir - o2)
-	return need + excess, flue.H2O / (flue.Wet() + excess)
-}
-
 // airNeeded is the metered air that gives the design O2, in Nm³/h.
 func (l *layout) airNeeded() float64 {
-	air, _ := l.flueGas()
+	air, _ := l.Waste.atO2(l.design(O2), l.Plumbing.WetO2)
 	return 1000 * l.Design.Throughput * air / (1 + l.kind.reference.falseAir)
 }
 

@@ -84,7 +84,7 @@ func lumpSludge(l *layout) modelReader {
 
 // lumpBed makes the furnace that version 1 describes, whose O2 is on a basis of its own.
 func (l *layout) lumpBed(wetO2 bool, feedUnit string, sensors ...string) {
-	_, vapour := l.flueGas()
+	_, vapour := l.Waste.atO2(l.design(O2), l.Plumbing.WetO2)
 	for _, r := range l.kind.sensors {
 		factor := 1.0
 		switch {

@@ -8,7 +8,6 @@ type layoutKind struct {
 
 	// Bounds on [design].
 	leastLHV, mostLHV float64
-	hasBed            bool
 
 	// reference is the furnace that the assumed figures were written for.
 	reference reference
@@ -18,9 +17,13 @@ type layoutKind struct {
 
 // reference is a furnace of known size and waste.
 type reference struct {
-	heat     float64 // of the waste, MW
-	waste    Waste
-	falseAir float64 // that leaks in before the O2 probe, as a share of the metered air
+	heat          float64 // of the waste, MW
+	waste         Waste
+	lhv, o2       float64 // MJ/kg as fed; %
+	basis         string  // of that O2
+	temp, bedTemp float64 // °C
+	yield         float64 // t/h of steam per MW
+	falseAir      float64 // that leaks in before the O2 probe, as a share of the metered air
 }
 
 // sensorRole says how many sensors may have a role, and what is assumed of them.
@@ -46,8 +49,12 @@ type actuatorRole struct {
 	share float64
 }
 
-// The limits of a layout that no role has.
-const mostSensors = 48
+// The limits of a layout.
+const (
+	mostSensors                          = 48
+	mostFeeders, mostSections, mostZones = 4, 6, 12
+	leastThroughput, mostThroughput      = 0.05, 150 // t/h
+)
 
 var (
 	steamSensor       = sensorRole{role: Steam, least: 1, most: 1, units: massFlowUnits, lag: 5, noise: 0.002, jump: 0.1, relative: true}
@@ -76,17 +83,17 @@ var grateLayout = layoutKind{
 		{role: BurnoutTemp, most: 1, units: temperatureUnits, lag: 40, noise: 3, jump: 60},
 	},
 	actuators: []actuatorRole{
-		{role: Feed, least: 1, most: 4, duties: FollowsLoad | Fuel, units: massFlowUnits, lag: 5, share: 1},
-		{role: GrateSection, least: 1, most: 6, duties: FollowsLoad | Fuel, lag: 5},
-		{role: PrimaryAir, least: 1, most: 12, duties: FollowsLoad | Cooling, units: gasFlowUnits, lag: 14, share: 0.65},
-		{role: SecondaryAir, least: 1, most: 4, duties: FollowsLoad | Cooling | TrimsO2, units: gasFlowUnits, lag: 14, share: 0.35},
-		{role: TertiaryAir, most: 2, duties: Cooling, units: gasFlowUnits, lag: 14, share: 0.06},
-		{role: Recirculation, most: 2, duties: FollowsLoad | Cooling, units: gasFlowUnits, lag: 14, share: 0.12},
+		{role: Feed, least: 1, most: mostFeeders, duties: FollowsLoad | Fuel, units: massFlowUnits, lag: 5, share: 1},
+		{role: GrateSection, least: 1, most: mostSections, duties: FollowsLoad | Fuel, lag: 5},
+		{role: PrimaryAir, least: 1, most: mostZones, duties: FollowsLoad | Cooling, units: gasFlowUnits, lag: 12, share: 0.65},
+		{role: SecondaryAir, least: 1, most: 4, duties: FollowsLoad | Cooling | TrimsO2, units: gasFlowUnits, lag: 12, share: 0.35},
+		{role: TertiaryAir, most: 2, duties: Cooling, units: gasFlowUnits, lag: 12, share: 0.06},
+		{role: Recirculation, most: 2, duties: FollowsLoad | Cooling, units: gasFlowUnits, lag: 12, share: 0.12},
 		burnerActuator,
 	},
 	setpoints: []string{Steam, O2},
 	leastLHV:  4, mostLHV: 25,
-	reference: reference{heat: 50, waste: municipalWaste, falseAir: 0.05},
+	reference: reference{heat: 50, waste: municipalWaste, lhv: 10, o2: 6.5, basis: "wet", temp: 1000, yield: usualYield, falseAir: 0.05},
 	lump:      lumpGrate,
 }
 
@@ -96,7 +103,7 @@ var fluidbedLayout = layoutKind{
 		{role: RecircO2, most: 1, units: shareUnits, lag: 10, delay: 10, noise: 0.08, jump: 4}, coSensor, noxSensor,
 	},
 	actuators: []actuatorRole{
-		{role: Feed, least: 1, most: 4, duties: FollowsLoad | Fuel, units: massFlowUnits, lag: 5, share: 1},
+		{role: Feed, least: 1, most: mostFeeders, duties: FollowsLoad | Fuel, units: massFlowUnits, lag: 5, share: 1},
 		{role: PrimaryAir, least: 1, most: 1, duties: Fluidizing, units: gasFlowUnits, lag: 5, share: 0.323},
 		{role: BedRecirc, least: 1, most: 1, duties: Fluidizing, units: gasFlowUnits, lag: 5, share: 0.283},
 		{role: SecondaryAir, least: 1, most: 4, duties: FollowsLoad | Cooling | TrimsO2, units: gasFlowUnits, lag: 4, share: 0.677},
@@ -104,8 +111,8 @@ var fluidbedLayout = layoutKind{
 		burnerActuator,
 	},
 	setpoints: []string{Steam, O2, FurnaceTemp, BedTemp},
-	leastLHV:  4, mostLHV: 25, hasBed: true,
-	reference: reference{heat: 35.4, waste: municipalWaste},
+	leastLHV:  4, mostLHV: 25,
+	reference: reference{heat: 35.4, waste: municipalWaste, lhv: 9.5, o2: 5.5, basis: "wet", temp: 940, bedTemp: 775, yield: 1.29},
 	lump:      lumpFluidbed,
 }
 
@@ -116,12 +123,12 @@ var sludgeLayout = layoutKind{
 		{role: NOx, least: 1, most: 1, units: noxUnits, lag: 20, delay: 30, noise: 2, jump: 200},
 	},
 	actuators: []actuatorRole{
-		{role: Feed, least: 1, most: 4, duties: Fuel | Operated, units: massFlowUnits, lag: 20, share: 1},
+		{role: Feed, least: 1, most: mostFeeders, duties: Fuel | Operated, units: massFlowUnits, lag: 20, share: 1},
 		{role: PrimaryAir, least: 1, most: 1, duties: Fluidizing | Cooling | TrimsO2, units: gasFlowUnits, lag: 8, share: 1},
 		burnerActuator,
 	},
 	setpoints: []string{O2},
-	leastLHV:  1, mostLHV: 8, hasBed: true,
-	reference: reference{heat: 2.81, waste: sewageSludge},
+	leastLHV:  1, mostLHV: 8,
+	reference: reference{heat: 2.81, waste: sewageSludge, lhv: 2.54, o2: 6, basis: "dry", temp: 890, bedTemp: 813},
 	lump:      lumpSludge,
 }

@@ -113,6 +113,14 @@ func (a *Actuator) Clamp(value float64) float64 { return min(max(value, a.Low), 
 // Lead is how far a command must be ahead of the actuator to move it at its top speed.
 func (a *Actuator) Lead(period float64) float64 { return a.Rate * (a.Lag + period) }
 
+// NominalAt is the actuator's usual position at a share of full load.
+func (a *Actuator) NominalAt(load float64) float64 {
+	if a.Is(FollowsLoad) {
+		return a.Nominal * load
+	}
+	return a.Nominal
+}
+
 // Span is the width of the actuator's range.
 func (a *Actuator) Span() float64 { return a.High - a.Low }
 

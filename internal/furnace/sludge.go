@@ -1,6 +1,10 @@
 package furnace
 
-import "math"
+import (
+	"math"
+
+	"stoker/internal/furnace/soft"
+)
 
 // Sludge is the reduced model of a fluidized bed for sewage sludge, after Li:
 // the sludge dries and gasifies at once, and burns partly in the bed and partly
@@ -21,10 +25,10 @@ type Sludge struct {
 	noxExponent, noxO2Effect float64 // ln NOx against ln of the flow of fuel nitrogen, and per % of O2
 
 	// Calibrated on the design point.
-	products gas     // of a kg/s of dry sludge
-	bedShare float64 // of the heat that is released in the bed
-	loss     float64 // of the bed, kW/K
-	flow     float64 // of wet gas, Nm³/s
+	products soft.Gas // of a kg/s of dry sludge
+	bedShare float64  // of the heat that is released in the bed
+	loss     float64  // of the bed, kW/K
+	flow     float64  // of wet gas, Nm³/s
 }
 
 const (
@@ -33,7 +37,7 @@ const (
 )
 
 // lanceGas is what a MW of natural gas does to the air that it burns in.
-var lanceGas = gas{oxygen: -0.056, co2: 0.028, vapour: 0.056}
+var lanceGas = soft.Gas{O2: -0.056, CO2: 0.028, H2O: 0.056}
 
 const (
 	sludgeTemp = iota
@@ -68,7 +72,7 @@ func (s *Sludge) Eval(x, u, dx, y []float64) {
 	c := s.burn(x, u)
 	dx[sludgeTemp] = c.freeboardGain / s.capacity
 	dx[sludgeBedTemp] = c.bedGain / s.bedCapacity
-	dx[sludgeO2] = (100*c.gas.oxygen/c.gas.dry() - x[sludgeO2]) / gasLag
+	dx[sludgeO2] = (100*c.gas.O2/c.gas.Dry() - x[sludgeO2]) / gasLag
 	fade(s.states, sludgeMoisture, x, dx)
 
 	nitrogen := u[sludgeFeed] / s.feed * x[sludgeFill] * x[sludgeNitrogen] / s.waste.N
@@ -84,21 +88,21 @@ func (s *Sludge) Eval(x, u, dx, y []float64) {
 func (s *Sludge) burn(x, u []float64) twoStageFire {
 	dry := u[sludgeFeed] / hour * x[sludgeFill]
 	water := dry * x[sludgeMoisture] / (1 - x[sludgeMoisture])
-	supply := air(max(u[sludgeAir], 1) / hour)
-	lance := min(u[sludgeBurner], supply.oxygen/-lanceGas.oxygen)
-	left := supply.plus(lance, lanceGas)
-	burnt := softMin(dry*x[sludgeVolatile]/(1-s.waste.ash), left.oxygen/-s.products.oxygen)
-	leaving := left.plus(burnt, s.products).plus(water, waterVapour)
+	supply := soft.Air(max(u[sludgeAir], 1) / hour)
+	lance := min(u[sludgeBurner], supply.O2/-lanceGas.O2)
+	left := supply.Plus(lance, lanceGas)
+	burnt := softMin(dry*x[sludgeVolatile]/(1-s.waste.ash), left.O2/-s.products.O2)
+	leaving := left.Plus(burnt, s.products).Plus(water, waterVapour)
 
 	bedTemp, heat := x[sludgeBedTemp], 1000*s.waste.DryLHV*burnt
 	inBed := heat * min(s.bedShare+s.bedShareSlope*(bedTemp-s.states[sludgeBedTemp].Nominal)+
-		s.bedShareO2*(x[sludgeO2]-s.o2)-s.bedShareFlow*(leaving.wet()/s.flow-1), 1)
-	rising := leaving.heat(bedTemp)
+		s.bedShareO2*(x[sludgeO2]-s.o2)-s.bedShareFlow*(leaving.Wet()/s.flow-1), 1)
+	rising := leaving.Enthalpy(bedTemp)
 	return twoStageFire{
 		gas:     leaving,
 		release: heat - latentHeat*water,
-		bedGain: inBed + 1000*lance + supply.heat(s.airTemp) - latentHeat*water - rising -
+		bedGain: inBed + 1000*lance + supply.Enthalpy(s.airTemp) - latentHeat*water - rising -
 			(ashHeat*dry*(1-x[sludgeVolatile])+s.loss)*bedTemp,
-		freeboardGain: rising + heat - inBed - leaving.heat(x[sludgeTemp]),
+		freeboardGain: rising + heat - inBed - leaving.Enthalpy(x[sludgeTemp]),
 	}
 }

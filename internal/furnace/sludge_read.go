@@ -46,7 +46,7 @@ func readSludge(t *settings.Table, f *Furnace) Model {
 		readDisturbance(waste, "fill", 1, 0, 2),
 	}
 	f.dryFeed = true
-	f.Plumbing = Plumbing{Air: []AirInlet{{sludgeAir, s.airTemp}}, BurnerAir: -lanceGas.oxygen / oxygenInAir * hour}
+	f.Plumbing = Plumbing{Air: []AirInlet{{sludgeAir, s.airTemp}}, BurnerAir: -lanceGas.O2 / oxygenInAir * hour}
 	if t.OK() && f.Waste.N == 0 {
 		nox.Mistake("value", "needs some nitrogen in the [waste] analysis")
 	}
@@ -61,15 +61,15 @@ func readSludge(t *settings.Table, f *Furnace) Model {
 func (s *Sludge) calibrate(bed, furnace *settings.Table, u []float64) {
 	x := NominalState(s)
 	s.products = s.waste.burning()
-	analysis := s.products.oxygen
-	if !solve(&s.products.oxygen, 1.3*analysis, 0.7*analysis, func() float64 {
+	analysis := s.products.O2
+	if !solve(&s.products.O2, 1.3*analysis, 0.7*analysis, func() float64 {
 		g := s.burn(x, u).gas
-		return 100*g.oxygen/g.dry() - s.o2
+		return 100*g.O2/g.Dry() - s.o2
 	}) {
 		furnace.Mistake("o2", contradictsAnalysis)
 		return
 	}
-	s.flow = s.burn(x, u).gas.wet()
+	s.flow = s.burn(x, u).gas.Wet()
 	if !solve(&s.bedShare, 0.3, 1, func() float64 { return -s.burn(x, u).freeboardGain }) {
 		furnace.Mistake("temp", "must be above the bed's, by no more than the sludge can heat the gas")
 		return

@@ -39,9 +39,36 @@ func (w *Waste) lhv(moisture, quality float64) float64 {
 }
 
 // burning is what one kg/s of dry waste adds to a gas, and takes from it.
-func (w *Waste) burning() gas {
+func (w *Waste) burning() soft.Gas {
 	dry := w.Fuel
 	dry.Moisture = 0
 	air, flue := dry.Stoichiometric()
-	return gas{oxygen: -oxygenInAir * air, co2: flue.CO2, vapour: flue.H2O}
+	return soft.Gas{O2: -oxygenInAir * air, CO2: flue.CO2, H2O: flue.H2O}
+}
+
+// withLHV returns a waste like w, as wet as a heating value in MJ/kg needs. One that would have to be very dry is richer.
+func (w Waste) withLHV(lhv float64) Waste {
+	const driest = 0.12
+	return w.withMoisture(lhv, max((w.DryLHV-lhv)/(w.DryLHV+latentHeat/1000.0), driest))
+}
+
+// withMoisture returns a waste like w, with as much plastic in place of oxygen as its heating value needs.
+func (w Waste) withMoisture(lhv, moisture float64) Waste {
+	dryLHV := (lhv + latentHeat/1000.0*moisture) / (1 - moisture)
+	richer := dryLHV / w.DryLHV
+	w.O = max(w.O-(w.C+w.H)*max(richer-1, 0), 0)
+	w.C, w.H = min(w.C*richer, 0.8), min(w.H*richer, 0.12)
+	w.Moisture, w.DryLHV = moisture, dryLHV
+	return w
+}
+
+// atO2 returns the Nm³ of air that leave so much O2 when a kg burns, and the share of vapour in that gas.
+func (w *Waste) atO2(o2 float64, wet bool) (air, vapour float64) {
+	need, flue := w.Stoichiometric()
+	probed := flue.Dry()
+	if wet {
+		probed = flue.Wet()
+	}
+	excess := probed * o2 / (100*oxygenInAir - o2)
+	return need + excess, flue.H2O / (flue.Wet() + excess)
 }

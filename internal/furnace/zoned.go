@@ -1,6 +1,10 @@
 package furnace
 
-import "math"
+import (
+	"math"
+
+	"stoker/internal/furnace/soft"
+)
 
 // ZonedGrate is the reduced model of a grate of any layout. The bed is a row of cells, each
 // moved by the sections and blown by the zones that lie under it. A cell burns as fast as its air
@@ -20,11 +24,11 @@ type ZonedGrate struct {
 	probes  []probeView
 	dryFeed float64 // at the design point, kg/s
 
-	residence, stroke          float64 // s, at the design point
-	airExponent, speedExponent float64 // of the burn rate
-	response                   float64 // lag of the burn rate behind air and speed, s
-	charShare, charLag         float64 // of the heat; s
-	wetDrag                    float64 // loss of burn rate per unit of moisture
+	residence, stroke, ignition float64 // s, at the design point
+	airExponent, speedExponent  float64 // of the burn rate
+	response                    float64 // lag of the burn rate behind air and speed, s
+	charShare, charLag          float64 // of the heat; s
+	wetDrag                     float64 // loss of burn rate per unit of moisture
 
 	airTemp, secondaryTemp float64 // °C
 	falseAir               float64 // Nm³/s
@@ -33,9 +37,9 @@ type ZonedGrate struct {
 	temp                   float64 // at the design point, °C
 
 	// Calibrated on the design point.
-	products                gas     // of a kg/s of dry waste
-	heat, radiated, surplus float64 // kW: into the furnace, to its walls, and unaccounted for
-	burnt, depth, tail      float64 // as bed gives them
+	products           soft.Gas // of a kg/s of dry waste
+	radiated, surplus  float64  // kW: to the furnace's walls, and unaccounted for
+	burnt, depth, tail float64  // as bed gives them
 }
 
 // bedCell is a stretch of the grate.
@@ -69,6 +73,8 @@ const (
 	tailCells = 2
 	// tailHeat is what that shows more, in K, if all the waste's heat were released there.
 	tailHeat = 3000
+	// tailError is what its own error state comes to, in K.
+	tailError = 750
 )
 
 // The states, each before those that drive it. A packing for each probe follows.
@@ -80,13 +86,13 @@ const (
 	zonedAsh
 	zonedDepth // of the last cell; the earlier ones follow
 	zonedFront = iota + bedCells - 1
+	zonedLit
 	zonedRam
 	zonedMoisture
 	zonedFill
 	zonedReactivity
 	zonedVigour
 	zonedO2Error
-	zonedHeatLoss
 	zonedSteamLoss
 	zonedPacking
 )
@@ -115,10 +121,9 @@ func (g *ZonedGrate) Eval(x, u, dx, y []float64) {
 
 	temp := x[zonedTemp]
 	glow := (temp + kelvin) / (g.temp + kelvin)
-	radiated, leaving := g.radiated*glow*glow*glow*glow, fire.gas.heat(temp)
-	lost := g.heat * x[zonedHeatLoss] // to cleaner walls, so the boiler has it all the same
-	dx[zonedTemp] = (fire.heat - g.surplus - radiated - lost - leaving) / g.capacity
-	dx[zonedSteam], dx[zonedEvaporation] = g.boiler.rates(x[zonedSteam], x[zonedEvaporation], radiated+lost+leaving-fire.gas.heat(g.boiler.exitTemp))
+	radiated, leaving := g.radiated*glow*glow*glow*glow, fire.gas.Enthalpy(temp)
+	dx[zonedTemp] = (fire.heat - g.surplus - radiated - leaving) / g.capacity
+	dx[zonedSteam], dx[zonedEvaporation] = g.boiler.rates(x[zonedSteam], x[zonedEvaporation], radiated+leaving-fire.gas.Enthalpy(g.boiler.exitTemp))
 	fade(g.states, zonedMoisture, x, dx)
 
 	y[0], y[1], y[2] = x[zonedSteam]-x[zonedSteamLoss], g.o2(fire.gas)+x[zonedO2Error], temp
@@ -130,7 +135,7 @@ func (g *ZonedGrate) Eval(x, u, dx, y []float64) {
 		y[i] = p.resistance(x)/p.usual + x[p.packing]
 	}
 	if len(y) > len(g.probes) {
-		y[len(g.probes)] = tailHeat*(b.tail-g.tail) + (temp-g.temp)/2 + tailHeat/4*x[len(x)-1]
+		y[len(g.probes)] = tailHeat*(b.tail-g.tail) + (temp-g.temp)/2 + tailError*x[len(x)-1]
 	}
 }
 
@@ -152,14 +157,18 @@ func (g *ZonedGrate) bed(x, u, dx []float64) (b bedFire) {
 	dx[zonedRam] = (ram/(1-ramReturn+ramReturn*ram) - x[zonedRam]) * 2 / g.stroke
 	dx[zonedFront] = (math.Exp(g.airExponent*math.Log(blow)+g.speedExponent*math.Log(pace)) - x[zonedFront]) / g.response
 
-	vigour := x[zonedFront] * x[zonedReactivity] * x[zonedVigour] / max(1+g.wetDrag*(x[zonedMoisture]-g.waste.Moisture), 0.3)
+	dryness := math.Exp(g.wetDrag * (g.waste.Moisture - x[zonedMoisture]))
+	// Fresh waste takes a while to catch fire, so a faster grate pushes the start of the fire on too.
+	dx[zonedLit] = (1-x[zonedLit])*dryness/g.ignition - pace*x[zonedLit]/(g.cells[0].length*g.residence)
+	vigour := x[zonedFront] * x[zonedReactivity] * x[zonedVigour] * dryness
 	lateGain := math.Sqrt(lateBlow/blow) - 1
 	fed := x[zonedRam] * x[zonedFill]
-	arriving, gasified := fed, 0.0
+	arriving, gasified, unlit := fed, 0.0, 1-x[zonedLit]
 	for j := range g.cells {
 		c, depth := &g.cells[j], max(x[depthOf(j)], 0)
 		covered := depth / (thinBed + depth)
-		burning := vigour * c.capacity * (1 + c.lateAir*lateGain) * covered
+		burning := vigour * c.capacity * (1 + c.lateAir*lateGain) * covered * (1 - unlit)
+		unlit *= unlit
 		leaving := (pace + c.lateSpeed*(latePace-pace)) * x[depthOf(j)]
 		dx[depthOf(j)] = (arriving - burning - leaving) / (c.length * g.residence)
 		arriving, gasified, b.length = leaving, gasified+burning, b.length+c.length*covered
@@ -190,29 +199,29 @@ func (g *ZonedGrate) fire(share, moisture float64, u []float64) flame {
 	if g.burnoutAir != g.air {
 		primary += u[g.burnoutAir]
 	}
-	warm, cold := air(primary/hour), air(u[g.secondary]/hour)
-	supply := warm.plus(1, cold)
-	burnt := softMin(max(share, 0)*g.dryFeed, max(supply.oxygen, 1e-6)/-g.products.oxygen)
+	warm, cold := soft.Air(primary/hour), soft.Air(u[g.secondary]/hour)
+	supply := warm.Plus(1, cold)
+	burnt := softMin(max(share, 0)*g.dryFeed, max(supply.O2, 1e-6)/-g.products.O2)
 	dried := burnt * moisture / (1 - moisture)
 	f := flame{
-		gas:     supply.plus(burnt, g.products).plus(dried, waterVapour).plus(u[g.burner], burnerGas),
+		gas:     supply.Plus(burnt, g.products).Plus(dried, waterVapour).Plus(u[g.burner], burnerGas),
 		release: 1000*g.waste.DryLHV*burnt - latentHeat*dried,
 	}
-	f.heat = f.release + 1000*u[g.burner] + warm.heat(g.airTemp) + cold.heat(g.secondaryTemp)
+	f.heat = f.release + 1000*u[g.burner] + warm.Enthalpy(g.airTemp) + cold.Enthalpy(g.secondaryTemp)
 	if g.recirc >= 0 {
-		back := gas{}.plus(u[g.recirc]/hour/max(f.gas.wet(), 1e-6), f.gas)
-		f.gas, f.heat = f.gas.plus(1, back), f.heat+back.heat(g.boiler.exitTemp)
+		back := soft.Gas{}.Plus(u[g.recirc]/hour/max(f.gas.Wet(), 1e-6), f.gas)
+		f.gas, f.heat = f.gas.Plus(1, back), f.heat+back.Enthalpy(g.boiler.exitTemp)
 	}
 	return f
 }
 
 // o2 is what the probe sees of a gas, in %.
-func (g *ZonedGrate) o2(flue gas) float64 {
-	flue = flue.plus(1, air(g.falseAir))
+func (g *ZonedGrate) o2(flue soft.Gas) float64 {
+	flue = flue.Plus(1, soft.Air(g.falseAir))
 	if g.wetO2 {
-		return 100 * flue.oxygen / flue.wet()
+		return 100 * flue.O2 / flue.Wet()
 	}
-	return 100 * flue.oxygen / flue.dry()
+	return 100 * flue.O2 / flue.Dry()
 }
 
 // resistance is that of the grate and its bed to the air, in depths of fresh waste.

@@ -15,8 +15,8 @@ const (
 	BurnoutAir   = "burnout_air"
 )
 
-// burnoutFrom is where on the grate the middle of a section or a zone must lie to count as behind the fire.
-const burnoutFrom = 0.65
+// burnoutFrom is where on the grate a section or a zone must start to count as behind the fire.
+const burnoutFrom = 0.59
 
 // stretches lumps the probes by the middles of their zones. Each reads the bed's resistance over the usual one.
 var stretches = []struct {
@@ -49,7 +49,7 @@ func (l *layout) spanOf(actuator int) (s span) {
 func (l *layout) divide(role string) (main, late []int, behind span) {
 	behind = span{1, 1}
 	for _, i := range l.ActuatorsFor(role) {
-		if s := l.spanOf(i); s.middle() < burnoutFrom {
+		if s := l.spanOf(i); s.from < burnoutFrom {
 			main = append(main, i)
 		} else {
 			late, behind.from = append(late, i), min(behind.from, s.from)
@@ -98,7 +98,6 @@ func lumpGrate(l *layout) modelReader {
 		c.length, c.lateSpeed, c.lateAir = cellEdges[j+1]-cellEdges[j], lateSpeed.covers(j), lateAir.covers(j)
 		c.capacity = c.length * math.Sqrt(flux/l.total(PrimaryAir))
 	}
-	g.cells[0].capacity /= 2 // the waste is still drying
 
 	l.lumpSensor(Steam, "t/h", 1)
 	l.lumpSensor(O2, "%", 1)
@@ -146,6 +145,7 @@ func (g *ZonedGrate) read(t *settings.Table, f *Furnace) Model {
 	g.boiler = readBoiler(t.Table("boiler"))
 	g.dryFeed = g.nominal[g.feed] * tonnePerH * (1 - g.waste.Moisture)
 	g.residence, g.stroke = bed.Float("residence", 900, 14400), bed.Float("stroke", 20, 900)
+	g.ignition = bed.Float("ignition", 30, 1800)
 	g.airExponent, g.speedExponent = bed.Float("air_exponent", 0.1, 1), bed.Float("speed_exponent", 0, 1)
 	g.response, g.wetDrag = bed.Float("response", 10, 600), bed.Float("wet_drag", 0, 10)
 	g.charShare, g.charLag = bed.Float("char_share", 0, 0.8), bed.Float("char_lag", 30, 1800)
@@ -168,7 +168,7 @@ func (g *ZonedGrate) read(t *settings.Table, f *Furnace) Model {
 	if g.burnoutAir != g.air {
 		f.Plumbing.Air = append(f.Plumbing.Air, AirInlet{g.burnoutAir, g.airTemp})
 	}
-	f.BedShare = bedShare
+	f.bedShare = bedShare
 	g.readStates(t.Table("disturbances"), f)
 	if t.OK() {
 		g.calibrateBed(fireEnd / 100)
@@ -182,13 +182,12 @@ func (g *ZonedGrate) readStates(t *settings.Table, f *Furnace) {
 	for j := bedCells; j > 0; j-- {
 		g.states = append(g.states, balance(fmt.Sprint("depth_", j), 0, 0.1, 0, 8))
 	}
-	g.states = append(g.states, balance("front", 1, 0.05, 0, 3), balance("ram", 1, 0.05, 0, 5),
+	g.states = append(g.states, balance("front", 1, 0.05, 0, 3), balance("lit", 1/(1+g.ignition/(g.cells[0].length*g.residence)), 0.05, 0, 1), balance("ram", 1, 0.05, 0, 5),
 		readDisturbance(t, "moisture", g.waste.Moisture, 0.02, 0.7),
 		readDisturbance(t, "fill", 1, 0, 2),
 		readDisturbance(t, "reactivity", 1, 0.2, 2),
 		readDisturbance(t, "vigour", 1, 0.3, 2),
 		readDisturbance(t, "o2_error", 0, -4, 4),
-		readDisturbance(t, "heat_loss", 0, -0.3, 0.3),
 		readDisturbance(t, "steam_loss", 0, -g.boiler.steam/2, g.boiler.steam/2),
 	)
 	packing := readDisturbance(t, "packing", 0, -1, 1)
@@ -206,11 +205,12 @@ func (g *ZonedGrate) calibrateBed(fireEnd float64) {
 	shape, rate := g.cells, 0.0
 	var b bedFire
 	solve(&rate, 0.2, 30, func() float64 {
-		arriving := 1.0
+		arriving, unlit := 1.0, 1-x[zonedLit]
 		for j := range g.cells {
 			// arriving = depth + capacity·depth/(thinBed + depth)
 			capacity := rate * shape[j].capacity
-			half := (arriving - thinBed - capacity) / 2
+			half := (arriving - thinBed - capacity*(1-unlit)) / 2
+			unlit *= unlit
 			arriving = half + math.Sqrt(half*half+arriving*thinBed)
 			g.cells[j].capacity, x[depthOf(j)] = capacity, arriving
 		}
@@ -233,18 +233,18 @@ const leastRadiated = 0.1
 // calibrateFire sets the oxygen demand, the radiation and the boiler's yield so that the design point is a steady state.
 func (g *ZonedGrate) calibrateFire(t, boiler *settings.Table, o2 float64) {
 	g.products = g.waste.burning()
-	analysis := g.products.oxygen
+	analysis := g.products.O2
 	burn := func() flame { return g.fire(g.burnt, g.waste.Moisture, g.nominal) }
-	if !solve(&g.products.oxygen, 1.6*analysis, 0.5*analysis, func() float64 { return g.o2(burn().gas) - o2 }) {
+	if !solve(&g.products.O2, 1.6*analysis, 0.5*analysis, func() float64 { return g.o2(burn().gas) - o2 }) {
 		t.Mistake("o2", contradictsAnalysis)
 		return
 	}
 	fire := burn()
-	gap := fire.heat - fire.gas.heat(g.temp)
+	gap := fire.heat - fire.gas.Enthalpy(g.temp)
 	if gap < -1.5*leastRadiated*fire.heat {
-		t.Mistake("temp", fmt.Sprintf("is far above the flame temperature of %.0f °C that the throughput, the heating value and the air give", fire.gas.temperature(fire.heat)))
+		t.Mistake("temp", fmt.Sprintf("is far above the flame temperature of %.0f °C that the throughput, the heating value and the air give", fire.gas.Temperature(fire.heat)))
 	}
-	g.heat, g.radiated = fire.heat, max(gap, leastRadiated*fire.heat)
+	g.radiated = max(gap, leastRadiated*fire.heat)
 	g.surplus = gap - g.radiated
-	g.boiler.calibrate(boiler, fire.heat-g.surplus-fire.gas.heat(g.boiler.exitTemp))
+	g.boiler.calibrate(boiler, fire.heat-g.surplus-fire.gas.Enthalpy(g.boiler.exitTemp))
 }

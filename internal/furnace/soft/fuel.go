@@ -48,7 +48,7 @@ func (f Fuel) reaction() Gas {
 func (f Fuel) Stoichiometric() (air float64, flue Gas) {
 	made := f.reaction()
 	air = -made.O2 / airOxygen
-	return air, made.plus(air, Air(1))
+	return air, made.Plus(air, Air(1))
 }
 
 // ExcessAir returns the air beyond the stoichiometric need, as a share of that
@@ -73,9 +73,9 @@ func (f Fuel) BurnRate(air, dryO2 float64) float64 {
 // is NaN where that air cannot burn them.
 func (f Fuel) FlueGas(burnRate float64, air Gas) Gas {
 	const rounding = 1e-9
-	flue := air.plus(burnRate, f.reaction())
+	flue := air.Plus(burnRate, f.reaction())
 	if flue.O2 < -rounding*air.O2 {
-		return flue.plus(math.NaN(), flue)
+		return flue.Plus(math.NaN(), flue)
 	}
 	return flue
 }

@@ -24,10 +24,16 @@ func (g Gas) Dry() float64 { return g.N2 + g.O2 + g.CO2 }
 // Wet returns the whole volume.
 func (g Gas) Wet() float64 { return g.Dry() + g.H2O }
 
-// plus returns g mixed with a multiple of other.
-func (g Gas) plus(multiple float64, other Gas) Gas {
+// Plus returns g mixed with a multiple of other.
+func (g Gas) Plus(multiple float64, other Gas) Gas {
 	return Gas{
 		N2: g.N2 + multiple*other.N2, O2: g.O2 + multiple*other.O2,
 		CO2: g.CO2 + multiple*other.CO2, H2O: g.H2O + multiple*other.H2O,
 	}
+}
+
+// WithOxygen returns a unit volume of gas like g, with that share of oxygen.
+func (g Gas) WithOxygen(share float64) Gas {
+	rest := (1 - share) / max(g.Wet()-g.O2, 1e-6)
+	return Gas{N2: rest * g.N2, O2: share, CO2: rest * g.CO2, H2O: rest * g.H2O}
 }

@@ -45,6 +45,27 @@ func (g Gas) Heat(temperature float64) float64 {
 	return heat
 }
 
+// Enthalpy is Heat in kJ, for models that need it thousands of times a second. Its mean
+// heat capacity is a straight line through 200 and 1000 °C, which holds to 3% over a furnace's range.
+func (g Gas) Enthalpy(temperature float64) float64 {
+	a, b := g.meanCapacity()
+	return (a + b*temperature) * temperature
+}
+
+// Temperature is the inverse of Enthalpy.
+func (g Gas) Temperature(enthalpy float64) float64 {
+	a, b := g.meanCapacity()
+	enthalpy = max(enthalpy, 0)
+	return 2 * enthalpy / (a + math.Sqrt(a*a+4*b*enthalpy))
+}
+
+// meanCapacity is a + b·T from 0 °C, in kJ/K.
+func (g Gas) meanCapacity() (a, b float64) {
+	a = 1.28*g.N2 + 1.30*g.O2 + 1.69*g.CO2 + 1.47*g.H2O
+	b = 1.15e-4*g.N2 + 1.8e-4*g.O2 + 5.1e-4*g.CO2 + 2.5e-4*g.H2O
+	return a, b
+}
+
 // FlameTemperature returns the adiabatic temperature of the gas and the ash
 // when burnRate kg of fuel, with a lower heating value in MJ/kg, burn in air
 // of the given temperature. The fuel enters at 0 °C, and its heating value has

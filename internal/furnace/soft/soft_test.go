@@ -70,6 +70,15 @@ func TestHeatMatchesJANAF(t *testing.T) {
 	}
 }
 
+func TestEnthalpyFollowsHeatOverAFurnacesRange(t *testing.T) {
+	for _, gas := range []Gas{{N2: 1}, {O2: 1}, {CO2: 1}, {H2O: 1}} {
+		for temp := 150.0; temp <= 1200; temp += 150 {
+			near(t, "enthalpy", gas.Enthalpy(temp), 1000*gas.Heat(temp), 30*gas.Heat(temp))
+			near(t, "temperature", gas.Temperature(gas.Enthalpy(temp)), temp, 1e-9)
+		}
+	}
+}
+
 // Each case takes its heating value from a balance by hand with the JANAF
 // heats, plus 0.73 (N2, O2), 0.91 (CO2) and 0.84 (H2O) MJ/kmol from 0 to 25 °C.
 func TestFlameTemperatureByHand(t *testing.T) {
