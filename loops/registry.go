@@ -9,6 +9,7 @@ package loops
 import (
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
+	"stoker/loops/acc"
 	"stoker/loops/decoupling"
 	"stoker/loops/internal/control"
 	"stoker/loops/lqr"
@@ -35,6 +36,13 @@ var registry = map[line][]entry{
 	{"grate", 1}: {
 		{name: "lqr", read: lqr.Read},
 		{name: Baseline, read: pid.ReadGrate, fallback: true},
+		{name: "mpc", read: mpc.Read},
+		{name: "acc", read: acc.Read},
+	},
+	{"grate", 2}: {
+		{name: "lqr", read: lqr.Read},
+		{name: "acc", read: acc.Read, fallback: true},
+		{name: Baseline, read: acc.Read},
 		{name: "mpc", read: mpc.Read},
 	},
 	{"fluidbed", 1}: {

@@ -134,6 +134,15 @@ func (e *EKF) begin(positions []float64, interval float64) {
 	clear(e.Rate)
 }
 
+// SetNoise gives a sensor's readings another standard deviation than the site file's.
+func (e *EKF) SetNoise(sensor int, deviation float64) {
+	for i := range e.channels {
+		if c := &e.channels[i]; c.sensor == sensor {
+			c.variance = deviation * deviation
+		}
+	}
+}
+
 // Settled reports whether the filter has run long enough to be relied on.
 func (e *EKF) Settled() bool { return e.running >= settleTime }
 

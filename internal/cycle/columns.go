@@ -5,14 +5,17 @@ import (
 	"slices"
 
 	"stoker/hal"
+	"stoker/internal/furnace"
 	"stoker/loops"
 )
 
-// source is where a column's value lives. One of its fields is set.
+// source is where a column's value lives. One of its pointers is set.
 type source struct {
 	reading *hal.Reading
 	number  *float64
 	flag    *bool
+	// unit leads from the column's unit to that of number, unless it is zero.
+	unit furnace.Conversion
 }
 
 // The names of the Counter columns.
@@ -64,7 +67,8 @@ func (c *Controller) layOutRecord() error {
 	}
 	c.addObserver()
 	for i, o := range c.soft.Outputs {
-		c.add(Soft, o.Name, "", o.Unit, source{number: &c.soft.Values[i]})
+		own, unit := f.OwnOutput(o)
+		c.add(Soft, own.Name, "", own.Unit, source{number: &c.soft.Values[i], unit: unit})
 	}
 	c.add(Flag, hal.Enable, "", "", source{flag: &c.diagnostics.Enabled})
 	c.add(Flag, "writing", "", "", source{flag: &c.writing})
@@ -88,13 +92,17 @@ func (c *Controller) layOutRecord() error {
 
 func (c *Controller) addObserver() {
 	for i, o := range c.furnace.Model.Outputs() {
-		sensor := c.furnace.Sensor(o.Name)
+		sensor := c.furnace.Lumped.Sensor(o.Name)
+		o, unit := c.furnace.OwnOutput(o)
 		if sensor < 0 {
 			c.add(Estimate, o.Name, "", o.Unit, source{number: &c.ekf.Output[i]})
 			c.add(Uncertainty, o.Name, "_sigma", o.Unit, source{number: &c.ekf.Sigma[i]})
 			continue
 		}
-		c.add(Estimate, o.Name, "_estimate", o.Unit, source{number: &c.ekf.Output[i]})
+		if c.furnace.Sensor(o.Name) < 0 { // it is made of the site's readings
+			c.add(Soft, o.Name, "", o.Unit, source{reading: &c.lumped.Readings[sensor]})
+		}
+		c.add(Estimate, o.Name, "_estimate", o.Unit, source{number: &c.ekf.Output[i], unit: unit})
 		c.add(Innovation, o.Name, "_innovation", "σ", source{number: &c.ekf.Innovation[sensor]})
 		c.add(Flag, o.Name, "_rejected", "", source{flag: &c.ekf.Rejected[sensor]})
 	}
@@ -127,6 +135,8 @@ func (c *Controller) fillRecord(d loops.Decision) {
 	for i, from := range c.sources {
 		value, quality := 0.0, hal.Good
 		switch {
+		case from.unit != furnace.Conversion{}:
+			value = from.unit.Own(*from.number)
 		case from.number != nil:
 			value = *from.number
 		case from.reading != nil:

@@ -12,6 +12,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle/checkpoint"
+	"stoker/internal/cycle/lumping"
 	"stoker/internal/cycle/validate"
 	"stoker/internal/furnace"
 	"stoker/linmodel/fixed"
@@ -35,6 +36,7 @@ type Controller struct {
 
 	sensors   []*validate.Sensor
 	actuators []validate.Actuator
+	lumped    *lumping.Sensors // nil for version 1, which is lumped already
 	ekf       *observer.EKF
 	soft      *observer.SoftSensors
 	saved     *savedObserver
@@ -68,10 +70,13 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 		return nil, err
 	}
 	c := &Controller{
-		furnace: f, channels: ch, ekf: observer.New(f), soft: observer.NewSoftSensors(f),
+		furnace: f, channels: ch, ekf: observer.New(f.Lumped), soft: observer.NewSoftSensors(f.Lumped),
 		strategyNames: cfg.Tuning.Strategies(), commands: make([]hal.Command, len(outputs)),
 	}
 	wired := c.prepareInputs()
+	if f.Version > 1 {
+		c.lumped = lumping.NewSensors(f)
+	}
 	if err := c.design(cfg); err != nil {
 		return nil, err
 	}
@@ -96,12 +101,15 @@ func (c *Controller) design(cfg Config) error {
 		c.integers = new(fixed.Unit)
 	}
 	for _, name := range c.strategyNames {
-		strategy, err := cfg.Tuning.Design(name, c.furnace, c.integers)
+		strategy, err := cfg.Tuning.Design(name, c.furnace.Lumped, c.integers)
 		if err != nil {
 			return err
 		}
-		c.strategies = append(c.strategies, strategy)
-		c.strategyStates = append(c.strategyStates, strategy.(checkpoint.Part))
+		running := strategy.(lumping.Inner)
+		if c.lumped != nil {
+			running = lumping.NewStrategy(running, c.furnace, c.lumped)
+		}
+		c.strategies, c.strategyStates = append(c.strategies, running), append(c.strategyStates, running)
 		switch s := strategy.(type) { // here, since asking for an interface may allocate
 		case loops.Informant:
 			c.informant, c.informantName = s, name
@@ -130,25 +138,6 @@ func (c *Controller) Step(in Inputs) *Record {
 	c.output(decision, in.Acknowledged)
 	c.fillRecord(decision)
 	return &c.record
-}
-
-func (c *Controller) observe() {
-	if c.record.Cycle == 0 {
-		c.startObserver()
-	}
-	c.diagnostics.Diverged = !c.stepObserver()
-	if c.diagnostics.Diverged {
-		c.ekf.Start(c.now.Positions)
-	}
-	c.diagnostics.Settled = c.ekf.Settled()
-	c.soft.Step(c.now.Readings, c.now.Positions, &c.ekf.Estimate)
-}
-
-// stepObserver reports whether the estimate is still sound.
-func (c *Controller) stepObserver() (sound bool) {
-	defer func() { sound = recover() == nil && sound }()
-	c.ekf.Step(c.now.Readings, c.now.Positions)
-	return c.ekf.Sound()
 }
 
 func (c *Controller) output(d loops.Decision, acknowledged bool) {

@@ -3,6 +3,8 @@ package cycle
 import (
 	"math"
 	"slices"
+
+	"stoker/internal/cycle/lumping"
 )
 
 // Memory is what a controller carries over a restart. Values are named, so
@@ -19,6 +21,8 @@ type Memory struct {
 	Positions []Named `json:"positions"`
 	State     []Named `json:"state"`
 	Drift     []Named `json:"drift"`
+
+	Learnt []lumping.Constants `json:"learnt,omitempty"` // of a version 2 site's sensors
 }
 
 // Named is a value with the name of its signal or state.
@@ -34,7 +38,10 @@ func (c *Controller) Remember(m *Memory) {
 	*m = Memory{
 		Plant: f.Type, Latch: c.supervisor.Latch(), Settled: c.ekf.Settled(),
 		Setpoints: m.Setpoints[:0], SiteSetpoints: m.SiteSetpoints[:0],
-		Positions: m.Positions[:0], State: m.State[:0], Drift: m.Drift[:0],
+		Positions: m.Positions[:0], State: m.State[:0], Drift: m.Drift[:0], Learnt: m.Learnt,
+	}
+	if c.lumped != nil {
+		m.Learnt = c.lumped.Learnt(slices.Grow(m.Learnt[:0], len(f.Sensors)))
 	}
 	for i, sp := range f.Setpoints {
 		m.Setpoints = append(m.Setpoints, Named{sp.Name, c.now.Setpoints[i].Target})
@@ -62,6 +69,9 @@ func (c *Controller) Restore(m Memory) {
 		if value := find(m.Setpoints, sp.Name); find(m.SiteSetpoints, sp.Name) == sp.Value && value >= sp.Min && value <= sp.Max {
 			c.supervisor.StartFrom(i, value)
 		}
+	}
+	if c.lumped != nil {
+		c.lumped.Resume(m.Learnt)
 	}
 	if !m.Settled {
 		return
@@ -92,16 +102,16 @@ type savedObserver struct {
 
 // startObserver resumes the saved estimate if the furnace still runs as it
 // did. The clock cannot tell: a gateway may not know how long it was off.
-func (c *Controller) startObserver() {
+func (c *Controller) startObserver(positions []float64) {
 	const sameDuty = 0.2 // of an actuator's range
 	resume := c.saved != nil
 	for i := range c.furnace.Actuators {
 		resume = resume && math.Abs(c.now.Positions[i]-c.saved.positions[i]) <= sameDuty*c.furnace.Actuators[i].Span()
 	}
 	if resume {
-		c.ekf.Resume(c.saved.state, c.saved.drift, c.now.Positions)
+		c.ekf.Resume(c.saved.state, c.saved.drift, positions)
 	} else {
-		c.ekf.Start(c.now.Positions)
+		c.ekf.Start(positions)
 	}
 	c.saved = nil
 }

@@ -15,6 +15,9 @@ func (c *Controller) State(codec *checkpoint.Codec) {
 	for i := range c.actuators {
 		codec.Part(c.furnace.Actuators[i].Name, &c.actuators[i])
 	}
+	if c.lumped != nil {
+		codec.Part("lumped_sensors", c.lumped)
+	}
 	codec.Part("observer", c.ekf.Carried())
 	codec.Part("soft_sensors", c.soft)
 	c.supervisor.State(codec, c.strategies)

@@ -125,7 +125,7 @@ func (v *inversion[N]) control(loop int, s *control.Inputs, bias N, output func(
 // demand, which is in t/h of mean waste.
 func (v *inversion[N]) fuel(s *control.Inputs) N {
 	richness := v.richnessForFuel()
-	bias := control.NominalAt(&v.plain.Furnace.Actuators[v.feeder], v.plain.Load.Now(s))
+	bias := v.plain.Furnace.Actuators[v.feeder].NominalAt(v.plain.Load.Now(s))
 	demand := v.control(steamLoop, s, v.feed.Of(bias), func(feed float64) N {
 		return v.feed.PlusProduct(v.feed.Of(feed), richness)
 	})

@@ -35,7 +35,8 @@ type oxygenMeter[N blocks.Number[N]] struct {
 	oxygenPerFeed, gasPerOxygen, burnerGas  N
 	lead, heatLead                          N // in spans of the trend
 
-	o2Sensor, recircSensor int
+	o2Sensor, recircSensor int // the second is -1 on a site without it
+	recircOutput           int // the observer's estimate, which then stands in
 	feeder, burner         int
 	airs, recircs          [2]int // under the bed, and above it
 
@@ -56,7 +57,8 @@ func newOxygenMeter[N blocks.Number[N]](a blocks.Arithmetic[N], d *controller, f
 		burnerGas: a.Gain(b.BurnerGas, s.burner, s.flow),
 		lead:      a.Gain(d.lead/trendSpan, s.ratio, s.ratio), heatLead: a.Gain(d.heatLead/trendSpan, s.ratio, s.ratio),
 
-		o2Sensor: f.Sensor(furnace.O2), recircSensor: f.Sensor("recirc_o2"), feeder: feeder, burner: f.Actuator(furnace.Burner),
+		o2Sensor: f.Sensor(furnace.O2), recircSensor: f.Sensor(furnace.RecircO2), recircOutput: f.Output(furnace.RecircO2),
+		feeder: feeder, burner: f.Actuator(furnace.Burner),
 		airs:    [2]int{f.Fluidization.Air, d.plain.Loops[o2Loop].Actuator},
 		recircs: [2]int{f.Fluidization.Recirc, d.plain.Loops[tempLoop].Actuator},
 
@@ -90,7 +92,10 @@ func (m *oxygenMeter[N]) measure(s *control.Inputs) bool {
 	air, recirc := m.lateAir.Step(m.total(s, m.airs)), m.lateRecirc.Step(m.total(s, m.recircs))
 	burnerGas := m.flow.PlusProduct(m.burnerGas, m.lateBurner.Step(m.power.Of(s.Positions[m.burner])))
 
-	o2Read, recircRead := s.Readings[m.o2Sensor].Usable(), s.Readings[m.recircSensor].Usable()
+	o2Read, recircRead := s.Readings[m.o2Sensor].Usable(), s.Estimate.Output[m.recircOutput]
+	if m.recircSensor >= 0 {
+		recircRead = s.Readings[m.recircSensor].Usable()
+	}
 	if math.IsNaN(o2Read + recircRead) {
 		m.fresh = true
 		return false

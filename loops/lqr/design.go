@@ -26,7 +26,7 @@ type config struct {
 func Read(t *settings.Table, f *furnace.Furnace) control.Config {
 	r := config{
 		controlled:  mimo.ReadControlled(t.Table("error"), f),
-		manipulated: mimo.ReadManipulated(t.Table("move_per_minute"), f),
+		manipulated: mimo.ReadManipulated(t, f),
 		decay:       t.Float("decay", 10, 1e7),
 	}
 	held := mimo.ControlledNames(r.controlled)

@@ -53,7 +53,7 @@ func (l *controller) Step(s *control.Inputs, commands []float64) {
 	for i, mv := range l.manipulated {
 		j := mv.Actuator
 		last, step := s.Last[j], l.furnace.Actuators[j].Rate*l.furnace.Period
-		commands[j] = l.laws[i].Step(last, l.z, s.Clamp(j, last-step), s.Clamp(j, last+step))
+		commands[j] = l.laws[i].Step(last, l.z, s.Clamp(j, last-step), s.Clamp(j, min(last+step, max(mv.Highest, last-step))))
 	}
 }
 

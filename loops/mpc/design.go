@@ -41,7 +41,7 @@ type limit struct {
 // Read reads the [mpc] table.
 func Read(t *settings.Table, f *furnace.Furnace) control.Config {
 	r := config{
-		controlled: mimo.ReadControlled(t.Table("error"), f), manipulated: mimo.ReadManipulated(t.Table("move_per_minute"), f),
+		controlled: mimo.ReadControlled(t.Table("error"), f), manipulated: mimo.ReadManipulated(t, f),
 		horizon: t.Float("horizon", 60, 20000), every: t.Float("every", f.Period, 120),
 		maxIterations: t.IntOr("max_iterations", 300, 1, 10000),
 	}

@@ -87,7 +87,7 @@ func (g *grate) Step(s *control.Inputs, commands []float64) {
 	steamErr, good := g.primary.Err(s)
 	lastDemand := s.Last[g.speed] * feedPerSpeed
 	low, high := s.Low[g.speed]*feedPerSpeed, s.High[g.speed]*feedPerSpeed
-	demand := g.demand.Control(control.NominalAt(feed, load), steamErr, good, lastDemand,
+	demand := g.demand.Control(feed.NominalAt(load), steamErr, good, lastDemand,
 		min(max(g.steam.low, low), high), max(min(g.steam.high, high), low))
 	commands[g.speed] = demand / feedPerSpeed
 
@@ -99,7 +99,7 @@ func (g *grate) Step(s *control.Inputs, commands []float64) {
 		min(max(g.height.low, low), high), max(min(g.height.high, high), low))
 	commands[g.feed] = demand + trim
 
-	g.primary.Command(s, control.NominalAt(&g.actuators[g.primary.Actuator], load), commands)
+	g.primary.Command(s, g.actuators[g.primary.Actuator].NominalAt(load), commands)
 	g.secondary.Command(s, g.actuators[g.secondary.Actuator].Nominal, commands)
 }
 

@@ -16,8 +16,7 @@ const (
 	briefBlock  = 15.0  // a feed block shorter than this leaves the fire as it was, and needs no ramp
 	leastFuel   = 0.3   // the fuel that a struggling burner still allows
 	airTravel   = 600.0 // time in which 1 % of surplus O2 takes the air across its range
-	spareO2     = 0.5   // % above its setpoint that O2 may be while the burner runs
-	dyingFireO2 = 2.0   // and with its own air shut, before that is taken for a dying fire
+	dyingFireO2 = 1.5   // % beyond protection.spare_o2 that O2 may be with its own air shut, before that is taken for a dying fire
 )
 
 // overrideLimits narrows the limits within which strategies and operators act.
@@ -207,18 +206,18 @@ func (v *Supervisor) limitCooling() {
 
 // surplusO2 is the O2 that the cooling flows should give up, in %.
 func (v *Supervisor) surplusO2() float64 {
-	excess := v.reading(v.o2) - v.o2Target()
+	excess, spareO2 := v.reading(v.o2)-v.o2Target(), v.protection.spareO2
 	switch {
 	case v.lost(v.o2.sensor) && v.actions&blockFeed != 0 && v.burner.strained():
 		return 1 // a furnace that gets no waste can give up air unseen
 	case v.lost(v.o2.sensor):
 		if v.burner.calling && v.o2.output >= 0 && v.diagnostics.Settled {
-			return v.estimate(v.o2) - v.o2Target() - dyingFireO2
+			return v.estimate(v.o2) - v.o2Target() - (spareO2 + dyingFireO2)
 		}
 	case v.burner.calling:
 		return excess - spareO2
 	case v.mode != Manual && v.trimAirs.total(v.now.Last) < v.trimAirs.low+0.05*v.trimAirs.span:
-		return excess - dyingFireO2
+		return excess - (spareO2 + dyingFireO2)
 	}
 	return -1
 }

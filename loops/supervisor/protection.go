@@ -11,6 +11,7 @@ import (
 type Protection struct {
 	legalTemp, hysteresis, highTemp float64 // °C
 	lowO2                           float64 // %
+	spareO2                         float64 // % above its setpoint that O2 may be while the burner runs
 	coast                           float64 // s that control goes on without a sensor
 	airMargin                       float64 // share of extra air while it follows the fuel
 	feedRamp                        float64 // share of the nominal feed regained per second
@@ -58,6 +59,7 @@ func ReadProtection(t *settings.Table, f *furnace.Furnace) Protection {
 		hysteresis: t.FloatOr("hysteresis", 5, 1, 50),
 		highTemp:   t.Float("high_temp", 900, 1400),
 		lowO2:      t.Float("low_o2", 0.5, 8),
+		spareO2:    t.FloatOr("spare_o2", 0.5, 0, 8),
 		coast:      t.FloatOr("coast", 120, 5, 900),
 		airMargin:  t.FloatOr("air_margin", 0.1, 0, 0.5),
 		feedRamp:   t.Float("feed_ramp_per_minute", 0.01, 5) / 60,

@@ -53,7 +53,7 @@ func ReadTestSignal(t *settings.Table, f *furnace.Furnace) TestSignal {
 		return role, f.Actuator(role) < 0 && t.Has(role)
 	}
 	for i, a := range f.Actuators {
-		if !control.Movable(f, i) {
+		if !f.Movable(i) {
 			continue
 		}
 		if key, found := find(a.Name, a.Role); found {

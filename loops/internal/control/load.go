@@ -24,11 +24,3 @@ func (l Load) After(s *Inputs, seconds float64) float64 {
 	}
 	return s.Setpoints[l.setpoint].After(seconds) / l.Full
 }
-
-// NominalAt is an actuator's usual position at a load.
-func NominalAt(a *furnace.Actuator, load float64) float64 {
-	if a.Is(furnace.FollowsLoad) {
-		return a.Nominal * load
-	}
-	return a.Nominal
-}

@@ -3,14 +3,7 @@ package control
 
 import (
 	"stoker/internal/cycle/checkpoint"
-	"stoker/internal/furnace"
 )
-
-// Movable reports whether an actuator is the loops' to move, and not the protection's, the operator's or tied to another.
-func Movable(f *furnace.Furnace, i int) bool {
-	a, tied := &f.Actuators[i], f.Fluidization != nil && i == f.Fluidization.Recirc
-	return a.Role != furnace.Burner && !tied && !a.Is(furnace.Operated)
-}
 
 // Status is what a strategy has to say beyond its commands.
 type Status struct {

@@ -18,7 +18,7 @@ func (b *Band) Excess(value float64) float64 {
 	return value - min(max(value, b.Low), b.High)
 }
 
-// ReadBands calls rest for each output that has an entry in t, to read the entry's other keys.
+// ReadBands calls rest for each entry in t, to read its other keys. An output may have a list of them.
 func ReadBands(t *settings.Table, f *furnace.Furnace, rest func(b Band, entry *settings.Table)) {
 	for _, name := range t.Keys() {
 		if f.Output(name) < 0 && f.Identified() {
@@ -27,20 +27,18 @@ func ReadBands(t *settings.Table, f *furnace.Furnace, rest func(b Band, entry *s
 		}
 	}
 	for i, o := range f.Model.Outputs() {
-		if !t.Has(o.Name) {
-			continue
+		for _, entry := range t.Tables(o.Name) {
+			b := Band{Output: i, Low: math.Inf(-1), High: math.Inf(1)}
+			if entry.Has("low") {
+				b.Low = entry.Float("low", -1e7, 1e7)
+			}
+			if entry.Has("high") {
+				b.High = entry.Float("high", -1e7, 1e7)
+			}
+			if b.High < b.Low {
+				entry.Mistake("high", "must not be under low")
+			}
+			rest(b, entry)
 		}
-		entry := t.Table(o.Name)
-		b := Band{Output: i, Low: math.Inf(-1), High: math.Inf(1)}
-		if entry.Has("low") {
-			b.Low = entry.Float("low", -1e7, 1e7)
-		}
-		if entry.Has("high") {
-			b.High = entry.Float("high", -1e7, 1e7)
-		}
-		if b.High <= b.Low {
-			entry.Mistake("high", "must be above low")
-		}
-		rest(b, entry)
 	}
 }

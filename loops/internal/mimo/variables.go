@@ -4,6 +4,7 @@ package mimo
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"stoker/internal/furnace"
@@ -51,7 +52,7 @@ func (cv *Controlled) Value(outputs, positions []float64) float64 {
 // Target is where the quantity should be some seconds from now.
 func (cv *Controlled) Target(f *furnace.Furnace, l control.Load, s *control.Inputs, seconds float64) float64 {
 	if cv.Actuator >= 0 {
-		return control.NominalAt(&f.Actuators[cv.Actuator], l.After(s, seconds))
+		return f.Actuators[cv.Actuator].NominalAt(l.After(s, seconds))
 	}
 	return s.Setpoints[cv.Setpoint].After(seconds)
 }
@@ -73,14 +74,16 @@ func (cv *Controlled) Err(l control.Load, value, target, shortfall float64) floa
 type Manipulated struct {
 	Actuator   int
 	Acceptable float64 // move per second
+	Highest    float64 // that the strategy takes it to, which may be short of its range
 }
 
-// ReadManipulated reads a table of acceptable moves per minute.
-func ReadManipulated(t *settings.Table, f *furnace.Furnace) []Manipulated {
+// ReadManipulated reads a strategy's tables move_per_minute and highest.
+func ReadManipulated(strategy *settings.Table, f *furnace.Furnace) []Manipulated {
+	t, highest := strategy.Table("move_per_minute"), strategy.Table("highest")
 	var manipulated []Manipulated
 	for i, a := range f.Actuators {
-		if control.Movable(f, i) && t.Has(a.Name) {
-			manipulated = append(manipulated, Manipulated{i, t.Float(a.Name, 1e-6, 1e7) / 60})
+		if f.Movable(i) && t.Has(a.Name) {
+			manipulated = append(manipulated, Manipulated{i, t.Float(a.Name, 1e-6, 1e7) / 60, highest.FloatOr(a.Name, math.Inf(1), a.Nominal, 1e9)})
 		}
 	}
 	return manipulated

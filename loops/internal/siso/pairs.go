@@ -80,7 +80,7 @@ func (p *Loops) StepLoop(i int, s *control.Inputs, commands []float64) {
 	a := &p.Furnace.Actuators[l.Actuator]
 	bias := a.Nominal
 	if a.Is(furnace.Fuel) {
-		bias = control.NominalAt(a, p.Load.Now(s))
+		bias = a.NominalAt(p.Load.Now(s))
 	}
 	l.Command(s, bias, commands)
 }

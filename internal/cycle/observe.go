@@ -1,0 +1,31 @@
+package cycle
+
+import "stoker/hal"
+
+// observe steps the observer and the soft sensors, which work on the lumped furnace.
+func (c *Controller) observe() {
+	readings, positions, ready := c.now.Readings, c.now.Positions, true
+	if c.lumped != nil {
+		c.lumped.Step(readings, positions, !c.writing)
+		readings, positions, ready = c.lumped.Readings, c.lumped.Positions, c.lumped.Ready()
+		for i := range readings {
+			c.ekf.SetNoise(i, c.lumped.Noise(i))
+		}
+	}
+	if c.record.Cycle == 0 {
+		c.startObserver(positions)
+	}
+	c.diagnostics.Diverged = !c.stepObserver(readings, positions)
+	if c.diagnostics.Diverged {
+		c.ekf.Start(positions)
+	}
+	c.diagnostics.Settled = c.ekf.Settled() && ready
+	c.soft.Step(readings, positions, &c.ekf.Estimate)
+}
+
+// stepObserver reports whether the estimate is still sound.
+func (c *Controller) stepObserver(readings []hal.Reading, positions []float64) (sound bool) {
+	defer func() { sound = recover() == nil && sound }()
+	c.ekf.Step(readings, positions)
+	return c.ekf.Sound()
+}
