@@ -50,3 +50,36 @@ func TestDesignPrintsEveryPart(t *testing.T) {
 		}
 	}
 }
+
+func TestAPageFromInitIsCheckedAndItsAssumptionsShown(t *testing.T) {
+	for _, board := range []string{"sim", "bench", "rpi4"} {
+		path := initFile(t, "grate", "--size", "12", "--sections", "2", "--zones", "5", "--board", board)
+		if code, report := checkFile(t, path); code != exitGood {
+			t.Fatalf("%s: %v", board, report.Mistakes)
+		}
+		for _, strategy := range []string{"lqr", "acc", "pid", "mpc"} {
+			stdout := mustSucceed(t, "design", path, "--strategy", strategy)
+			for _, part := range []string{"air_5", "Assumed", "residence = 3600", "\n  " + strategy, "Margins"} {
+				if !strings.Contains(stdout, part) {
+					t.Errorf("no %q in\n%s", part, stdout)
+				}
+			}
+			if board != "sim" {
+				break
+			}
+		}
+	}
+}
+
+func TestInitRefusesALayoutPastTheLimits(t *testing.T) {
+	for line, want := range map[string]string{
+		"init grate --zones 13":       "zones must be from 1 to 12, not 13",
+		"init grate --sections 0":     "--sections must be more than 0",
+		"init grate --throughput NaN": "throughput must be from 0.05 to 150",
+		"init sludge --zones 2":       "only a grate has sections and zones",
+	} {
+		if code, said := runWords(line); code != exitBadInput || !strings.Contains(said, want) {
+			t.Errorf("%s: exit %d: %s", line, code, said)
+		}
+	}
+}

@@ -49,7 +49,7 @@ func TestShadowWritesNothingAndAutoTakesOverWithoutABump(t *testing.T) {
 		if bed := l.furnace.Fluidization; bed != nil { // a bed short of flow gets it at once
 			l.plant.Command(bed.Recirc, bed.Flow-0.97*l.furnace.Actuators[bed.Air].Nominal)
 		}
-		for range 900 {
+		for range 900 { // a version 2 furnace has its PLC, which moves the actuators meanwhile
 			l.run(1)
 			if slices.ContainsFunc(l.Commands(), func(c hal.Command) bool { return c.Write }) {
 				t.Fatalf("%s writes while Enable is off", name)
@@ -59,7 +59,7 @@ func TestShadowWritesNothingAndAutoTakesOverWithoutABump(t *testing.T) {
 		before := slices.Clone(l.plant.Positions())
 		l.run(1)
 		for i, a := range l.furnace.Actuators {
-			if c := l.command(a.Name); !c.Write || math.Abs(c.Value-before[i]) > 1.001*a.Rate {
+			if c := l.command(a.Name); !c.Write || math.Abs(c.Value-before[i]) > 1.001*a.Rate && !a.OnOff {
 				t.Errorf("%s: %s goes from %g to %+v", name, a.Name, before[i], c)
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"stoker/internal/cycle"
 	"stoker/internal/furnace"
 	"stoker/internal/site"
+	"stoker/internal/testenv"
 	"stoker/sim"
 )
 
@@ -35,7 +36,7 @@ func config(t testing.TB, plant, strategy string) cycle.Config {
 
 func newLine(t testing.TB, cfg cycle.Config) *line {
 	t.Helper()
-	plant, err := sim.New(cfg.Furnace.Type, sim.Options{Seed: 7, Noise: true, RandomWaste: true})
+	plant, err := sim.ForSite("", cfg.Furnace, sim.Options{Seed: 7, Noise: true, RandomWaste: true})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,8 +70,26 @@ func (l *line) command(output string) hal.Command {
 	return l.Commands()[slices.Index(l.backend.Outputs(), output)]
 }
 
-// eachStrategy visits every strategy of every furnace type.
+// pageConfig is that of a version 2 site.
+func pageConfig(t testing.TB, name, strategy string) cycle.Config {
+	t.Helper()
+	s, err := site.Load(testenv.SiteFile(t, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Control.Strategy = strategy
+	return s.Control
+}
+
+// eachStrategy visits every strategy of every furnace type, and of the largest layout.
 func eachStrategy(t testing.TB, visit func(name string, cfg cycle.Config)) {
+	eachBuiltinStrategy(t, visit)
+	for _, strategy := range pageConfig(t, "largest_grate", "").Tuning.Strategies() {
+		visit("largest/"+strategy, pageConfig(t, "largest_grate", strategy))
+	}
+}
+
+func eachBuiltinStrategy(t testing.TB, visit func(name string, cfg cycle.Config)) {
 	for _, plant := range furnace.Types() {
 		for _, strategy := range config(t, plant, "").Tuning.Strategies() {
 			visit(plant+"/"+strategy, config(t, plant, strategy))

@@ -30,6 +30,8 @@ var workspace = strings.Fields(`
 	lqr.controller.z nox.loop.limit decoupling.static.moves decoupling.static.terms
 	decoupling.oxygenMeter.consumed decoupling.oxygenMeter.coming decoupling.oxygenMeter.recircO2 decoupling.oxygenMeter.trend
 	mpc.controller.forecast mpc.controller.gradient mpc.controller.lower mpc.controller.upper
+	lumping.Sensors.Readings lumping.Sensors.Positions lumping.level.value lumping.level.air observer.channel.variance
+	lumping.Strategy.inputs lumping.Strategy.commands acc.controller.wanted acc.controller.terms acc.filtered.good
 	qp.Solver.shift qp.Solver.point qp.member.bound qp.workingSet.step qp.workingSet.rest
 `)
 
@@ -104,7 +106,7 @@ func badDay(l *line, strategy, fallback string) []func() {
 	o2, temp := f.Sensors[f.SensorFor(furnace.O2)], f.Sensors[f.SensorFor(furnace.FurnaceTemp)]
 	setpoint := f.Setpoints[f.SetpointFor(furnace.O2)]
 	return []func(){
-		func() { l.run(401) },
+		func() { l.run(401 + 400*(f.Version-1)) },
 		ask(40, cycle.SetSetpoint, setpoint.Name, setpoint.Min),
 		ask(20, cycle.SetPlain, furnace.BedTemp, 1),
 		fail(3, o2.Name, reading(15)),

@@ -45,6 +45,22 @@ func (l *layout) assume() error {
 	return l.root.AssumeAll(text.String())
 }
 
+// assumeTestSignal gives every actuator that the loops move a small shake: slow for the fuel, quick for the gas.
+func (l *layout) assumeTestSignal() {
+	for i, a := range l.Actuators {
+		if !l.Movable(i) {
+			continue
+		}
+		hold := 60.0
+		if a.Is(Fuel) && l.WasteCoolsFirst {
+			hold = 300
+		}
+		t := l.root.Table("test_signal").Table(a.Name)
+		t.Assume("size", min(0.06*a.Nominal, 0.1*a.Span()))
+		t.Assume("hold", hold)
+	}
+}
+
 var arithmetic = template.FuncMap{
 	"times": func(a, b float64) float64 { return significant(a*b, 4) },
 	"over":  func(a, b float64) float64 { return significant(a/b, 4) },

@@ -62,6 +62,7 @@ func (k *kind) readLayout(root *settings.Table, f *Furnace, open func(string) ([
 		f.Lumped.Model = cmp.Or(l.readIdentified(model, open), f.Lumped.Model)
 	}
 	l.adoptModel()
+	l.assumeTestSignal()
 	f.Assumed, f.misread = root.Assumptions(), !root.OK()
 	return f
 }

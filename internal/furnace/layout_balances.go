@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"stoker/internal/furnace/soft"
 )
 
 // heat is the waste's at the design point, in MW.
@@ -151,6 +153,11 @@ func (l *layout) checkBalances() {
 	if air := l.total(freshAir...); off(air, l.airNeeded(), 0.72, 1.35) {
 		l.root.Table("actuators").Mistake("", fmt.Sprintf("the nominal air (%s) adds up to %.0f Nm³/h, but %s needs about %.0f Nm³/h for %.3g %% O2: check the flows, their units and the O2's basis",
 			l.names(freshAir...), air, waste, l.airNeeded(), l.design(O2)))
+	}
+	const warmAir = 100 // °C
+	air, _ := l.Waste.atO2(l.design(O2), l.Plumbing.WetO2)
+	if flame := l.Waste.FlameTemperature(1, d.LHV, soft.Air(air), warmAir); l.Type == "grate" && flame < 0.87*d.FurnaceTemp {
+		design.Mistake(FurnaceTemp, fmt.Sprintf("is far above the flame temperature of %.0f °C that waste of %.3g MJ/kg reaches at %.3g %% O2", flame, d.LHV, l.design(O2)))
 	}
 	for _, role := range []string{FurnaceTemp, BedTemp} {
 		temp := map[string]float64{FurnaceTemp: d.FurnaceTemp, BedTemp: d.BedTemp}[role]

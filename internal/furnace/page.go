@@ -92,7 +92,7 @@ func (p *page) writeDesign() {
 	p.line("\n# What to hold. Operators may move a setpoint between min and max.\n[setpoints]")
 	for _, role := range p.kind.setpoints {
 		values := map[string][]float64{
-			Steam: {p.steam, 0.6 * p.steam, 1.1 * p.steam}, O2: {p.o2, 3.5, math.Ceil(p.o2 + 4)},
+			Steam: {p.steam, 0.6 * p.steam, 1.1 * p.steam}, O2: {p.o2, min(3.5, p.o2-1), math.Ceil(p.o2 + 4)},
 			FurnaceTemp: {p.kind.reference.temp, 880, 1050}, BedTemp: {p.kind.reference.bedTemp, 680, 850},
 		}
 		p.line(role+" = { value = %v, min = %v, max = %v }", values[role]...)

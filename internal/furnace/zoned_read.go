@@ -241,9 +241,6 @@ func (g *ZonedGrate) calibrateFire(t, boiler *settings.Table, o2 float64) {
 	}
 	fire := burn()
 	gap := fire.heat - fire.gas.Enthalpy(g.temp)
-	if gap < -1.5*leastRadiated*fire.heat {
-		t.Mistake("temp", fmt.Sprintf("is far above the flame temperature of %.0f °C that the throughput, the heating value and the air give", fire.gas.Temperature(fire.heat)))
-	}
 	g.radiated = max(gap, leastRadiated*fire.heat)
 	g.surplus = gap - g.radiated
 	g.boiler.calibrate(boiler, fire.heat-g.surplus-fire.gas.Enthalpy(g.boiler.exitTemp))
