@@ -113,8 +113,8 @@ func newScaledBed(f *furnace.Furnace, options Options) (*Plant, error) {
 		bedProcess: builtin.build(options.Vary).(bedProcess), inputs: make([]float64, len(builtin.actuators)),
 		wetO2: scaling.wetO2, wetProbes: f.Plumbing.WetO2, o2: []int{p.value(furnace.O2)},
 	}
-	if i := builtin.output(furnace.RecircO2); i >= 0 {
-		bed.o2 = append(bed.o2, i)
+	if f.SensorFor(furnace.RecircO2) >= 0 {
+		bed.o2 = append(bed.o2, p.value(furnace.RecircO2))
 	}
 	for _, a := range f.Actuators {
 		in, err := newInlet(f, a, builtin, size, feed)

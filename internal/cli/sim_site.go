@@ -74,7 +74,7 @@ func warnOfMisfit(w io.Writer, s *site.Site) {
 	}
 	fmt.Fprintf(w, "stoker: warning: this version 1 site does not fit the built-in %s, which is simulated in its place:\n  %s\n"+
 		"  The results say nothing of your furnace. To simulate one of its own layout and size,\n"+
-		"  describe it in a version 2 site file: see stoker init --help.\n", f.Type, strings.Join(found, "\n  "))
+		"  describe it in a version 2 site file: start from stoker init %[1]s --throughput T/H.\n", f.Type, strings.Join(found, "\n  "))
 }
 
 // misfits compares two furnaces of one type, which have the same actuators and setpoints.

@@ -1,17 +1,16 @@
 package bench
 
 import (
-	"embed"
 	"fmt"
 
+	"stoker/boards"
+	"stoker/internal/furnace"
 	"stoker/internal/site"
 	"stoker/sim"
 )
 
-// scaledSites are the short files of the beds at other sizes.
-//
-//go:embed sites/*.toml
-var scaledSites embed.FS
+// builtinThroughput is that of the built-in beds, in t/h as fed.
+var builtinThroughput = map[string]float64{"fluidbed": 13.4, "sludge": 3.99}
 
 // site is all that the trial's controller knows.
 func (t trial) site() (*site.Site, error) {
@@ -23,12 +22,11 @@ func (t trial) site() (*site.Site, error) {
 		}
 		return site.Parse(fmt.Sprintf("the site of fleet furnace %d", t.furnace), []byte(text))
 	case t.size != 0:
-		name := fmt.Sprintf("sites/%s-%g.toml", t.plant, t.size)
-		text, err := scaledSites.ReadFile(name)
+		text, err := boards.PageTemplate(t.plant, furnace.Sketch{Throughput: t.size * builtinThroughput[t.plant]}, boards.Sim, "")
 		if err != nil {
 			return nil, err
 		}
-		return site.Parse(name, text)
+		return site.Parse("the short file of a "+t.plant, []byte(text))
 	}
 	return site.Builtin(t.plant)
 }
