@@ -20,6 +20,7 @@ import (
 	"stoker/internal/store/recording"
 	"stoker/internal/store/state"
 	"stoker/internal/study/replay"
+	"stoker/internal/testenv"
 	"stoker/sim"
 )
 
@@ -34,6 +35,11 @@ func options(plant string, log io.Writer) Options {
 	return Options{Site: must(site.Builtin(plant)), Version: "test", Log: slog.New(slog.NewTextHandler(log, nil))}
 }
 
+// largest has 48 sensors and 31 actuators, under a plant's own names and units.
+func largest(tb testing.TB, tables ...string) Options {
+	return Options{Site: must(site.Load(testenv.SiteFile(tb, "largest_grate", tables...))), Version: "test", Log: slog.New(slog.DiscardHandler)}
+}
+
 // session is a simulated plant under a controller that is called directly: the answer that the link must give.
 type session struct {
 	input    [][]string // with the header
@@ -42,7 +48,7 @@ type session struct {
 }
 
 func newSession(o Options, cycles int) session {
-	backend := sim.NewBackend(must(sim.New(o.Site.Control.Furnace.Type, sim.Options{Seed: 1, Noise: true, RandomWaste: true})))
+	backend := sim.NewBackend(must(sim.ForSite(o.Site.Line, o.Site.Control.Furnace, sim.Options{Seed: 1, Noise: true, RandomWaste: true})))
 	controller := must(cycle.New(o.Overlay.On(o.Site.Control), backend.Inputs(), backend.Outputs()))
 	s := session{input: [][]string{slices.Clone(backend.Inputs())}, outputs: backend.Outputs()}
 	readings := make([]hal.Reading, len(backend.Inputs()))
@@ -121,6 +127,51 @@ func TestCommandsAreTheControllersAndReplay(t *testing.T) {
 				t.Errorf("it ends in %s:\n%s", mode, &log)
 			}
 		})
+	}
+}
+
+func TestTheLargestLayoutRunsReplaysAndExportsByRole(t *testing.T) {
+	o := largest(t)
+	o.RecordDir = t.TempDir()
+	s := newSession(o, 900)
+	answers := must(run(o, s.text()))
+	s.check(t, answers)
+	mustReplayExactly(t, o, 900)
+
+	var text strings.Builder
+	if err := must(recording.Open(o.RecordDir)).Export(&text, recording.Selection{Columns: []string{"furnace_temp", "feed_command", "TI-330"}}); err != nil {
+		t.Fatal(err)
+	}
+	rows := must(csv.NewReader(strings.NewReader(text.String())).ReadAll())
+	const want = "time,plant_time,Feuerraum T,Stößel 1_command,Stößel 2_command,Stößel 3_command,Stößel 4_command,TI-330,mode"
+	if got := strings.Join(rows[0], ","); got != want || rows[900][8] != "auto" {
+		t.Fatalf("the export has %s, and ends in %v", got, rows[900])
+	}
+	sent := must(strconv.ParseFloat(s.input[900][slices.Index(s.input[0], "Feuerraum T")], 32))
+	if got := must(strconv.ParseFloat(rows[900][2], 32)); got != sent || got < 1500 {
+		t.Errorf("%v °F is exported as %v", sent, got)
+	}
+}
+
+func TestTheTestSignalGoesByNameOrRole(t *testing.T) {
+	const halfSize = 2.5 // a feeder that is not shaken moves a little, to make up for the others
+	moved := func(table string) (names []string) {
+		o := largest(t, "[test_signal]", table)
+		s := newSession(o, 605) // which ends in the first seconds of auto
+		o.Overlay.TestSignal = true
+		last := must(run(o, s.text()))[605]
+		for i, name := range s.outputs {
+			if math.Abs(must(strconv.ParseFloat(last[i], 64))-s.commands[604][i].Value) > halfSize && strings.HasPrefix(name, "Stößel") {
+				names = append(names, name)
+			}
+		}
+		return names
+	}
+	if got := moved(`"Stößel 2" = { size = 5, hold = 60 }`); !slices.Equal(got, []string{"Stößel 2"}) {
+		t.Errorf("by name it moves %q", got)
+	}
+	if got := moved("feed = { size = 5, hold = 60 }\n'Stößel 2' = { size = 0, hold = 60 }"); !slices.Equal(got, []string{"Stößel 1", "Stößel 3", "Stößel 4"}) {
+		t.Errorf("by role it moves %q", got)
 	}
 }
 
@@ -260,9 +311,9 @@ func (e *endless) Read(p []byte) (int, error) {
 
 // warmLink is in auto, and has rows for as long as its session lasts.
 func warmLink(tb testing.TB, recordDir string) *link {
-	o := options("grate", io.Discard)
+	o := largest(tb)
 	o.RecordDir = recordDir
-	text := newSession(o, 3000).text()
+	text := newSession(o, 2000).text()
 	_, rows, _ := strings.Cut(text, "\n")
 	l := &link{Options: o, reader: newReader(&endless{text, rows}), writer: writer{out: io.Discard}}
 	err := l.greet()
@@ -288,7 +339,7 @@ func TestARowAllocatesNothing(t *testing.T) {
 	}
 }
 
-// BenchmarkRow is all that the link does for a row but the cycle. It must stay under 50 µs.
+// BenchmarkRow is all that the link does for a row of the largest layout, but the cycle. It must stay under 50 µs.
 func BenchmarkRow(b *testing.B) {
 	l := warmLink(b, b.TempDir())
 	record := must(l.cycle())

@@ -6,11 +6,13 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/chromedp/chromedp"
 
+	"stoker/internal/daemon"
 	"stoker/internal/testenv"
 	"stoker/sim"
 )
@@ -113,6 +115,41 @@ func TestEachFurnaceHasAFullSchematicThatFitsATablet(t *testing.T) {
 			p.await(fmt.Sprintf(`/^\d/.test($("[data-tag=%s] .value").textContent)`, a.Name))
 		}
 		p.await(`parseFloat($("[data-tag=lhv] .value").textContent) > 1 && document.documentElement.scrollWidth <= 768`)
+		l.stopCycles()
+	}
+}
+
+func TestAnyLayoutShowsEverySignalUnderItsOwnName(t *testing.T) {
+	t.Parallel()
+	p := openBrowser(t)
+	p.do(chromedp.EmulateViewport(768, 1024))
+	for layout, drawn := range map[string]string{
+		"smallest_grate": `!$("[data-tag=burner]") && !$("[data-for=tertiary_air]") && !$("[data-tag=co]") && $("[data-tag=feed] text").textContent === "ram"`,
+		"largest_grate": `$("[data-tag=furnace_temp] .unit").textContent === "°F" && $("[data-tag=furnace_temp] .value").textContent > 1600 &&
+			Math.abs($("[data-tag=secondary_air] .value").textContent - 28) < 14 && Math.abs($("[data-tag=feed] .value").textContent - 50) < 25 &&
+			$("#counters").textContent.includes("Under 1562 °F")`,
+	} {
+		s := must(daemon.Load(testenv.SiteFile(t, layout)))
+		l, f := startSite(t, s, token, nil), s.Control.Furnace
+		p.do(chromedp.Navigate(l.URL()))
+		p.await(drawn)
+		p.await(`$("[data-tag=bed_depth] .value").textContent > 50 && !$("[data-tag=bed_height_1]") && document.documentElement.scrollWidth <= 768`)
+		const listed = `[...$(%q).rows].some(row => row.cells[0].textContent.startsWith(%q) && /^-?\d/.test(row.cells[1].textContent)) && $("#trends").textContent.includes(%[2]q)`
+		for _, sensor := range f.Sensors {
+			p.await(fmt.Sprintf(listed, "#sensors", sensor.Name))
+		}
+		for _, actuator := range f.Actuators {
+			p.await(fmt.Sprintf(listed, "#actuators", actuator.Name))
+		}
+
+		o2 := f.Sensors[f.SensorFor("o2")].Name
+		if err := l.plant.StartFault(sim.Fault{Target: o2, Kind: sim.Open}); err != nil {
+			t.Fatal(err)
+		}
+		p.await(fmt.Sprintf(`$("[data-tag=o2]").dataset.level && !$("[data-tag=steam]").dataset.level && $("#alarms").textContent.includes(%q)`, o2))
+		if _, metrics := l.ask(t, "/metrics", ""); !strings.Contains(metrics, fmt.Sprintf(`stoker_signal_info{line=%q,name=%q,role="o2"} 1`, s.Line, o2)) {
+			t.Errorf("no role for %s in\n%s", o2, metrics)
+		}
 		l.stopCycles()
 	}
 }

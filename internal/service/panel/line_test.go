@@ -53,7 +53,11 @@ func startTrainedLine(t *testing.T, furnace, token string, trainer panel.Trainer
 	s := must(daemon.Builtin(furnace))
 	f := s.Control.Furnace
 	f.Sensors[f.Sensor("co")].Unit = hostile
-	l := &testLine{dir: t.TempDir(), plant: must(sim.New(furnace, sim.Options{Seed: 1, Noise: true, RandomWaste: true}))}
+	return startSite(t, s, token, trainer)
+}
+
+func startSite(t *testing.T, s *daemon.Config, token string, trainer panel.Trainer) *testLine {
+	l := &testLine{dir: t.TempDir(), plant: must(sim.ForSite(s.Line, s.Control.Furnace, sim.Options{Seed: 1, Noise: true, RandomWaste: true}))}
 	backend, log := sim.NewBackend(l.plant), slog.New(slog.DiscardHandler)
 	controller := must(cycle.New(s.Control, backend.Inputs(), backend.Outputs()))
 	loop := periodic.New(backend, controller, 5*time.Millisecond)
@@ -83,8 +87,9 @@ func startTrainedLine(t *testing.T, furnace, token string, trainer panel.Trainer
 }
 
 func someEmissions() emissions.Snapshot {
+	counters := emissions.Counters{UnderTemp: emissions.UnderTemp{LegalTemp: 850}}
 	half := emissions.Average{Limit: new(100.0), Running: emissions.Mean{Value: new(123.0)}}
-	return emissions.Snapshot{ReferenceO2: 11, Channels: []emissions.Channel{{Name: "co", Unit: hostile, HalfHour: half, Heading: true}}}
+	return emissions.Snapshot{ReferenceO2: 11, Counters: counters, Channels: []emissions.Channel{{Name: "co", Unit: hostile, HalfHour: half, Heading: true}}}
 }
 
 func eventually(t *testing.T, what string, done func() bool) {
