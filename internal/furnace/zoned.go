@@ -160,7 +160,7 @@ func (g *ZonedGrate) bed(x, u, dx []float64) (b bedFire) {
 	dryness := math.Exp(g.wetDrag * (g.waste.Moisture - x[zonedMoisture]))
 	// Fresh waste takes a while to catch fire, so a faster grate pushes the start of the fire on too.
 	dx[zonedLit] = (1-x[zonedLit])*dryness/g.ignition - pace*x[zonedLit]/(g.cells[0].length*g.residence)
-	vigour := x[zonedFront] * x[zonedReactivity] * x[zonedVigour] * dryness
+	vigour := x[zonedFront] * math.Exp(x[zonedReactivity]+x[zonedVigour]) * dryness
 	lateGain := math.Sqrt(lateBlow/blow) - 1
 	fed := x[zonedRam] * x[zonedFill]
 	arriving, gasified, unlit := fed, 0.0, 1-x[zonedLit]

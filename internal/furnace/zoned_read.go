@@ -185,8 +185,8 @@ func (g *ZonedGrate) readStates(t *settings.Table, f *Furnace) {
 	g.states = append(g.states, balance("front", 1, 0.05, 0, 3), balance("lit", 1/(1+g.ignition/(g.cells[0].length*g.residence)), 0.05, 0, 1), balance("ram", 1, 0.05, 0, 5),
 		readDisturbance(t, "moisture", g.waste.Moisture, 0.02, 0.7),
 		readDisturbance(t, "fill", 1, 0, 2),
-		readDisturbance(t, "reactivity", 1, 0.2, 2),
-		readDisturbance(t, "vigour", 1, 0.3, 2),
+		readDisturbance(t, "reactivity", 0, -1.6, 0.7),
+		readDisturbance(t, "vigour", 0, -1.2, 0.7),
 		readDisturbance(t, "o2_error", 0, -4, 4),
 		readDisturbance(t, "steam_loss", 0, -g.boiler.steam/2, g.boiler.steam/2),
 	)
