@@ -2,6 +2,7 @@ package furnace
 
 import (
 	"embed"
+	"slices"
 	"strconv"
 	"strings"
 	"text/template"
@@ -47,6 +48,9 @@ func (l *layout) assume() error {
 
 // assumeTestSignal gives every actuator that the loops move a small shake: slow for the fuel, quick for the gas.
 func (l *layout) assumeTestSignal() {
+	if slices.ContainsFunc(l.root.Table("test_signal").Keys(), func(key string) bool { return key != "on" && key != "lasts" }) {
+		return // the file says what to shake
+	}
 	for i, a := range l.Actuators {
 		if !l.Movable(i) {
 			continue
