@@ -58,7 +58,7 @@ const (
 
 var (
 	steamSensor       = sensorRole{role: Steam, least: 1, most: 1, units: massFlowUnits, lag: 5, noise: 0.002, jump: 0.1, relative: true}
-	furnaceTempSensor = sensorRole{role: FurnaceTemp, least: 1, most: 1, units: temperatureUnits, lag: 40, noise: 1.2, jump: 40}
+	furnaceTempSensor = sensorRole{role: FurnaceTemp, least: 1, most: 1, units: temperatureUnits, lag: 38, noise: 1.2, jump: 40}
 	bedTempSensor     = sensorRole{role: BedTemp, least: 1, most: 1, units: temperatureUnits, lag: 30, noise: 0.5, jump: 20}
 	coSensor          = sensorRole{role: CO, most: 1, units: coUnits, lag: 20, delay: 90, noise: 1}
 	noxSensor         = sensorRole{role: NOx, most: 1, units: noxUnits, lag: 20, delay: 90, noise: 3}
@@ -78,7 +78,7 @@ var (
 
 var grateLayout = layoutKind{
 	sensors: []sensorRole{
-		steamSensor, o2Sensor(14, 14), furnaceTempSensor, coSensor, noxSensor,
+		steamSensor, o2Sensor(16, 18), furnaceTempSensor, coSensor, noxSensor,
 		{role: BedPressure, most: mostSensors, units: pressureUnits, lag: 2, noise: 0.003, jump: 0.15, relative: true},
 		{role: BurnoutTemp, most: 1, units: temperatureUnits, lag: 40, noise: 3, jump: 60},
 	},

@@ -72,9 +72,9 @@ const (
 	// tailCells is how many cells lie under a burn-out thermocouple.
 	tailCells = 2
 	// tailHeat is what that shows more, in K, if all the waste's heat were released there.
-	tailHeat = 3000
+	tailHeat = 2000
 	// tailError is what its own error state comes to, in K.
-	tailError = 750
+	tailError = 700
 )
 
 // The states, each before those that drive it. A packing for each probe follows.

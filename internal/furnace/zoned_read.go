@@ -178,10 +178,11 @@ func (g *ZonedGrate) read(t *settings.Table, f *Furnace) Model {
 }
 
 func (g *ZonedGrate) readStates(t *settings.Table, f *Furnace) {
-	g.states = append(g.boiler.states(), temperature(FurnaceTemp, g.temp, 0.5), balance("char", 1, 0.1, 0, 5), balance("ash", 1, 0.1, 0, 8))
+	g.states = append(g.boiler.states(), temperature(FurnaceTemp, g.temp, 0.8), balance("char", 1, 0.1, 0, 5), balance("ash", 1, 0.1, 0, 8))
 	for j := bedCells; j > 0; j-- {
 		g.states = append(g.states, balance(fmt.Sprint("depth_", j), 0, 0.1, 0, 8))
 	}
+	g.states[zonedEvaporation].Noise = 0.001 * g.boiler.steam // its lags are a guess
 	g.states = append(g.states, balance("front", 1, 0.05, 0, 3), balance("lit", 1/(1+g.ignition/(g.cells[0].length*g.residence)), 0.05, 0, 1), balance("ram", 1, 0.05, 0, 5),
 		readDisturbance(t, "moisture", g.waste.Moisture, 0.02, 0.7),
 		readDisturbance(t, "fill", 1, 0, 2),

@@ -18,7 +18,7 @@ import (
 type config struct {
 	controlled  []mimo.Controlled
 	manipulated []mimo.Manipulated
-	trims       []trim
+	trims       mimo.Trims
 	decay       float64 // time constant that no closed-loop pole may exceed, s
 }
 
@@ -36,12 +36,7 @@ func Read(t *settings.Table, f *furnace.Furnace) control.Config {
 		t.Skip()
 		return r
 	}
-	mimo.ReadBands(t.Table("band"), f, func(b mimo.Band, entry *settings.Table) {
-		r.trims = append(r.trims, trim{
-			Band: b, cv: slices.Index(held, entry.Choice("shifts", held...)),
-			gain: entry.Float("gain", -1e7, 1e7), most: entry.Float("most", 0, 1e7),
-		})
-	})
+	r.trims = mimo.ReadTrims(t, f, r.controlled)
 	return r
 }
 

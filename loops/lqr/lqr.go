@@ -22,29 +22,14 @@ type controller struct {
 	load        control.Load
 	controlled  []mimo.Controlled
 	manipulated []mimo.Manipulated
-	trims       []trim
+	trims       mimo.Trims
 
 	regulator *linmodel.Regulator
 	laws      []blocks.LinearLaw // for each manipulated variable
 	z         []float64          // scaled: each state's change in a cycle, then the errors
 }
 
-// trim keeps an output near its band by shifting the target of a controlled variable.
-type trim struct {
-	mimo.Band
-	cv         int
-	gain, most float64
-	shift      float64
-}
-
-// trimLag smooths a trim, in s, so that it acts well below the speed of the loop that it steers.
-const trimLag = 120.0
-
-func (l *controller) TakeOver(*control.Inputs) {
-	for i := range l.trims {
-		l.trims[i].shift = 0
-	}
-}
+func (l *controller) TakeOver(*control.Inputs) { l.trims.Reset() }
 
 func (l *controller) Step(s *control.Inputs, commands []float64) {
 	errors := l.z[len(l.z)-len(l.controlled):]
@@ -73,15 +58,11 @@ func (l *controller) measureRates(s *control.Inputs) {
 }
 
 func (l *controller) measureErrors(s *control.Inputs, errors []float64) {
+	l.trims.Step(s.Estimate.Output, l.furnace.Period)
 	for i := range l.controlled {
 		cv := &l.controlled[i]
-		errors[i] = cv.Err(l.load, cv.Value(s.Estimate.Output, s.Positions), cv.Target(l.furnace, l.load, s, 0), mimo.SteamInView)
-	}
-	for i := range l.trims {
-		t := &l.trims[i]
-		wanted := control.Approach(0, t.gain*t.Excess(s.Estimate.Output[t.Output]), t.most)
-		t.shift += (wanted - t.shift) * l.furnace.Period / trimLag
-		errors[t.cv] -= t.shift / l.controlled[t.cv].Acceptable
+		err := cv.Err(l.load, cv.Value(s.Estimate.Output, s.Positions), cv.Target(l.furnace, l.load, s, 0), mimo.SteamInView)
+		errors[i] = l.trims.Shift(i, err)
 	}
 }
 
@@ -89,7 +70,5 @@ func (l *controller) State(c *checkpoint.Codec) {
 	for i, mv := range l.manipulated {
 		c.Part(l.furnace.Actuators[mv.Actuator].Name, l.laws[i])
 	}
-	for i := range l.trims {
-		c.Float("shift", &l.trims[i].shift)
-	}
+	l.trims.State(c)
 }

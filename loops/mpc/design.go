@@ -27,6 +27,7 @@ type config struct {
 	controlled     []mimo.Controlled
 	manipulated    []mimo.Manipulated
 	limits         []limit
+	trims          mimo.Trims
 	horizon, every float64 // s
 	maxIterations  int
 }
@@ -50,7 +51,10 @@ func Read(t *settings.Table, f *furnace.Furnace) control.Config {
 	})
 	if len(r.controlled) == 0 || len(r.manipulated) == 0 {
 		t.Mistake("error", "must hold at least one quantity, and move_per_minute must move at least one actuator")
+		t.Skip()
+		return r
 	}
+	r.trims = mimo.ReadTrims(t, f, r.controlled)
 	if t.OK() && r.horizon < 2*forecastPoints*r.every {
 		t.Mistake("horizon", fmt.Sprintf("must be at least %d times every", 2*forecastPoints))
 	}
@@ -64,7 +68,7 @@ func (r config) Design(designer control.Designer) (control.Designed, error) {
 		return nil, fmt.Errorf("it hands over to lqr when a solve fails: %w", err)
 	}
 	m := &controller{config: r, furnace: f, load: control.NewLoad(f), fallback: fallback, cycles: int(math.Round(r.every / f.Period))}
-	m.every = float64(m.cycles) * f.Period
+	m.every, m.trims = float64(m.cycles)*f.Period, slices.Clone(r.trims)
 
 	m.watched = slices.Clone(r.controlled)
 	for _, l := range r.limits {

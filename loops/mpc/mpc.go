@@ -55,10 +55,12 @@ func (m *controller) Stride() int { return m.cycles }
 
 func (m *controller) TakeOver(*control.Inputs) {
 	m.wait, m.planned, m.strain, m.status.Limit = 0, true, 0, ""
+	m.trims.Reset()
 	clear(m.nominal)
 }
 
 func (m *controller) Step(s *control.Inputs, commands []float64) {
+	m.trims.Step(s.Estimate.Output, m.furnace.Period)
 	if m.wait == 0 {
 		m.wait = m.cycles
 		m.replan(s)
@@ -125,7 +127,7 @@ func (m *controller) poseErrors(s *control.Inputs) {
 		for i := range m.controlled {
 			cv := &m.controlled[i]
 			err := cv.Err(m.load, m.unmoved(i, k), cv.Target(m.furnace, m.load, s, v.end), shortfall)
-			floats.AddScaled(m.gradient, err*v.length/m.horizon, m.effects[k].RawRowView(i))
+			floats.AddScaled(m.gradient, m.trims.Shift(i, err)*v.length/m.horizon, m.effects[k].RawRowView(i))
 		}
 	}
 }
@@ -186,6 +188,7 @@ func (m *controller) State(c *checkpoint.Codec) {
 	c.Float("strain", &m.strain)
 	c.Text("limit", &m.status.Limit)
 	checkpoint.Whole(c, "failed_solves", &m.status.FailedSolves)
+	m.trims.State(c)
 	c.Part("solver", m.solver)
 	c.Part("fallback", m.fallback)
 }

@@ -1,0 +1,66 @@
+package mimo
+
+import (
+	"slices"
+
+	"stoker/internal/cycle/checkpoint"
+	"stoker/internal/furnace"
+	"stoker/internal/site/settings"
+	"stoker/loops/internal/control"
+)
+
+// Trims keep outputs near their bands by shifting the targets of controlled variables. A strategy needs a clone of its own.
+type Trims []trim
+
+type trim struct {
+	Band
+	cv               int
+	gain, most, unit float64 // unit is the controlled variable's acceptable error
+	shift            float64
+}
+
+// trimLag smooths a trim, in s, so that it acts well below the speed of the loop that it steers.
+const trimLag = 120.0
+
+// ReadTrims reads a strategy's table band.
+func ReadTrims(t *settings.Table, f *furnace.Furnace, controlled []Controlled) (trims Trims) {
+	held := ControlledNames(controlled)
+	ReadBands(t.Table("band"), f, func(b Band, entry *settings.Table) {
+		cv := slices.Index(held, entry.Choice("shifts", held...))
+		trims = append(trims, trim{Band: b, cv: cv, gain: entry.Float("gain", -1e7, 1e7), most: entry.Float("most", 0, 1e7), unit: controlled[cv].Acceptable})
+	})
+	return trims
+}
+
+// Reset takes every shift away.
+func (trims Trims) Reset() {
+	for i := range trims {
+		trims[i].shift = 0
+	}
+}
+
+// Step follows the estimated outputs for a period.
+func (trims Trims) Step(outputs []float64, period float64) {
+	for i := range trims {
+		t := &trims[i]
+		wanted := control.Approach(0, t.gain*t.Excess(outputs[t.Output]), t.most)
+		t.shift += (wanted - t.shift) * period / trimLag
+	}
+}
+
+// Shift turns a controlled variable's error from its target into that from its shifted one.
+func (trims Trims) Shift(cv int, err float64) float64 {
+	for i := range trims {
+		if t := &trims[i]; t.cv == cv {
+			err -= t.shift / t.unit
+		}
+	}
+	return err
+}
+
+// State lists the shifts among those of the strategy.
+func (trims Trims) State(c *checkpoint.Codec) {
+	for i := range trims {
+		c.Float("shift", &trims[i].shift)
+	}
+}
