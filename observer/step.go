@@ -100,7 +100,7 @@ func (e *EKF) predict(positions []float64) {
 	for i := range e.states {
 		s := &e.states[i]
 		e.q[e.lags+i] = square(s.Noise) * e.period
-		if upset {
+		if upset && !s.Slow {
 			e.q[e.lags+i] *= upsetFactor
 		}
 	}

@@ -28,6 +28,8 @@ type State struct {
 	// Memory is set for a disturbance: a state that no actuator moves and that
 	// falls back to its nominal value with this time constant, in s.
 	Memory float64
+	// Slow is set for a state that cannot jump, so that a sudden surprise is not put down to it.
+	Slow bool
 }
 
 // Output is one output of a model. A sensor of the same name measures it.

@@ -191,6 +191,9 @@ func (g *ZonedGrate) readStates(t *settings.Table, f *Furnace) {
 		readDisturbance(t, "o2_error", 0, -4, 4),
 		readDisturbance(t, "steam_loss", 0, -g.boiler.steam/2, g.boiler.steam/2),
 	)
+	for i := zonedAsh; i <= zonedVigour; i++ {
+		g.states[i].Slow = i != zonedReactivity
+	}
 	packing := readDisturbance(t, "packing", 0, -1, 1)
 	for _, s := range f.Sensors {
 		if s.Role == BedPressure || s.Role == BurnoutTemp {

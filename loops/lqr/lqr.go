@@ -38,7 +38,8 @@ func (l *controller) Step(s *control.Inputs, commands []float64) {
 	for i, mv := range l.manipulated {
 		j := mv.Actuator
 		last, step := s.Last[j], l.furnace.Actuators[j].Rate*l.furnace.Period
-		commands[j] = l.laws[i].Step(last, l.z, s.Clamp(j, last-step), s.Clamp(j, min(last+step, max(mv.Highest, last-step))))
+		low, high := control.Approach(last, mv.Lowest*l.load.Now(s), step), control.Approach(last, mv.Highest, step)
+		commands[j] = l.laws[i].Step(last, l.z, s.Clamp(j, low), s.Clamp(j, high))
 	}
 }
 

@@ -139,7 +139,7 @@ func (m *controller) poseLimits(s *control.Inputs) {
 		i := mv.Actuator
 		from, span := s.Clamp(i, s.Last[i]), m.furnace.Actuators[i].Span()
 		for range m.moveBlocks {
-			m.lower[row], m.upper[row] = min(s.Floor[i]-from, 0)/span, max(min(s.Ceiling[i], mv.Highest)-from, 0)/span
+			m.lower[row], m.upper[row] = min(max(s.Floor[i], mv.Lowest*m.load.Now(s))-from, 0)/span, max(min(s.Ceiling[i], mv.Highest)-from, 0)/span
 			row++
 		}
 	}

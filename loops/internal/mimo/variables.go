@@ -74,16 +74,20 @@ func (cv *Controlled) Err(l control.Load, value, target, shortfall float64) floa
 type Manipulated struct {
 	Actuator   int
 	Acceptable float64 // move per second
-	Highest    float64 // that the strategy takes it to, which may be short of its range
+	// The strategy keeps it between these, which may be short of its range. Lowest is for full load, and falls with the load.
+	Lowest, Highest float64
 }
 
-// ReadManipulated reads a strategy's tables move_per_minute and highest.
+// ReadManipulated reads a strategy's tables move_per_minute, lowest and highest.
 func ReadManipulated(strategy *settings.Table, f *furnace.Furnace) []Manipulated {
-	t, highest := strategy.Table("move_per_minute"), strategy.Table("highest")
+	t, lowest, highest := strategy.Table("move_per_minute"), strategy.Table("lowest"), strategy.Table("highest")
 	var manipulated []Manipulated
 	for i, a := range f.Actuators {
 		if f.Movable(i) && t.Has(a.Name) {
-			manipulated = append(manipulated, Manipulated{i, t.Float(a.Name, 1e-6, 1e7) / 60, highest.FloatOr(a.Name, math.Inf(1), a.Nominal, 1e9)})
+			manipulated = append(manipulated, Manipulated{
+				Actuator: i, Acceptable: t.Float(a.Name, 1e-6, 1e7) / 60,
+				Lowest: lowest.FloatOr(a.Name, math.Inf(-1), 0, a.Nominal), Highest: highest.FloatOr(a.Name, math.Inf(1), a.Nominal, 1e9),
+			})
 		}
 	}
 	return manipulated
