@@ -121,3 +121,18 @@ func TestAPlantsLongNamesKeepTheirValuesAndUnits(t *testing.T) {
 		}
 	}
 }
+
+func TestSensorsStayInViewBesideManyActuators(t *testing.T) {
+	columns := []cycle.Column{{Signal: "furnace_temp", Unit: "°C", Kind: cycle.Sensor}}
+	for i := range 30 {
+		columns = append(columns, cycle.Column{Signal: fmt.Sprint("air_", i), Kind: cycle.Command})
+	}
+	v := NewView("line1", columns, time.Second)
+	v.Add(&cycle.Record{Cycle: 1, Values: slices.Repeat([]float64{950}, len(columns)), Quality: slices.Repeat([]hal.Quality{hal.Good}, len(columns))})
+	for height := 16; height < 50; height++ {
+		text := strings.Join(v.Lines(79, height, Health{}), "\n")
+		if !strings.Contains(strings.Join(strings.Fields(text), " "), "furnace_temp 950 °C") {
+			t.Errorf("no temperature in %d rows:\n%s", height, text)
+		}
+	}
+}

@@ -19,7 +19,10 @@ import (
 	"stoker/loops"
 )
 
-const stopHint = "  Ctrl-C stops"
+const (
+	stopHint          = "  Ctrl-C stops"
+	leastMeasuredRows = 3 // a title, a sensor, and the count of the rest
+)
 
 // The room for names, which grows with the site's.
 const (
@@ -88,19 +91,29 @@ func (v *View) Lines(width, height int, health Health) []string {
 	if v.record.Cycle > 0 {
 		names := max(leastNameWidth, min(v.longest, width-besideName))
 		top, bottom := slices.Concat(v.heading(), v.alarmList(height), v.controlled(names)), v.footer(health)
-		left := slices.Concat(v.actuators(names), v.others("Measured", cycle.Sensor, names, 7))
-		right := slices.Concat(v.others("Estimated", cycle.Estimate, leastRightNameWidth, 6), v.others("Computed", cycle.Soft, leastRightNameWidth, 6))
-		leftWidth := names + besideName
-		if names > leastNameWidth && leftWidth+rightWidth > width {
-			left, right = slices.Concat(left, right), nil
-		}
-		lines = slices.Concat(top, sideBySide(left, right, leftWidth, height-len(top)-len(bottom)), bottom)
+		lines = slices.Concat(top, v.values(names, width, height-len(top)-len(bottom)), bottom)
 	}
 	var text []string
 	for _, l := range lines[:min(len(lines), height)] {
 		text = append(text, l.render(width))
 	}
 	return text
+}
+
+// values sets the plant's signals beside the observer's, or above them where long names leave
+// no room. If the actuators fill their side, the sensors go to the other.
+func (v *View) values(names, width, height int) []line {
+	actuators, measured := v.actuators(names), v.others("Measured", cycle.Sensor, names, 7)
+	estimated, computed := v.others("Estimated", cycle.Estimate, leastRightNameWidth, 6), v.others("Computed", cycle.Soft, leastRightNameWidth, 6)
+	leftWidth := names + besideName
+	switch {
+	case names > leastNameWidth && leftWidth+rightWidth > width:
+		return sideBySide(slices.Concat(actuators, measured, estimated, computed), nil, leftWidth, height)
+	case len(actuators)+leastMeasuredRows > height:
+		measured = v.others("Measured", cycle.Sensor, max(names, leastRightNameWidth), 6)
+		return sideBySide(actuators, slices.Concat(estimated, measured, computed), leftWidth, height)
+	}
+	return sideBySide(slices.Concat(actuators, measured), slices.Concat(estimated, computed), leftWidth, height)
 }
 
 func (v *View) heading() []line {
