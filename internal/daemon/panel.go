@@ -11,7 +11,7 @@ import (
 // fastestTraining is what the rings of a run that started in real time can take.
 const fastestTraining = 300
 
-// Trainer makes trouble for a simulated plant. Any goroutine may call it.
+// Trainer stages faults and upsets on a simulated plant. Any goroutine may call it.
 type Trainer interface {
 	Exercises() []panel.Exercise
 	InForce() []string

@@ -72,27 +72,27 @@ func (h *history) claim(p period) bool {
 }
 
 const (
-	slack    = time.Minute      // a step back of up to this is waited out
-	patience = 10 * time.Minute // for a wall clock that is further behind to be set
-	unsetAge = 2020             // a wall clock before this year has never been set
+	slack       = time.Minute      // a step back of up to this is waited out
+	maxHoldover = 10 * time.Minute // for a wall clock that is further behind to be set
+	unsetAge    = 2020             // a wall clock before this year has never been set
 )
 
 // clock places cycles on the calendar. It follows the wall clock forward at
-// once. It doubts one that is behind, as after a boot without a clock chip, and
-// counts cycles for a while instead.
+// once. From one that is behind, as after a boot without a clock chip, it holds
+// over for a while by counting cycles.
 type clock struct {
-	Now     time.Time `json:"now"`
-	doubted time.Duration
+	Now      time.Time `json:"now"`
+	holdover time.Duration
 }
 
 // advance takes the wall time and the time that the cycles say has passed.
 func (c *clock) advance(wall time.Time, passed time.Duration) {
 	wall = wall.Round(0) // the monotonic reading would hide a jump
 	switch behind := c.Now.Sub(wall); {
-	case behind <= 0, c.doubted >= patience && wall.Year() >= unsetAge:
-		c.Now, c.doubted = wall, 0
+	case behind <= 0, c.holdover >= maxHoldover && wall.Year() >= unsetAge:
+		c.Now, c.holdover = wall, 0
 	case behind > slack:
 		c.Now = c.Now.Add(passed)
-		c.doubted += passed
+		c.holdover += passed
 	}
 }

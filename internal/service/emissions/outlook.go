@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	leastEvidence = 120 // s of readings in a half-hour before a warning
+	leastCoverage = 120 // s of readings in a half-hour before a warning
 	allClear      = 0.9 // of the limit
 )
 
@@ -47,6 +47,6 @@ func (o *outlook) judge(p *pollutant, sofar tally, left float64) {
 	if o.heading {
 		o.heading = exceeds(p.validated(forecast.mean()), allClear*limit)
 	} else {
-		o.heading = sofar.Seconds >= leastEvidence && exceeds(p.validated(forecast.mean()), limit)
+		o.heading = sofar.Seconds >= leastCoverage && exceeds(p.validated(forecast.mean()), limit)
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"stoker/internal/service/command"
 )
 
-// Trainer makes trouble for a simulated furnace. Any goroutine may call it.
+// Trainer stages faults and upsets on a simulated furnace. Any goroutine may call it.
 type Trainer interface {
 	Exercises() []Exercise
 	InForce() []string

@@ -185,7 +185,8 @@ func (p *player) build(run *recording.Run) (err error) {
 			return err
 		}
 	}
-	if p.controller, err = cycle.New(cfg, run.Inputs, run.Outputs); err != nil {
+	p.controller, err = cycle.New(cfg, run.Inputs, run.Outputs)
+	if err != nil {
 		return fmt.Errorf("the site does not fit the recording: %w", err)
 	}
 	p.waiting, p.shadowed, p.deviates, p.outputs = nil, false, false, nil

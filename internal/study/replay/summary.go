@@ -56,7 +56,7 @@ type Sensor struct {
 	Innovation Stats   `json:"innovation"` // in standard deviations
 }
 
-// Estimate is the course of something that no sensor measures.
+// Estimate is the trend of something that no sensor measures.
 type Estimate struct {
 	Name  string `json:"name"`
 	Unit  string `json:"unit"`
