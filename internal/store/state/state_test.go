@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -55,7 +56,11 @@ type line struct {
 func start(t *testing.T, dir string, log *slog.Logger) *line {
 	s, err := site.Builtin("grate")
 	must(t, err)
-	plant, err := sim.New("grate", sim.Options{Seed: 1, Noise: true})
+	return startAt(t, s, dir, log)
+}
+
+func startAt(t *testing.T, s *site.Site, dir string, log *slog.Logger) *line {
+	plant, err := sim.ForSite(s.Line, s.Control.Furnace, sim.Options{Seed: 1, Noise: true})
 	must(t, err)
 	l := &line{Store: open(t, dir, log), backend: sim.NewBackend(plant)}
 	l.readings = make([]hal.Reading, len(l.backend.Inputs()))
@@ -89,6 +94,34 @@ func TestVersion1IsStillRead(t *testing.T) {
 	}
 	if got := load(fixture(t), quiet); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+// The sample is of half an hour's simulated run, in which an operator set O2 to 7.5.
+func TestAVersionTwoSiteKeepsWhatItLearnt(t *testing.T) {
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS("testdata/site2")))
+	s, err := site.Load(filepath.Join(dir, "site.toml"))
+	must(t, err)
+	sample := load(dir, quiet)
+	if len(sample.Learnt) == 0 {
+		t.Fatalf("nothing is learnt in %+v", sample)
+	}
+	for restart := range 2 {
+		l := startAt(t, s, dir, quiet)
+		for range 120 { // too few to learn afresh
+			l.step()
+		}
+		must(t, l.Close())
+		got := load(dir, quiet)
+		if !slices.Contains(got.Setpoints, cycle.Named{Name: "o2", Value: 7.5}) || len(got.Learnt) != len(sample.Learnt) {
+			t.Fatalf("restart %d has %+v", restart, got)
+		}
+		for i, want := range sample.Learnt {
+			if c := got.Learnt[i]; c.Sensor != want.Sensor || c.Watched < want.Watched || math.Abs(c.Usual-want.Usual) > 0.1*want.Usual {
+				t.Errorf("restart %d has %+v, want %+v", restart, c, want)
+			}
+		}
 	}
 }
 
