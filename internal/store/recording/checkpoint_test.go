@@ -38,6 +38,18 @@ func TestVersionTwoCheckpointsStayUsable(t *testing.T) {
 	}
 }
 
+// Later tuning may part from the sample's commands, but must still take up its checkpoint.
+func TestTheRecordingOfAVersionTwoSiteStaysUsable(t *testing.T) {
+	const path = "testdata/site2.rec"
+	var exported strings.Builder
+	check(t, open(t, path).Export(&exported, recording.Selection{Columns: []string{"steam", "bed_depth", "air_3_command"}}))
+	l := line{t: t, site: versionTwo(t)}
+	s, rows := l.replay(path), strings.Count(exported.String(), "\n")-1
+	if rows != 30 || s.Cycles != 30 || strings.Contains(exported.String(), ",,") || len(events(s, "inexact")) > 0 {
+		t.Errorf("%+v after\n%s", s, &exported)
+	}
+}
+
 func TestACheckpointThatDoesNotFitTheSiteIsNamedAndLeftOut(t *testing.T) {
 	l := line{t: t, site: builtin(t, "sludge")}
 	l.site.Control.Arith = cycle.Fixed

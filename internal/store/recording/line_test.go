@@ -36,6 +36,13 @@ func builtin(t testing.TB, plant string) *site.Site {
 	return s
 }
 
+// versionTwo is a grate of a one-page site file.
+func versionTwo(t testing.TB) *site.Site {
+	s, err := site.Load("testdata/site2.toml")
+	check(t, err)
+	return s
+}
+
 func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
@@ -44,9 +51,13 @@ func check(t testing.TB, err error) {
 }
 
 func newLine(t testing.TB, name string, overlay recording.Overlay, dir string, size int64) *line {
-	plant, err := sim.New(name, sim.Options{Seed: 7, Noise: true, RandomWaste: true})
+	return lineAt(t, builtin(t, name), overlay, dir, size)
+}
+
+func lineAt(t testing.TB, s *site.Site, overlay recording.Overlay, dir string, size int64) *line {
+	plant, err := sim.ForSite(s.Line, s.Control.Furnace, sim.Options{Seed: 7, Noise: true, RandomWaste: true})
 	check(t, err)
-	l := &line{t: t, site: builtin(t, name), backend: sim.NewBackend(plant), now: noon}
+	l := &line{t: t, site: s, backend: sim.NewBackend(plant), now: noon}
 	l.in = cycle.Inputs{Readings: make([]hal.Reading, len(l.backend.Inputs())), Acknowledged: true}
 	l.controller, err = cycle.New(overlay.On(l.site.Control), l.backend.Inputs(), l.backend.Outputs())
 	check(t, err)

@@ -35,18 +35,38 @@ func TestEveryFileReplaysExactlyOnItsOwn(t *testing.T) {
 					dir := t.TempDir()
 					l := newLine(t, plant, recording.Overlay{Strategy: strategy, Arith: arith, TestSignal: j == 0}, dir, small)
 					l.haveABadDay(strategy)
-					files := open(t, dir).Files
-					for _, path := range append(files, dir) {
-						if s := l.replay(path); !s.Identical || len(events(s, "inexact")) > 0 {
-							t.Errorf("%s: %d of %d cycles differ: %v", filepath.Base(path), s.Different, s.Cycles, s.Events)
-						}
-					}
-					if s := l.replay(dir); len(files) < 5 || s.SecondsIn["auto"] < 400 || s.SecondsIn["manual"] == 0 || s.SecondsIn["safe"] == 0 {
-						t.Errorf("%d files, with the modes %v, show too little", len(files), s.SecondsIn)
-					}
+					l.replayEveryFile(dir)
 				})
 			}
 		}
+	}
+}
+
+func TestEveryFileOfAVersionTwoSiteReplaysExactlyOnItsOwn(t *testing.T) {
+	strategies := versionTwo(t).Control.Tuning.Strategies()
+	if testing.Short() {
+		strategies = []string{"acc"}
+	}
+	for _, strategy := range strategies {
+		t.Run(strategy, func(t *testing.T) {
+			dir := t.TempDir()
+			l := lineAt(t, versionTwo(t), recording.Overlay{Strategy: strategy}, dir, 2*small)
+			l.run(600) // it learns its sensors first
+			l.haveABadDay(strategy)
+			l.replayEveryFile(dir)
+		})
+	}
+}
+
+func (l *line) replayEveryFile(dir string) {
+	files := open(l.t, dir).Files
+	for _, path := range append(files, dir) {
+		if s := l.replay(path); !s.Identical || len(events(s, "inexact")) > 0 {
+			l.t.Errorf("%s: %d of %d cycles differ: %v", filepath.Base(path), s.Different, s.Cycles, s.Events)
+		}
+	}
+	if s := l.replay(dir); len(files) < 5 || s.SecondsIn["auto"] < 400 || s.SecondsIn["manual"] == 0 || s.SecondsIn["safe"] == 0 {
+		l.t.Errorf("%d files, with the modes %v, show too little", len(files), s.SecondsIn)
 	}
 }
 
