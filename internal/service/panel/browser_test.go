@@ -127,7 +127,9 @@ func TestAnyLayoutShowsEverySignalUnderItsOwnName(t *testing.T) {
 		"smallest_grate": `!$("[data-tag=burner]") && !$("[data-for=tertiary_air]") && !$("[data-tag=co]") && $("[data-tag=feed] text").textContent === "ram"`,
 		"largest_grate": `$("[data-tag=furnace_temp] .unit").textContent === "°F" && $("[data-tag=furnace_temp] .value").textContent > 1600 &&
 			Math.abs($("[data-tag=secondary_air] .value").textContent - 28) < 14 && Math.abs($("[data-tag=feed] .value").textContent - 50) < 25 &&
-			$("#counters").textContent.includes("Under 1562 °F")`,
+			$("#counters").textContent.includes("Under 1562 °F") && $("[data-tag=nox] .note").textContent === "NOx" &&
+			$("#trends").textContent.includes("1HNA10 CQ003 · NOx") &&
+			[...document.querySelectorAll("#trends figure")].some(f => /Rost 4.*Rost 6/s.test(f.textContent))`,
 	} {
 		s := must(daemon.Load(testenv.SiteFile(t, layout)))
 		l, f := startSite(t, s, token, nil), s.Control.Furnace

@@ -1,5 +1,5 @@
 import { byId, cell, element, list, mark, row, show } from "./dom.js";
-import { duration, label, number } from "./words.js";
+import { duration, number } from "./words.js";
 
 const statuses = { invalid: "invalid", no_waste: "no waste" };
 
@@ -25,7 +25,7 @@ export function emissions(line) {
   const temperature = celsius => `${Number(((celsius - thermometer.offset) / thermometer.scale).toFixed(1))} ${thermometer.unit}`;
   const heads = ["so far", "last", "limit"];
   byId("emission-heads").append(...["", "", ...heads, ...heads, ...heads].map(text => element("th", { className: "number" }, text)));
-  const showChannels = list(byId("emissions"), ({ name, unit, figures }) => row(label(name), cell("unit", unit), ...figures.map(figure)));
+  const showChannels = list(byId("emissions"), ({ name, unit, figures }) => row(line.title(name), cell("unit", unit), ...figures.map(figure)));
   const showCounters = list(byId("counters"), ([title, value]) => row(title, figure(value)));
   return ({ emissions: e }) => {
     show(byId("emission-basis"), `dry gas at ${e.reference_o2} % O₂${e.burning ? "" : " · no waste is burning"}`);

@@ -12,18 +12,20 @@ export function describe(line) {
   }
   const wired = [...line.sensors, ...line.actuators];
   if (line.own_names) keepNames(wired.map(signal => signal.name));
+  // roleOf is a signal's role in words, or "" if its name starts with that.
+  function roleOf(name) {
+    const role = line.own_names && wired.find(signal => signal.name === name)?.role;
+    return role && !name.startsWith(role) ? term(role) : "";
+  }
   return Object.assign(line, {
+    roleOf,
     signals: [...shown.values()], // the column that shows each
     shown: signal => shown.get(signal),
     column: name => line.columns[index.get(name)],
     value: (state, name) => state.values[index.get(name)],
     withRole: role => line.signals.filter(c => c.role === role),
     actuator: name => line.actuators.find(a => a.name === name),
-    // title is a signal's name, and beside it its role if the name does not start with that.
-    title(name) {
-      const role = line.own_names && wired.find(signal => signal.name === name)?.role;
-      if (!role || name.startsWith(role)) return label(name);
-      return element("span", {}, `${label(name)} `, element("span", { className: "role" }, term(role)));
-    },
+    // title is a signal's name, and beside it its role.
+    title: name => roleOf(name) ? element("span", {}, `${label(name)} `, element("span", { className: "role" }, roleOf(name))) : label(name),
   });
 }

@@ -61,7 +61,7 @@ function tag(line, group) {
   return state => {
     const now = figure.value(state), like = figure.range ?? figure.value(state, "_setpoint") ?? now;
     show(value, number(now, like));
-    show(below, note(state, column, figure, like));
+    show(below, note(state, column, figure, like) || line.roleOf(column.signal));
     mark(group, level(state, columns));
   };
 }

@@ -5,7 +5,7 @@ import { label, number, term } from "./words.js";
 const spans = [15, 60, 120]; // minutes of plant time
 const fetchInterval = 2000; // ms
 const mostLines = 4; // in one trend, as there are shades to tell them apart
-const leastRange = 0.08; // of a trend, as a share of its level, so that noise does not look like trouble
+const leastRange = 0.08; // of a trend, as a share of its level, so that noise does not look like an upset
 const leadingRoles = ["furnace_temp", "bed_temp", "lhv", "feed", "primary_air", "co", "nox", "burner"]; // after the setpoints
 
 // groups puts the signals of one role and unit together, a few to a trend. Of the estimates it takes only those that lead.
@@ -15,11 +15,17 @@ function groups(line) {
   const wanted = line.signals.filter(c => c.kind === "sensor" || c.kind === "position" || (c.kind === "estimate" && order.includes(c.role)));
   const found = [];
   for (const column of wanted.sort((a, b) => rank(a) - rank(b))) {
-    const group = found.find(g => g.length < mostLines && g[0].role === column.role && g[0].unit === column.unit);
+    const group = found.find(g => g[0].role === column.role && g[0].unit === column.unit);
     if (group) group.push(column);
     else found.push([column]);
   }
-  return found;
+  return found.flatMap(split);
+}
+
+// split shares signals evenly among as few trends as will hold them.
+function split(columns) {
+  const parts = Math.ceil(columns.length / mostLines), edge = part => Math.ceil(part * columns.length / parts);
+  return Array.from({ length: parts }, (_, part) => columns.slice(edge(part), edge(part + 1)));
 }
 
 // seriesOf gives each of several signals a line, and pairs a lone one with what is asked of it.
@@ -36,7 +42,7 @@ function seriesOf(line, columns) {
 function trend(line, columns) {
   const [{ signal, role, unit }] = columns, several = columns.length > 1, series = seriesOf(line, columns);
   const figure = byId("trends").appendChild(element("figure", { className: several ? "chart several" : "chart" }));
-  const title = several ? term(role ?? "monitored") : label(signal);
+  const title = several ? term(role ?? "monitored") : [label(signal), line.roleOf(signal)].filter(Boolean).join(" · ");
   const chart = { title, unit, x_unit: "min", group: "trends", height: 130, x: [], series };
   const plot = stokerChart(figure, chart);
   plot.cursor.drag.x = false; // new data would undo a zoom
