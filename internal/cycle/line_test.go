@@ -84,7 +84,11 @@ func pageConfig(t testing.TB, name, strategy string) cycle.Config {
 // eachStrategy visits every strategy of every furnace type, and of the largest layout.
 func eachStrategy(t testing.TB, visit func(name string, cfg cycle.Config)) {
 	eachBuiltinStrategy(t, visit)
-	for _, strategy := range pageConfig(t, "largest_grate", "").Tuning.Strategies() {
+	strategies := pageConfig(t, "largest_grate", "").Tuning.Strategies()
+	if testing.Short() {
+		strategies = strategies[:1]
+	}
+	for _, strategy := range strategies {
 		visit("largest/"+strategy, pageConfig(t, "largest_grate", strategy))
 	}
 }
