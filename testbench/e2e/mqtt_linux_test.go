@@ -128,7 +128,8 @@ func (a arrivals) add(t *testing.T, payload []byte) (m stamp) {
 	if a.seen[m.Boot] == nil {
 		a.seen[m.Boot] = map[uint64]bool{}
 	}
-	if a.seen[m.Boot][m.Seq] = true; m.Seq > a.last[m.Boot].Seq {
+	a.seen[m.Boot][m.Seq] = true
+	if m.Seq > a.last[m.Boot].Seq {
 		a.last[m.Boot] = m
 	}
 	return m
@@ -173,7 +174,8 @@ func testCommands(t *testing.T, stoker string) {
 				t.Fatalf("message %d is %s (%v)", n, payload, err)
 			}
 		}
-		if gateway.stop(); gateway.hasSaid(secret) {
+		gateway.stop()
+		if gateway.hasSaid(secret) {
 			t.Error("the password is in the log")
 		}
 	}

@@ -87,7 +87,8 @@ func TestAChangeOfPeriodMissesNoCycle(t *testing.T) {
 	var starts []time.Duration
 	e.onStep = func(cycle.Inputs) {
 		loop.SetPeriod(periods[len(starts)])
-		if starts = append(starts, clock.time); len(starts) == len(periods) {
+		starts = append(starts, clock.time)
+		if len(starts) == len(periods) {
 			stop()
 		}
 	}
@@ -184,7 +185,8 @@ func TestSlowReaderLosesOnlyItsOwnOldest(t *testing.T) {
 	slow, prompt := loop.NewReader(4), loop.NewReader(4)
 	var r cycle.Record
 	for n := uint64(1); n <= 10; n++ {
-		if loop.cycle(); !prompt.Next(&r) || r.Cycle != n {
+		loop.cycle()
+		if !prompt.Next(&r) || r.Cycle != n {
 			t.Fatalf("cycle %d read as %d", n, r.Cycle)
 		}
 	}
@@ -212,7 +214,8 @@ func TestRacingReaderSeesWholeRecordsAndCountsTheRest(t *testing.T) {
 	var r cycle.Record
 	for read := uint64(0); read+reader.Lost() < total; {
 		if reader.Next(&r) {
-			if read++; r.Cycle != read+reader.Lost() || r.Values[columns-1] != float64(r.Cycle) {
+			read++
+			if r.Cycle != read+reader.Lost() || r.Values[columns-1] != float64(r.Cycle) {
 				t.Fatalf("read %d and lost %d, then got cycle %d holding %v", read, reader.Lost(), r.Cycle, r.Values[columns-1])
 			}
 		}

@@ -40,11 +40,13 @@ func TestPriorityIsGivenUpWhileGreedy(t *testing.T) {
 	p.acquire(&lateClock{})
 	for i, second := range []struct{ percent, priority int }{{50, 40}, {95, 0}, {50, 0}, {10, 40}} {
 		k.cpu += time.Duration(second.percent) * time.Second / 100
-		if p.review(time.Duration(i+1) * time.Second); k.priority != second.priority {
+		p.review(time.Duration(i+1) * time.Second)
+		if k.priority != second.priority {
 			t.Errorf("priority %d in second %d", k.priority, i)
 		}
 	}
-	if p.release(); k.priority != 0 {
+	p.release()
+	if k.priority != 0 {
 		t.Error("the priority outlives the loop")
 	}
 }

@@ -18,7 +18,8 @@ func TestWallTimeOnlyLabelsRecords(t *testing.T) {
 			if in.Late {
 				t.Error("the jump made a cycle late")
 			}
-			if time.Sleep(5 * time.Hour); e.record.Cycle == 4 {
+			time.Sleep(5 * time.Hour)
+			if e.record.Cycle == 4 {
 				stop()
 			}
 		}

@@ -27,7 +27,8 @@ func newOffice(dir string, allow ...string) *office {
 	o := &office{}
 	o.Dispatcher = Open(Settings{Allow: allow, Longest: time.Minute}, func(r cycle.Request) error {
 		record := cycle.Record{Answered: 1}
-		if record.Answers[0].Request = r; r.Value > 120 {
+		record.Answers[0].Request = r
+		if r.Value > 120 {
 			record.Answers[0].Refusal = "outside the site's limits"
 		} else {
 			o.obeyed = append(o.obeyed, r)

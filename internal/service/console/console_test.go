@@ -94,7 +94,8 @@ func TestHeldLogKeepsTheLastLines(t *testing.T) {
 	if got := held.Warning(); got != "late n=499" {
 		t.Errorf("warning %q", got)
 	}
-	if log.Info("recovered"); held.Warning() != "" {
+	log.Info("recovered")
+	if held.Warning() != "" {
 		t.Errorf("warning %q after the recovery", held.Warning())
 	}
 	var out strings.Builder

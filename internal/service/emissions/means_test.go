@@ -91,7 +91,8 @@ func TestHalfHourNeedsTwentyMinutes(t *testing.T) {
 		r.hold(co, 105, good)
 		r.hold(co, faulty, 15*time.Minute)
 		last := r.co().HalfHour.Last
-		if r.near("CO", last.Value, 100); last.Status != want || last.Over { // 105 - 10% of 50: at the limit
+		r.near("CO", last.Value, 100)
+		if last.Status != want || last.Over { // 105 - 10% of 50: at the limit
 			t.Errorf("with %v of readings: %+v", good, last)
 		}
 		r.near("NOx", r.Snapshot().Channels[1].HalfHour.Last.Value, 0) // 30 - 20% of 200
@@ -104,7 +105,8 @@ func TestDayMayLoseFiveHalfHours(t *testing.T) {
 		r.hold(co, faulty, lost)
 		r.hold(co, 65, 24*time.Hour-lost)
 	}
-	if r.run(step); r.co().DaysLost != 0 || r.Over() {
+	r.run(step)
+	if r.co().DaysLost != 0 || r.Over() {
 		t.Errorf("in the new year: %+v", r.co())
 	}
 	got := r.published()
@@ -131,7 +133,8 @@ func TestTimeWithoutWasteIsLeftOut(t *testing.T) {
 		t.Errorf("next day: %+v", s.UnderTemp)
 	}
 	p := r.published()["daily "+midnight]
-	if r.near("the day", p.Value, 40); p.Status != "valid" || p.Day["half_hours_no_waste"] != 45 { // (20+20+80)/3
+	r.near("the day", p.Value, 40)
+	if p.Status != "valid" || p.Day["half_hours_no_waste"] != 45 { // (20+20+80)/3
 		t.Errorf("%+v", p)
 	}
 }
@@ -172,7 +175,8 @@ func TestHeading(t *testing.T) {
 	changes := func(value float64, d time.Duration) (n int) {
 		for range d / step {
 			before := r.Heading()
-			if r.hold(co, value, step); r.Heading() != before {
+			r.hold(co, value, step)
+			if r.Heading() != before {
 				n++
 			}
 		}
@@ -183,7 +187,8 @@ func TestHeading(t *testing.T) {
 		t.Errorf("a harmless puff: %d changes", n)
 	}
 	// A lasting rise: (10×25 + 20×200)/30 - 5 = 137, while the mean so far is 66.
-	if changes(25, 10*time.Minute); changes(200, 3*time.Minute) != 1 || *r.co().HalfHour.Running.Value > 100 {
+	changes(25, 10*time.Minute)
+	if changes(200, 3*time.Minute) != 1 || *r.co().HalfHour.Running.Value > 100 {
 		t.Errorf("no early warning: %+v", r.co())
 	}
 	n := changes(200, 17*time.Minute)

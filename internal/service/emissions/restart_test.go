@@ -17,7 +17,8 @@ func TestClockGoingBackCountsNoHalfHourTwice(t *testing.T) {
 	r.near("the guidance meanwhile", r.co().HalfHour.Last.Value, 90)
 	r.hold(co, 25, 19*time.Hour+step)
 	p := r.published()["daily "+midnight]
-	if r.near("the day", p.Value, 20); p.Day["half_hours_valid"] != 48 {
+	r.near("the day", p.Value, 20)
+	if p.Day["half_hours_valid"] != 48 {
 		t.Errorf("%+v", p)
 	}
 }

@@ -76,7 +76,8 @@ func newRig(t *testing.T, plant, table, start string) *rig {
 	for column, value := range []float64{co: 25, nox: 140, o2: 11, h2o: 20, temp: 950, feed: 10} {
 		r.set(column, value)
 	}
-	if r.record.Time, err = time.Parse(time.RFC3339, start); err != nil {
+	r.record.Time, err = time.Parse(time.RFC3339, start)
+	if err != nil {
 		t.Fatal(err)
 	}
 	r.start()

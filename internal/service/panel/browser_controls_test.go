@@ -78,7 +78,8 @@ func (n *notingTrainer) Set(exercise string, on bool) error {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.asked = append(n.asked, fmt.Sprint(exercise, " ", on))
-	if n.inForce = slices.DeleteFunc(n.inForce, func(e string) bool { return e == exercise }); on {
+	n.inForce = slices.DeleteFunc(n.inForce, func(e string) bool { return e == exercise })
+	if on {
 		n.inForce = append(n.inForce, exercise)
 	}
 	return nil

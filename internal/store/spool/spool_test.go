@@ -52,7 +52,8 @@ func acknowledge(t *testing.T, s *Spool, batches []*Batch) (numbers []int) {
 	for _, b := range batches {
 		for m := range b.Messages() {
 			n, _ := strconv.Atoi(m.Topic)
-			if numbers = append(numbers, n); !bytes.Equal(m.Payload, bytes.Repeat([]byte{byte(n)}, 1000)) {
+			numbers = append(numbers, n)
+			if !bytes.Equal(m.Payload, bytes.Repeat([]byte{byte(n)}, 1000)) {
 				t.Fatalf("message %d is garbled", n)
 			}
 		}
