@@ -52,7 +52,7 @@ func (l *layout) assumeTestSignal() {
 		return // the file says what to shake
 	}
 	for i, a := range l.Actuators {
-		if !l.Movable(i) {
+		if !l.Movable(i) || a.Nominal == 0 {
 			continue
 		}
 		hold := 60.0

@@ -116,6 +116,16 @@ func (l *layout) readActuators(t *settings.Table) {
 			t.Mistake("", fmt.Sprintf("a %s needs %s with role = %q", l.Type, howMany(r.most, "actuator"), r.role))
 		}
 	}
+	l.checkSafeAir(t, PrimaryAir)
+	l.checkSafeAir(t, SecondaryAir)
+}
+
+// checkSafeAir lets the mode safe shut some dampers of a role, but not all.
+func (l *layout) checkSafeAir(t *settings.Table, role string) {
+	members := l.ActuatorsFor(role)
+	if t.OK() && len(members) > 0 && !slices.ContainsFunc(members, func(i int) bool { return l.Actuators[i].Safe > 0 }) {
+		t.Table(l.Actuators[members[0]].Name).Mistake("safe", "must be above 0 for at least one "+role+": "+withoutAir)
+	}
 }
 
 func howMany(most int, what string) string {
@@ -149,7 +159,7 @@ func (l *layout) readActuator(t *settings.Table, name string, r *actuatorRole) {
 	case !t.OK():
 	case r.role == Burner && a.Nominal != 0:
 		t.Mistake("nominal", "must be 0: at the design point the waste holds the temperature alone")
-	case r.role != Burner && a.Nominal == 0:
+	case r.least > 0 && a.Nominal == 0:
 		t.Mistake("nominal", "must be above 0; leave out an actuator that is not in use")
 	}
 

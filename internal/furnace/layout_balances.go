@@ -85,6 +85,8 @@ func (l *layout) shareOut(total float64, roles ...string) {
 		for _, i := range members {
 			if a := &l.Actuators[i]; l.converted[i] {
 				left -= a.Scale * a.Nominal
+			} else if a.Nominal == 0 { // on standby: half open, it would deliver its share
+				l.assumeScale(i, 2*r.share*l.airNeeded()/float64(len(members))/a.High)
 			} else {
 				open, nominal = append(open, i), nominal+a.Nominal
 			}

@@ -65,7 +65,12 @@ func Read(root *settings.Table, open func(name string) ([]byte, error)) *Furnace
 	f.Lumped = f
 	f.Sensors = readSensors(root.Table("sensors"), k.sensors)
 	for _, s := range k.actuators {
-		f.Actuators = append(f.Actuators, readActuator(root.Table("actuators").Table(s.name), s, s.role(), f.Period))
+		t := root.Table("actuators").Table(s.name)
+		a := readActuator(t, s, s.role(), f.Period)
+		if t.OK() && a.Safe == 0 && slices.Contains(freshAir, a.Role) {
+			t.Mistake("safe", "must be above 0: "+withoutAir)
+		}
+		f.Actuators = append(f.Actuators, a)
 	}
 	for _, s := range k.setpoints {
 		f.Setpoints = append(f.Setpoints, readSetpoint(root.Table("setpoints").Table(s.name), s, s.role()))
@@ -85,6 +90,8 @@ const (
 	huge        = 1e7 // bounds a quantity whose size depends on the plant
 	maxMonitors = 8   // keeps a record within its columns
 )
+
+const withoutAir = "a fire without air fills the furnace with gas"
 
 var signalName = regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
 
@@ -148,7 +155,7 @@ func readActuator(t *settings.Table, s signal, role string, period float64) Actu
 		t.Mistake("high", "must be above low")
 	case a.Nominal < a.Low || a.Nominal > a.High:
 		t.Mistake("nominal", "must lie between low and high")
-	case a.Nominal == 0 && a.Is(FollowsLoad|Fuel):
+	case a.Nominal == 0 && a.Is(FollowsLoad|Fuel) && a.Role != Recirculation:
 		t.Mistake("nominal", "must be above 0")
 	case (a.Role == Feed || a.Role == Burner) && a.Low != 0:
 		t.Mistake("low", "must be 0, so that the interlocks can stop it")
@@ -156,8 +163,6 @@ func readActuator(t *settings.Table, s signal, role string, period float64) Actu
 		t.Mistake("safe", "must be 0: in safe nothing watches the furnace temperature")
 	case a.Safe < a.Low || a.Safe > a.High:
 		t.Mistake("safe", "must lie between low and high")
-	case a.Safe == 0 && slices.Contains(freshAir, a.Role):
-		t.Mistake("safe", "must be above 0: a fire without air fills the furnace with gas")
 	}
 	return a
 }

@@ -47,7 +47,7 @@ func (s *Strategy) TakeOver(in *loops.Inputs) {
 			continue
 		}
 		for _, m := range a.Members {
-			s.offsets[m.Actuator] = in.Last[m.Actuator] - s.site.Actuators[m.Actuator].Nominal*s.inputs.Last[i]/a.Nominal
+			s.offsets[m.Actuator] = in.Last[m.Actuator] - proportion(&s.site.Actuators[m.Actuator], a)*s.inputs.Last[i]/proportion(a, a)
 		}
 	}
 	s.inner.TakeOver(&s.inputs)
@@ -89,22 +89,31 @@ func (s *Strategy) gather(in *loops.Inputs) {
 	}
 }
 
+// proportion is what a lumped actuator's members are kept in proportion to: their nominal
+// positions, or their highest if all are shut at the design point.
+func proportion(member, lumped *furnace.Actuator) float64 {
+	if lumped.Nominal == 0 {
+		return member.High
+	}
+	return member.Nominal
+}
+
 // share divides a command among the members in proportion to their nominal positions.
 // What one cannot take, being at a limit or stuck, the others make up for.
 func (s *Strategy) share(a *furnace.Actuator, command float64, in *loops.Inputs, commands []float64) {
 	for _, m := range a.Members {
 		i := m.Actuator
 		s.offsets[i] *= 1 - s.site.Period/handOverTime
-		commands[i] = min(max(s.site.Actuators[i].Nominal*command/a.Nominal+s.offsets[i], in.Low[i]), in.High[i])
+		commands[i] = min(max(proportion(&s.site.Actuators[i], a)*command/proportion(a, a)+s.offsets[i], in.Low[i]), in.High[i])
 	}
 	for range a.Members {
 		left, free := command-sum(a.Members, commands), 0.0
-		if !(math.Abs(left) > 1e-9*a.Nominal) {
+		if !(math.Abs(left) > 1e-9*proportion(a, a)) {
 			return
 		}
 		for _, m := range a.Members {
 			if i := m.Actuator; left > 0 && commands[i] < in.High[i] || left < 0 && commands[i] > in.Low[i] {
-				free += m.Weight * s.site.Actuators[i].Nominal
+				free += m.Weight * proportion(&s.site.Actuators[i], a)
 			}
 		}
 		if free == 0 {
@@ -112,7 +121,7 @@ func (s *Strategy) share(a *furnace.Actuator, command float64, in *loops.Inputs,
 		}
 		for _, m := range a.Members {
 			i := m.Actuator
-			commands[i] = min(max(commands[i]+s.site.Actuators[i].Nominal*left/free, in.Low[i]), in.High[i])
+			commands[i] = min(max(commands[i]+proportion(&s.site.Actuators[i], a)*left/free, in.Low[i]), in.High[i])
 		}
 	}
 }
