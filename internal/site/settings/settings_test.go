@@ -68,7 +68,7 @@ func TestMistakes(t *testing.T) {
 		{"\n[a]", func(r table) { r.Table("a").Int("x", 0, 1) }, "f:2: a.x: missing (allowed: 0 to 1)"},
 		{"", func(r table) { r.Table("a").Table("b").String("x"); r.Table("a").String("y") }, "f: a: missing table; it needs at least b.x"},
 		{"[fann]\nx = 1", func(r table) { r.Table("fan").Int("x", 0, 1) }, `f:1: fann: unknown key; did you mean "fan"? (allowed: fan)`},
-		{"a = 1", func(r table) { r.Table("a").String("x") }, "f:1: a: 1 is not a table (allowed: [a] with keys under it)"},
+		{"a = 1", func(r table) { r.Table("a").String("x") }, "f:1: a: 1 is not a table; it needs x (allowed: [a] with keys under it)"},
 		{"[[a]]\nx = 1\n[[a]]\nx = 2", each, "f:4: a[2].x: 2 is too high (allowed: 0 to 1)"},
 		{"a = [\n{x = 1},\n{},\n]", each, "f:3: a[2].x: missing (allowed: 0 to 1)"},
 		{"a.x = 1\na.y = 1", each, "f:2: a.y: unknown key (allowed: x)"},

@@ -20,6 +20,7 @@ type Table struct {
 	read     map[string]bool
 	children map[string][]*Table
 	absent   bool // the file has no such table
+	misfit   bool // the file has a value in its place
 	faulty   bool // there is a mistake in or under it
 	skipped  bool
 }
@@ -48,7 +49,7 @@ func (t *Table) Table(key string) *Table {
 	child := t.adopt(key, join(t.path, key), values)
 	child.absent = !isTable
 	if raw != nil && !isTable {
-		child.faulty = true
+		child.faulty, child.misfit = true, true
 		t.reject(key, show(raw)+" is not a table", "["+child.path+"] with keys under it")
 	}
 	return child
@@ -119,12 +120,30 @@ func (t *Table) reject(key, problem, allowed string) { t.note(t.describe(key, pr
 
 // require notes that key is missing, or else the outermost table that is.
 func (t *Table) require(key, allowed string) {
+	if t.misfit {
+		t.explainMisfit(key)
+		return
+	}
 	m := t.describe(key, "missing", allowed)
 	for outer := t; outer.absent; outer = outer.parent {
 		m = outer.describe("", "missing table; it needs at least "+strings.TrimPrefix(join(t.path, key), outer.path+"."), "")
 	}
 	m.missing = true
 	t.note(m)
+}
+
+// explainMisfit adds a required key to the one mistake of a value that should be a table.
+func (t *Table) explainMisfit(key string) {
+	for i := range t.file.mistakes {
+		m := &t.file.mistakes[i]
+		switch {
+		case m.Key != t.path:
+		case strings.Contains(m.Problem, "; it needs "):
+			m.Problem += ", " + key
+		default:
+			m.Problem += "; it needs " + key
+		}
+	}
 }
 
 func (t *Table) note(m Mistake) {
