@@ -59,6 +59,10 @@ func Read(root *settings.Table, open func(name string) ([]byte, error)) *Furnace
 	k := kinds[slices.Index(Types(), name)]
 	f := &Furnace{Type: name, Version: root.IntOr("version", 1, 0, 1<<20)}
 	f.Period = root.DurationOr("period", time.Second, 100*time.Millisecond, 2*time.Second).Seconds()
+	if f.Version < 2 && slices.Contains(root.Keys(), "design") {
+		root.Mistake("version", "must be 2 in a file with a [design] table")
+		f.Version = 2
+	}
 	if f.Version > 1 {
 		return k.readLayout(root, f, open)
 	}
