@@ -136,7 +136,7 @@ func howMany(most int, what string) string {
 }
 
 func (l *layout) readActuator(t *settings.Table, name string, r *actuatorRole) {
-	onOff := r.role == Burner && t.BoolOr("on_off", t.Has("min_on") || t.Has("min_off"))
+	onOff := r.role == Burner && t.BoolOr("on_off", t.Has("min_on") || t.Has("min_off") || strings.EqualFold(t.StringOr("unit", ""), "on/off"))
 	if onOff {
 		t.Assume("nominal", 0)
 		t.Assume("low", 0)

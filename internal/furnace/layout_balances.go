@@ -129,7 +129,7 @@ func (l *layout) shareLength(role string) {
 }
 
 // usualYield is the steam that a boiler raises from a MW of waste, in t/h.
-const usualYield = 0.85 * 3.6 / 2.6
+const usualYield = 0.85 * 3.6 / usualRise
 
 // checkBalances says where the page's figures do not fit together. A weighbridge, a
 // laboratory and a flow meter are each a few percent off, so only a gross misfit counts.

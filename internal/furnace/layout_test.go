@@ -111,3 +111,25 @@ func TestMistakesNameTheirLineAndTheirLimit(t *testing.T) {
 		}
 	}
 }
+
+func loadFile(t *testing.T, name string) *furnace.Furnace {
+	t.Helper()
+	s, err := site.Load("testdata/" + name + ".toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s.Control.Furnace
+}
+
+func TestUnitsMayBeSpeltInOtherWays(t *testing.T) {
+	f := loadFile(t, "other_spellings")
+	if steam := f.Lumped.Setpoints[0].Value; math.Abs(steam-72) > 1e-9 {
+		t.Errorf("52 MW are %g t/h of steam", steam)
+	}
+	if pl, sl := f.Actuators[f.Actuator("pl")], f.Actuators[f.Actuator("sl")]; pl.Scale != 1 || sl.Scale != 1 {
+		t.Errorf("metered airs are scaled by %g and %g", pl.Scale, sl.Scale)
+	}
+	if !f.Actuators[f.Actuator("burner")].OnOff {
+		t.Error("a burner whose unit is on/off modulates")
+	}
+}

@@ -57,7 +57,7 @@ const (
 )
 
 var (
-	steamSensor       = sensorRole{role: Steam, least: 1, most: 1, units: massFlowUnits, lag: 5, noise: 0.002, jump: 0.1, relative: true}
+	steamSensor       = sensorRole{role: Steam, least: 1, most: 1, units: steamUnits, lag: 5, noise: 0.002, jump: 0.1, relative: true}
 	furnaceTempSensor = sensorRole{role: FurnaceTemp, least: 1, most: 1, units: temperatureUnits, lag: 38, noise: 1.2, jump: 40}
 	bedTempSensor     = sensorRole{role: BedTemp, least: 1, most: 1, units: temperatureUnits, lag: 30, noise: 0.5, jump: 20}
 	coSensor          = sensorRole{role: CO, most: 1, units: coUnits, lag: 20, delay: 90, noise: 1}

@@ -1,6 +1,8 @@
 package furnace
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 )
 
@@ -10,7 +12,10 @@ type unit struct {
 	Conversion
 }
 
-const pound = 0.45359237 // kg
+const (
+	pound     = 0.45359237 // kg
+	usualRise = 2.6        // MJ/kg from feedwater to steam
+)
 
 // The units that stoker can convert, the standard one first.
 var (
@@ -18,6 +23,8 @@ var (
 		{"t/h", unconverted}, {"Mg/h", unconverted}, {"kg/h", Conversion{Scale: 1e-3}}, {"kg/s", Conversion{Scale: 3.6}},
 		{"t/d", Conversion{Scale: 1.0 / 24}}, {"lb/h", Conversion{Scale: pound / 1000}}, {"klb/h", Conversion{Scale: pound}},
 	}
+	// Steam that is metered by its heat counts as that of a usual boiler.
+	steamUnits   = slices.Concat(massFlowUnits, []unit{{"MW", Conversion{Scale: 3.6 / usualRise}}, {"GJ/h", Conversion{Scale: 1 / usualRise}}})
 	gasFlowUnits = []unit{
 		{"Nm³/h", unconverted}, {"kNm³/h", Conversion{Scale: 1000}}, {"Nm³/min", Conversion{Scale: 60}}, {"Nm³/s", Conversion{Scale: hour}},
 		{"Sm³/h", Conversion{Scale: 0.948}}, {"scfm", Conversion{Scale: 1.608}},
@@ -40,12 +47,18 @@ var (
 const airDensity = 1.293 // kg/Nm³
 
 // spellings levels the ways in which people type one unit.
-var spellings = strings.NewReplacer("³", "3", "^", "", "₂", "2", "°", "", "º", "", "deg", "", " ", "", ".", "", "/hr", "/h")
+var spellings = strings.NewReplacer("³", "3", "^", "", "₂", "2", "°", "", "º", "", "deg", "", " ", "", ".", "", "-", "", "/hr", "/h", "℃", "c", "℉", "f")
+
+// synonyms are other names of a unit, both as spellings leaves them.
+var synonyms = map[string]string{
+	"tph": "t/h", "tonnes/h": "t/h", "tpd": "t/d", "lbs/h": "lb/h", "pph": "lb/h", "kpph": "klb/h", "mwth": "mw",
+	"m3n/h": "nm3/h", "m3(n)/h": "nm3/h", "m3/hin": "nm3/h", "mg/m3n": "mg/nm3", "%o2": "%", "%v/v": "%", "ppmv": "ppm",
+}
 
 func findUnit(units []unit, written string) (c Conversion, known bool) {
 	plain := func(name string) string { return spellings.Replace(strings.ToLower(name)) }
 	for _, u := range units {
-		if plain(u.name) == plain(written) {
+		if plain(u.name) == cmp.Or(synonyms[plain(written)], plain(written)) {
 			return u.Conversion, true
 		}
 	}
