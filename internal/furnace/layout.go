@@ -294,29 +294,6 @@ func (l *layout) readSetpoints(t *settings.Table) {
 	}
 }
 
-func (l *layout) readDesign(t *settings.Table) {
-	d := &l.Design
-	d.Throughput, d.LHV = t.Float("throughput", leastThroughput, mostThroughput), t.Float("lhv", l.kind.leastLHV, l.kind.mostLHV)
-	temp := func(role string, low, high float64) float64 {
-		if i := l.SetpointFor(role); i >= 0 {
-			t.Assume(role, l.Setpoints[i].Standard(l.Setpoints[i].Value))
-		}
-		return t.Float(role, low, high)
-	}
-	if !l.root.Table("sensors").OK() || !l.root.Table("setpoints").OK() {
-		t.Skip()
-		return
-	}
-	d.FurnaceTemp = temp(FurnaceTemp, 800, 1300)
-	if l.SensorFor(BedTemp) >= 0 {
-		d.BedTemp = temp(BedTemp, 500, 1000)
-	}
-	if l.Type == "sludge" {
-		t.Assume(NOx, 173)
-		d.NOx = t.Float(NOx, 5, 2000)
-	}
-}
-
 // readWaste assumes a usual waste, as wet as the heating value says.
 func (l *layout) readWaste() {
 	t := l.root.Table("waste")

@@ -133,3 +133,10 @@ func TestUnitsMayBeSpeltInOtherWays(t *testing.T) {
 		t.Error("a burner whose unit is on/off modulates")
 	}
 }
+
+func TestTheDesignPointMayBeInOwnUnits(t *testing.T) {
+	d := loadFile(t, "design_in_own_units").Design
+	if math.Abs(d.Throughput-21) > 1e-9 || math.Abs(d.LHV-11) > 0.01 || math.Abs(d.FurnaceTemp-1010) > 1e-9 {
+		t.Errorf("got %+v", d)
+	}
+}

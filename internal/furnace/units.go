@@ -33,6 +33,9 @@ var (
 	powerUnits = []unit{
 		{"MW", unconverted}, {"kW", Conversion{Scale: 1e-3}}, {"GJ/h", Conversion{Scale: 1 / 3.6}}, {"MMBtu/h", Conversion{Scale: 0.29307}},
 	}
+	heatingValueUnits = []unit{
+		{"MJ/kg", unconverted}, {"GJ/t", unconverted}, {"kJ/kg", Conversion{Scale: 1e-3}}, {"kcal/kg", Conversion{Scale: 4.1868e-3}}, {"Btu/lb", Conversion{Scale: 2.326e-3}},
+	}
 	temperatureUnits = []unit{{"°C", unconverted}, {"°F", Conversion{5.0 / 9, -32 * 5.0 / 9}}, {"K", Conversion{1, -kelvin}}}
 	pressureUnits    = []unit{
 		{"Pa", unconverted}, {"daPa", Conversion{Scale: 10}}, {"hPa", Conversion{Scale: 100}}, {"mbar", Conversion{Scale: 100}}, {"kPa", Conversion{Scale: 1000}},

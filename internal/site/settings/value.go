@@ -37,6 +37,12 @@ func (t *Table) String(key string) string { return text.get(t, key) }
 // StringOr is like String, with a default.
 func (t *Table) StringOr(key, def string) string { return text.getOr(t, key, def) }
 
+// IsText reports whether the file gives key as text. That alone does not read it.
+func (t *Table) IsText(key string) bool {
+	_, isText := t.values[key].(string)
+	return isText
+}
+
 // Strings returns a required list of texts.
 func (t *Table) Strings(key string) []string { return listOf(text).get(t, key) }
 
