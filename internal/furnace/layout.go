@@ -21,6 +21,8 @@ type layout struct {
 	lengths []float64
 	// converted is set for the actuators whose unit, or scale, says what they deliver.
 	converted []bool
+	// fullLoadAssumed is set if the steam's setpoint is taken for full load.
+	fullLoadAssumed bool
 }
 
 // modelReader reads the [model] table of a lumped furnace, and fills in its plumbing.
@@ -270,6 +272,7 @@ func (l *layout) readSetpoints(t *settings.Table) {
 			perMinute := map[string]float64{Steam: 0.0125 * value * s.Scale, O2: 0.5, FurnaceTemp: 5, BedTemp: 2}[role]
 			entry.Assume("ramp_per_minute", max(perMinute/s.Scale, 1e-6))
 			if role == Steam {
+				l.fullLoadAssumed = !entry.Has("full_load")
 				entry.Assume("full_load", max(value, 1e-3))
 			}
 		}

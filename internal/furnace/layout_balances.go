@@ -147,7 +147,12 @@ func (l *layout) checkBalances() {
 		design.Mistake("lhv", fmt.Sprintf("is %.3g MJ/kg as fed, but the [waste] analysis gives %.3g", d.LHV, lhv))
 	}
 	if i := l.SetpointFor(Steam); i >= 0 && !l.root.Table("model").Table("boiler").Has("enthalpy_rise") {
-		if sp, expected := &l.Setpoints[i], usualYield*l.heat(); off(l.design(Steam), expected, 0.72, 1.3) {
+		sp, expected := &l.Setpoints[i], usualYield*l.heat()
+		switch {
+		case l.fullLoadAssumed && sp.Value < 0.8*sp.Max && l.design(Steam) < 0.8*expected && !off(sp.Standard(sp.Max), expected, 0.9, 1.5):
+			design.Mistake("throughput", fmt.Sprintf("%s would raise about %.3g %s of steam, but its setpoint is %g: add full_load to that setpoint, the steam that the nominal positions bring",
+				waste, sp.Own(expected), sp.Unit, sp.Value))
+		case off(l.design(Steam), expected, 0.72, 1.3):
 			design.Mistake("throughput", fmt.Sprintf("%s would raise about %.3g %s of steam, but the setpoint at full load is %g: check the three figures and the steam's unit",
 				waste, sp.Own(expected), sp.Unit, sp.Nominal))
 		}
