@@ -38,6 +38,9 @@ func (k *kind) readLayout(root *settings.Table, f *Furnace, open func(string) ([
 	l.readSensors(root.Table("sensors"))
 	l.readSetpoints(root.Table("setpoints"))
 	l.readDesign(root.Table("design"))
+	if l.Type == "grate" {
+		l.adviseOnVersion1()
+	}
 	for _, step := range []func(){l.readWaste, l.scaleActuators, l.checkBalances} {
 		if !l.pageOK() {
 			return nil

@@ -55,6 +55,17 @@ func (t *Table) Table(key string) *Table {
 	return child
 }
 
+// Given returns the table at a path of keys, or nil if the file has none there.
+func (t *Table) Given(path ...string) *Table {
+	for _, key := range path {
+		if _, isTable := t.values[key].(map[string]any); !isTable {
+			return nil
+		}
+		t = t.Table(key)
+	}
+	return t
+}
+
 // Tables returns the one table under key, or each of an array of tables, or
 // none if the file lacks the key.
 func (t *Table) Tables(key string) []*Table {
