@@ -100,7 +100,7 @@ func (s *SoftSensors) freshAir(positions []float64) (flow, temp float64) {
 		s.air.advance(flow - s.flow)
 	}
 	s.flow = flow
-	return flow - s.air.unseen(), temp / flow
+	return max(flow-s.air.unseen()+s.furnace.Plumbing.FalseAir, 0), temp / flow
 }
 
 // dried converts O2 in wet gas to dry gas, for the mean waste.

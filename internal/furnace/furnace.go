@@ -61,6 +61,7 @@ type Plumbing struct {
 	Air       []AirInlet
 	WetO2     bool    // the analyser reads wet gas
 	BurnerAir float64 // Nm³/h of that air that a MW of the burner needs; 0 if it brings its own
+	FalseAir  float64 // Nm³/h that leak in before the O2 probe
 	SteamRise float64 // enthalpy from feedwater to steam, MJ/kg; 0 without a boiler
 }
 
