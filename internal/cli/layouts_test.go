@@ -36,3 +36,10 @@ func TestActuatorsOnStandbyStayShut(t *testing.T) {
 		}
 	}
 }
+
+func TestMPCNamesItsLimitAsThePlantDoes(t *testing.T) {
+	path := testenv.SiteFile(t, "smallest_grate", "[mpc.limit]\no2 = { low = 8.5, excess = 0.3 }")
+	if limited := simulateLayout(t, path, "--strategy", "mpc").Limited; limited["QO2 low"] == 0 {
+		t.Errorf("seconds at a limit: %v", limited)
+	}
+}

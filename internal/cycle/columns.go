@@ -108,6 +108,21 @@ func (c *Controller) addObserver() {
 	}
 }
 
+// ownLimits gives each limit that a strategy may name in the plant's own words.
+func ownLimits(f *furnace.Furnace) map[string]string {
+	limits := map[string]string{}
+	add := func(name string) {
+		limits[name+" low"], limits[name+" high"] = f.OwnName(name)+" low", f.OwnName(name)+" high"
+	}
+	for _, a := range f.Lumped.Actuators {
+		add(a.Name)
+	}
+	for _, o := range f.Model.Outputs() {
+		add(o.Name)
+	}
+	return limits
+}
+
 // takeStock asks the strategies what they have to report.
 func (c *Controller) takeStock(mode loops.Mode) {
 	c.record.Limit = ""
@@ -115,7 +130,7 @@ func (c *Controller) takeStock(mode loops.Mode) {
 		status := c.informant.Status()
 		c.counts.failedSolves = float64(status.FailedSolves)
 		if mode == loops.Auto && c.record.Strategy == c.informantName {
-			c.record.Limit = status.Limit
+			c.record.Limit = c.ownLimits[status.Limit]
 		}
 	}
 	if c.integers != nil {

@@ -47,6 +47,7 @@ type Controller struct {
 	integers       *fixed.Unit     // nil in floating point
 	informant      loops.Informant // nil unless a strategy is one
 	informantName  string
+	ownLimits      map[string]string
 	separable      separable // likewise
 	counts         counts
 	supervisor     *loops.Supervisor
@@ -71,7 +72,7 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 	}
 	c := &Controller{
 		furnace: f, channels: ch, ekf: observer.New(f.Lumped), soft: observer.NewSoftSensors(f.Lumped),
-		strategyNames: cfg.Tuning.Strategies(), commands: make([]hal.Command, len(outputs)),
+		strategyNames: cfg.Tuning.Strategies(), commands: make([]hal.Command, len(outputs)), ownLimits: ownLimits(f),
 	}
 	wired := c.prepareInputs()
 	if f.Version > 1 {

@@ -120,7 +120,7 @@ func (f *Furnace) Output(name string) int {
 }
 
 // OwnOutput gives an output of the model the name and the unit of the site's sensor that shows it, if one
-// does. Any other temperature takes the unit of the furnace's.
+// does. Any other temperature takes the unit of the furnace's, and a flow that of the feed or the air, if they are metered.
 func (f *Furnace) OwnOutput(o Output) (Output, Conversion) {
 	if i := f.Lumped.Sensor(o.Name); i >= 0 && f.Version > 1 {
 		if s := &f.Lumped.Sensors[i]; s.Role == s.Name {
@@ -131,7 +131,29 @@ func (f *Furnace) OwnOutput(o Output) (Output, Conversion) {
 	if temp := &f.Sensors[f.SensorFor(FurnaceTemp)]; o.Unit == "°C" {
 		return Output{o.Name, temp.Unit}, temp.Conversion
 	}
+	feed, air := &f.Actuators[f.ActuatorFor(Feed)], &f.Actuators[f.ActuatorFor(PrimaryAir)]
+	if _, metered := findUnit(massFlowUnits, feed.Unit); metered && o.Name == "burn_rate" {
+		return Output{o.Name, feed.Unit}, Conversion{Scale: feed.Scale}
+	}
+	if c, metered := findUnit(volumeFlowUnits, air.Unit); metered && o.Unit == "Nm³/h" {
+		return Output{o.Name, air.Unit}, c
+	}
 	return o, unconverted
+}
+
+// OwnName is what the plant calls an actuator of the lumped furnace, or an output of its model.
+func (f *Furnace) OwnName(lumped string) string {
+	i := f.Lumped.Actuator(lumped)
+	if i < 0 || len(f.Lumped.Actuators[i].Members) == 0 {
+		own, _ := f.OwnOutput(Output{Name: lumped})
+		return own.Name
+	}
+	members := f.Lumped.Actuators[i].Members
+	first, last := f.Actuators[members[0].Actuator].Name, f.Actuators[members[len(members)-1].Actuator].Name
+	if first == last {
+		return first
+	}
+	return first + " to " + last
 }
 
 // Movable reports whether an actuator is the loops' to move, and not the protection's, the operator's or tied to another.

@@ -140,3 +140,13 @@ func TestTheDesignPointMayBeInOwnUnits(t *testing.T) {
 		t.Errorf("got %+v", d)
 	}
 }
+
+func TestSoftSensorsTakeThePlantsUnits(t *testing.T) {
+	f := loadFile(t, "imperial")
+	for standard, want := range map[furnace.Output]string{{Name: "burn_rate", Unit: "t/h"}: "220.5 klb/h", {Name: "flue_gas_flow", Unit: "Nm³/h"}: "62.2 scfm"} {
+		own, c := f.OwnOutput(standard)
+		if got := fmt.Sprintf("%.1f %s", c.Own(100), own.Unit); got != want {
+			t.Errorf("100 %s are %s, not %s", standard.Unit, got, want)
+		}
+	}
+}

@@ -24,12 +24,14 @@ var (
 		{"t/d", Conversion{Scale: 1.0 / 24}}, {"lb/h", Conversion{Scale: pound / 1000}}, {"klb/h", Conversion{Scale: pound}},
 	}
 	// Steam that is metered by its heat counts as that of a usual boiler.
-	steamUnits   = slices.Concat(massFlowUnits, []unit{{"MW", Conversion{Scale: 3.6 / usualRise}}, {"GJ/h", Conversion{Scale: 1 / usualRise}}})
-	gasFlowUnits = []unit{
+	steamUnits      = slices.Concat(massFlowUnits, []unit{{"MW", Conversion{Scale: 3.6 / usualRise}}, {"GJ/h", Conversion{Scale: 1 / usualRise}}})
+	volumeFlowUnits = []unit{
 		{"Nm³/h", unconverted}, {"kNm³/h", Conversion{Scale: 1000}}, {"Nm³/min", Conversion{Scale: 60}}, {"Nm³/s", Conversion{Scale: hour}},
 		{"Sm³/h", Conversion{Scale: 0.948}}, {"scfm", Conversion{Scale: 1.608}},
-		{"kg/h", Conversion{Scale: 1 / airDensity}}, {"kg/s", Conversion{Scale: hour / airDensity}}, {"t/h", Conversion{Scale: 1000 / airDensity}},
 	}
+	gasFlowUnits = slices.Concat(volumeFlowUnits, []unit{
+		{"kg/h", Conversion{Scale: 1 / airDensity}}, {"kg/s", Conversion{Scale: hour / airDensity}}, {"t/h", Conversion{Scale: 1000 / airDensity}},
+	})
 	powerUnits = []unit{
 		{"MW", unconverted}, {"kW", Conversion{Scale: 1e-3}}, {"GJ/h", Conversion{Scale: 1 / 3.6}}, {"MMBtu/h", Conversion{Scale: 0.29307}},
 	}
