@@ -1,6 +1,7 @@
 package boards
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -20,6 +21,8 @@ type Channels struct {
 	OptionalSensors []string
 	Actuators       []string
 	Setpoints       []string // each may come from the plant, on the input NAME_setpoint
+	// SetpointRoles gives a setpoint a second name, under which it may be wired too.
+	SetpointRoles map[string]string
 }
 
 // Wiring says which device carries each channel.
@@ -123,7 +126,11 @@ func (r *reader) readInputs(t *settings.Table, ch Channels) {
 		r.readChannel(t, wire{channel: restraint, role: contact}, 0, 1)
 	}
 	for _, setpoint := range ch.Setpoints {
-		r.readChannel(t, wire{channel: setpoint + "_setpoint"}, 0, 1)
+		w, key := wire{channel: setpoint + "_setpoint"}, setpoint+"_setpoint"
+		if byRole := cmp.Or(ch.SetpointRoles[setpoint], setpoint) + "_setpoint"; !t.Has(key) && t.Has(byRole) {
+			key = byRole
+		}
+		r.readWires(t, key, w, 0, 1)
 	}
 }
 
@@ -139,12 +146,17 @@ func (r *reader) readOutputs(t, actuators *settings.Table, ch Channels) {
 
 // readChannel reads from least to most wires for one channel.
 func (r *reader) readChannel(parent *settings.Table, blank wire, least, most int) {
-	tables := parent.Tables(blank.channel)
+	r.readWires(parent, blank.channel, blank, least, most)
+}
+
+// readWires is readChannel for a key that need not be the channel's name.
+func (r *reader) readWires(parent *settings.Table, key string, blank wire, least, most int) {
+	tables := parent.Tables(key)
 	switch {
 	case len(tables) < least:
-		parent.Mistake(blank.channel, `not wired, and control needs it; give it { device = "NAME", ... }`)
+		parent.Mistake(key, `not wired, and control needs it; give it { device = "NAME", ... }`)
 	case len(tables) > most:
-		parent.Mistake(blank.channel, fmt.Sprintf("wired %d times (allowed: at most %d)", len(tables), most))
+		parent.Mistake(key, fmt.Sprintf("wired %d times (allowed: at most %d)", len(tables), most))
 	}
 	for _, t := range tables {
 		w := blank

@@ -165,7 +165,7 @@ func (r Reader) readServices(root *settings.Table, f *furnace.Furnace) {
 }
 
 func channels(f *furnace.Furnace) boards.Channels {
-	var ch boards.Channels
+	ch := boards.Channels{SetpointRoles: map[string]string{}}
 	for _, s := range f.Sensors {
 		if s.Optional {
 			ch.OptionalSensors = append(ch.OptionalSensors, s.Name)
@@ -178,6 +178,7 @@ func channels(f *furnace.Furnace) boards.Channels {
 	}
 	for _, sp := range f.Setpoints {
 		ch.Setpoints = append(ch.Setpoints, sp.Name)
+		ch.SetpointRoles[sp.Name] = sp.Role
 	}
 	return ch
 }
