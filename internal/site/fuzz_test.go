@@ -2,6 +2,7 @@ package site_test
 
 import (
 	"math"
+	"os"
 	"regexp"
 	"slices"
 	"testing"
@@ -22,18 +23,35 @@ func template(t testing.TB, plant, board string) []byte {
 	return []byte(text)
 }
 
-func TestTemplatesReachAuto(t *testing.T) {
+// soundFiles are a version 1 file for each plant, and then a version 2 file for each.
+func soundFiles(t testing.TB) (files [][]byte) {
 	for _, plant := range boards.Plants() {
-		if mode := control(t, template(t, plant, boards.Sim)); mode != loops.Auto {
-			t.Errorf("%s ends in %v, so fuzzing it would not try its strategy", plant, mode)
+		files = append(files, template(t, plant, boards.Sim))
+	}
+	for _, plant := range boards.Plants() {
+		page, err := os.ReadFile("testdata/v2/" + plant + ".toml")
+		if err != nil {
+			t.Fatal(err)
+		}
+		files = append(files, page)
+	}
+	return files
+}
+
+func TestTemplatesReachAuto(t *testing.T) {
+	for i, text := range soundFiles(t) {
+		if mode := control(t, text); mode != loops.Auto {
+			t.Errorf("file %d ends in %v, so fuzzing it would not try its strategy", i, mode)
 		}
 	}
 }
 
 // FuzzSite takes any text as far as it is accepted.
 func FuzzSite(f *testing.F) {
+	for _, text := range soundFiles(f) {
+		f.Add(text)
+	}
 	for _, plant := range boards.Plants() {
-		f.Add(template(f, plant, boards.Sim))
 		f.Add(template(f, plant, boards.Bench))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) { control(t, text) })
@@ -46,9 +64,10 @@ var number = regexp.MustCompile(`= (-?\d[\d.]*)`)
 func FuzzSiteNumber(f *testing.F) {
 	f.Add(uint8(0), uint16(3), "0")
 	f.Add(uint8(0), uint16(20), "1e-300")
-	f.Fuzz(func(t *testing.T, plant uint8, which uint16, value string) {
-		plants := boards.Plants()
-		text := template(t, plants[int(plant)%len(plants)], boards.Sim)
+	f.Add(uint8(3), uint16(9), "1e7")
+	files := soundFiles(f)
+	f.Fuzz(func(t *testing.T, file uint8, which uint16, value string) {
+		text := files[int(file)%len(files)]
 		numbers := number.FindAllSubmatchIndex(text, -1)
 		at := numbers[int(which)%len(numbers)]
 		control(t, slices.Concat(text[:at[2]], []byte(value), text[at[3]:]))
@@ -67,6 +86,14 @@ func control(t *testing.T, text []byte) (mode loops.Mode) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	cycles := 400 // long enough to reach auto
+	if f.Version > 1 {
+		plant, err = sim.ForSite(s.Line, f, sim.Options{Seed: 1, Noise: true})
+		if err != nil {
+			return loops.Shadow
+		}
+		cycles += 600 // which learns its instruments first
+	}
 	backend := sim.NewBackend(plant)
 	s.Control.StartAuto = true
 	c, err := cycle.New(s.Control, backend.Inputs(), backend.Outputs())
@@ -74,7 +101,7 @@ func control(t *testing.T, text []byte) (mode loops.Mode) {
 		return loops.Shadow
 	}
 	in := cycle.Inputs{Readings: make([]hal.Reading, len(backend.Inputs())), Acknowledged: true}
-	for n := range 400 { // long enough to reach auto
+	for n := range cycles {
 		backend.Read(in.Readings)
 		mode = c.Step(in).Mode
 		for i, command := range c.Commands() {

@@ -10,7 +10,7 @@ import (
 // These files are as a release wrote them. Never edit one: every later release must run it.
 func TestReleasedSiteFilesStillRun(t *testing.T) {
 	paths, _ := filepath.Glob("testdata/v*/*.toml")
-	if len(paths) < 3 {
+	if len(paths) < 7 {
 		t.Fatalf("found only %v", paths)
 	}
 	for _, path := range paths {
