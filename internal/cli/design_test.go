@@ -7,36 +7,37 @@ import (
 	"testing"
 
 	"stoker/boards"
+	"stoker/internal/testenv"
 )
 
-func designEdited(t *testing.T, plant string, flags []string, oldNew ...string) (code int, stdout, stderr string) {
+func designEdited(t *testing.T, plant string, flags []string, changes ...string) (code int, stdout, stderr string) {
 	t.Helper()
 	text, err := boards.Template(plant, "sim", "")
 	if err != nil {
 		t.Fatal(err)
 	}
 	var out, errs bytes.Buffer
-	path := simFile(t, "site.toml", strings.NewReplacer(oldNew...).Replace(text))
+	path := simFile(t, "site.toml", testenv.Override(t, text, changes...))
 	code = Main(append([]string{"design", path}, flags...), &out, &errs)
 	return code, out.String(), errs.String()
 }
 
 func TestDesignMeetsThePrescribedDecay(t *testing.T) {
-	slowest := func(oldNew ...string) float64 {
-		code, stdout, stderr := designEdited(t, "grate", []string{"--json"}, oldNew...)
+	slowest := func(changes ...string) float64 {
+		code, stdout, stderr := designEdited(t, "grate", []string{"--json"}, changes...)
 		var d design
 		if err := json.Unmarshal([]byte(stdout), &d); code != exitGood || err != nil || len(d.Margins) != 4 {
 			t.Fatalf("exit %d, %v: %s%s", code, err, stdout, stderr)
 		}
 		return d.Poles[0].TimeConstant
 	}
-	if usual, hurried := slowest(), slowest("decay = 7200", "decay = 1400"); usual < 1400 || hurried > 1400 {
+	if usual, hurried := slowest(), slowest("lqr.decay = 1400"); usual < 1400 || hurried > 1400 {
 		t.Errorf("slowest pole: %.0f s as it comes, %.0f s when 1400 s is prescribed", usual, hurried)
 	}
 }
 
 func TestDesignNamesWhatCannotWork(t *testing.T) {
-	code, _, stderr := designEdited(t, "grate", nil, "decay = 7200", "decay = 10")
+	code, _, stderr := designEdited(t, "grate", nil, "lqr.decay = 10")
 	if code != exitBadInput || !strings.Contains(stderr, "design of lqr") || strings.Contains(stderr, "x[") {
 		t.Errorf("exit %d: %s", code, stderr)
 	}

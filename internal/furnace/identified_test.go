@@ -10,6 +10,7 @@ import (
 	"stoker/boards"
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
+	"stoker/internal/testenv"
 	"stoker/linmodel/ident"
 )
 
@@ -28,7 +29,7 @@ var (
 
 func identified(t *testing.T, models ...ident.Model) (*furnace.Furnace, error) {
 	text, _ := boards.Template("grate", "sim", "")
-	file, err := settings.Parse("site", []byte(strings.Replace(text, "\n[model]\n", "\n[model]\nidentified = ['m.json']\n", 1)))
+	file, err := settings.Parse("site", []byte(testenv.Override(t, text, "model.identified = ['m.json']")))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,6 +9,7 @@ import (
 	"stoker/boards"
 	"stoker/internal/furnace"
 	"stoker/internal/site"
+	"stoker/internal/testenv"
 	"stoker/linmodel"
 	"stoker/sim"
 )
@@ -79,19 +80,19 @@ func TestModelFollowsTheSimulatorThroughAStepOfEachActuator(t *testing.T) {
 }
 
 func TestContradictoryDesignPointsAreMistakes(t *testing.T) {
-	for _, c := range []struct{ plant, old, new, want string }{
-		{"grate", "temp = 961", "temp = 1390", "flame temperature"},
-		{"grate", "nominal = 32.2", "nominal = 15", "one of them is wrong"},
-		{"grate", "zone_burn = [0.645", "zone_burn = [0.845", "must add up to less than"},
-		{"grate", "zone_lengths = [3.0, ", "zone_lengths = [", "one for each burning zone"},
-		{"grate", "steam = 100.7", "steam = 300", "would raise about 10"},
-		{"fluidbed", "steam = 45.6 ", "steam = 20 ", "would raise about 4"},
-		{"grate", "carbon = 0.39", "carbon = 0.8", "the rest of the dry waste is ash"},
+	for _, c := range []struct{ plant, change, want string }{
+		{"grate", "model.furnace.temp = 1390", "flame temperature"},
+		{"grate", "actuators.feed.nominal = 15", "one of them is wrong"},
+		{"grate", "model.bed.zone_burn = [0.845, 0.215, 0.093]", "must add up to less than"},
+		{"grate", "model.bed.zone_lengths = [1.25, 1.25]", "one for each burning zone"},
+		{"grate", "model.boiler.steam = 300", "would raise about 10"},
+		{"fluidbed", "model.boiler.steam = 20", "would raise about 4"},
+		{"grate", "waste.carbon = 0.8", "the rest of the dry waste is ash"},
 	} {
 		text, _ := boards.Template(c.plant, "sim", "")
-		_, err := site.Parse("site.toml", []byte(strings.Replace(text, c.old, c.new, 1)))
+		_, err := site.Parse("site.toml", []byte(testenv.Override(t, text, c.change)))
 		if err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%s: got %v, want %q", c.new, err, c.want)
+			t.Errorf("%s: got %v, want %q", c.change, err, c.want)
 		}
 	}
 }
