@@ -43,7 +43,19 @@ func (l *layout) assume() error {
 	if err := page.Execute(&text, f); err != nil {
 		return err
 	}
+	l.assumeColdTemp()
 	return l.root.AssumeAll(text.String())
+}
+
+// assumeColdTemp keeps the temperature under which a grate's loops add no air above a raised legal one.
+func (l *layout) assumeColdTemp() {
+	protection := l.root.Table("protection")
+	if l.Type != "grate" || !protection.Has("legal_temp") {
+		return
+	}
+	cold := protection.Float("legal_temp", 850, 1100) + 25
+	l.root.Table("acc").Assume("cold_temp", cold)
+	l.root.Table("pid").Assume("cold_temp", cold)
 }
 
 // assumeTestSignal gives every actuator that the loops move a small shake: slow for the fuel, quick for the gas.

@@ -150,3 +150,12 @@ func TestSoftSensorsTakeThePlantsUnits(t *testing.T) {
 		}
 	}
 }
+
+func TestTheColdLimitFollowsTheLegalTemperature(t *testing.T) {
+	listed := fmt.Sprint(load(t, "smallest_grate", "[protection]\nlegal_temp = 950").Assumed)
+	for _, want := range []string{"{acc.cold_temp 975 false}", "{pid.cold_temp 975 false}"} {
+		if !strings.Contains(listed, want) {
+			t.Errorf("no %s in %s", want, listed)
+		}
+	}
+}
