@@ -64,6 +64,10 @@ func (r *reader) next() error {
 			return r.errorf(0, "the line is longer than the limit of %d bytes", longestLine)
 		case err != nil && err != io.EOF:
 			return fmt.Errorf("cannot read the input: %w", err)
+		case r.line == 1 && bytes.IndexByte(text, 0) >= 0:
+			return r.errorf(0, "the header holds a zero byte, as UTF-16 does; send UTF-8")
+		case r.line == 1 && bytes.IndexByte(text, '\r') >= 0:
+			return r.errorf(0, "a carriage return alone ends no line; end each with a line feed")
 		case len(bytes.Trim(text, blanks)) > 0:
 			return r.split(text)
 		case err == io.EOF:
