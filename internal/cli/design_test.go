@@ -60,7 +60,7 @@ func TestAPageFromInitIsCheckedAndItsAssumptionsShown(t *testing.T) {
 		}
 		for _, strategy := range []string{"lqr", "acc", "pid", "mpc"} {
 			stdout := mustSucceed(t, "design", path, "--strategy", strategy)
-			for _, part := range []string{"air_5", "Assumed", "residence = 3600", "\n  " + strategy, "Margins"} {
+			for _, part := range []string{"air_5", "Assumed", "stroke = 120", "\n  " + strategy, "Margins"} {
 				if !strings.Contains(stdout, part) {
 					t.Errorf("no %q in\n%s", part, stdout)
 				}

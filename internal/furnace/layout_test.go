@@ -86,7 +86,7 @@ func TestAnAssumedFigureCanBeOverridden(t *testing.T) {
 		t.Errorf("the fire ends at %g %%", end)
 	}
 	listed := fmt.Sprint(f.Assumed)
-	for _, want := range []string{"{model.bed.fire_end 50 true}", "{model.bed.residence 3600 false}", "{actuators.ram.scale 0.42 false}"} {
+	for _, want := range []string{"{model.bed.fire_end 50 true}", "{model.bed.stroke 120 false}", "{actuators.ram.scale 0.42 false}"} {
 		if !strings.Contains(listed, want) {
 			t.Errorf("no %s in %s", want, listed)
 		}
