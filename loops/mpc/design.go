@@ -69,6 +69,7 @@ func (r config) Design(designer control.Designer) (control.Designed, error) {
 	}
 	m := &controller{config: r, furnace: f, load: control.NewLoad(f), fallback: fallback, cycles: int(math.Round(r.every / f.Period))}
 	m.every, m.trims = float64(m.cycles)*f.Period, slices.Clone(r.trims)
+	m.trims.Remember(designer)
 
 	m.watched = slices.Clone(r.controlled)
 	for _, l := range r.limits {

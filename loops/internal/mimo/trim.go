@@ -32,6 +32,13 @@ func ReadTrims(t *settings.Table, f *furnace.Furnace, controlled []Controlled) (
 	return trims
 }
 
+// Remember makes the shifts states of the loop that is analysed.
+func (trims Trims) Remember(d control.Designer) {
+	for i := range trims {
+		d.Remember(&trims[i].shift)
+	}
+}
+
 // Reset takes every shift away.
 func (trims Trims) Reset() {
 	for i := range trims {
