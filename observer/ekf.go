@@ -88,7 +88,8 @@ func allocate(n int, vectors ...*[]float64) {
 }
 
 // Start begins afresh, from the state that mean waste would reach with the
-// actuators at these positions.
+// actuators at these positions. Slow states start as at the design point,
+// since one moment's positions say little of them.
 func (e *EKF) Start(positions []float64) {
 	const steps, step = 1000, 5.0
 	for i, s := range e.states {
@@ -96,7 +97,11 @@ func (e *EKF) Start(positions []float64) {
 	}
 	for range steps {
 		e.model.Eval(e.State, positions, e.dx, e.y)
-		addScaled(e.State, step, e.dx)
+		for i := range e.states {
+			if !e.states[i].Slow {
+				e.State[i] += step * e.dx[i]
+			}
+		}
 		e.bound()
 	}
 	clear(e.Drift)

@@ -78,7 +78,7 @@ var (
 
 var grateLayout = layoutKind{
 	sensors: []sensorRole{
-		steamSensor, o2Sensor(16, 18), furnaceTempSensor, coSensor, noxSensor,
+		steamSensor, o2Sensor(14, 17), furnaceTempSensor, coSensor, noxSensor,
 		{role: BedPressure, most: mostSensors, units: pressureUnits, lag: 2, noise: 0.003, jump: 0.15, relative: true},
 		{role: BurnoutTemp, most: 1, units: temperatureUnits, lag: 40, noise: 3, jump: 60},
 	},

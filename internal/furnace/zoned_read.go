@@ -178,7 +178,7 @@ func (g *ZonedGrate) read(t *settings.Table, f *Furnace) Model {
 }
 
 func (g *ZonedGrate) readStates(t *settings.Table, f *Furnace) {
-	g.states = append(g.boiler.states(), temperature(FurnaceTemp, g.temp, 0.8), balance("char", 1, 0.1, 0, 5), balance("ash", 1, 0.1, 0, 8))
+	g.states = append(g.boiler.states(), temperature(FurnaceTemp, g.temp, 1), balance("char", 1, 0.1, 0, 5), balance("ash", 1, 0.1, 0, 8))
 	for j := bedCells; j > 0; j-- {
 		g.states = append(g.states, balance(fmt.Sprint("depth_", j), 0, 0.1, 0, 8))
 	}
