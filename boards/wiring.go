@@ -122,8 +122,8 @@ func (r *reader) readInputs(t *settings.Table, ch Channels) {
 		r.readChannel(t, wire{channel: hal.Position(actuator), role: position}, 0, 1)
 	}
 	r.readChannel(t, wire{channel: hal.Enable, role: contact}, 1, 1)
-	for _, restraint := range []string{hal.FeedStop, hal.BurnerUnavailable, hal.DraughtLimit} {
-		r.readChannel(t, wire{channel: restraint, role: contact}, 0, 1)
+	for _, limit := range []string{hal.FeedStop, hal.BurnerUnavailable, hal.DraughtLimit} {
+		r.readChannel(t, wire{channel: limit, role: contact}, 0, 1)
 	}
 	for _, setpoint := range ch.Setpoints {
 		w, key := wire{channel: setpoint + "_setpoint"}, setpoint+"_setpoint"

@@ -51,8 +51,8 @@ func (d *device) reset(onSerial bool) {
 	}
 }
 
-// inDoubt reports whether d must prove itself before it is polled again.
-func (d *device) inDoubt() bool { return d.misses > 0 || d.fence.raised }
+// unconfirmed reports whether d must prove itself before it is polled again.
+func (d *device) unconfirmed() bool { return d.misses > 0 || d.fence.raised }
 
 func (d *device) failInputs(q hal.Quality, cause error) {
 	for _, in := range d.Inputs {
@@ -101,7 +101,7 @@ func (p *Poller) heard(d *device, latency time.Duration) {
 func (p *Poller) retryDoubtful(ctx context.Context) {
 	othersWork := slices.ContainsFunc(p.devices, p.ready)
 	for _, d := range p.devices {
-		if !d.inDoubt() || ctx.Err() != nil || othersWork && time.Now().Before(d.retryAt) {
+		if !d.unconfirmed() || ctx.Err() != nil || othersWork && time.Now().Before(d.retryAt) {
 			continue
 		}
 		wait := p.config.Timeout

@@ -80,7 +80,7 @@ func (p *Poller) Run(ctx context.Context) {
 		}
 	}
 	for _, d := range p.devices {
-		if d.inDoubt() && d.hasCommands() {
+		if d.unconfirmed() && d.hasCommands() {
 			p.regain(d, p.config.Timeout)
 		}
 	}
@@ -98,7 +98,7 @@ func (p *Poller) Probe(ctx context.Context) error {
 		if !p.connect(ctx) {
 			return p.linkErr
 		}
-		if len(d.blocks) == 0 || d.inDoubt() {
+		if len(d.blocks) == 0 || d.unconfirmed() {
 			p.regain(d, p.config.Timeout)
 		}
 		p.read(ctx, d, func() {})
@@ -196,5 +196,5 @@ func (p *Poller) ask(d *device, wait time.Duration) ([]byte, error) {
 
 // ready reports whether d may be sent ordinary requests.
 func (p *Poller) ready(d *device) bool {
-	return p.link != nil && !d.inDoubt() && time.Now().After(d.restUntil)
+	return p.link != nil && !d.unconfirmed() && time.Now().After(d.restUntil)
 }

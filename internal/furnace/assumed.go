@@ -14,8 +14,9 @@ var assumed embed.FS
 // figures is what the templates in assumed/ know of a furnace. All is lumped, and in standard units.
 type figures struct {
 	Design
-	Heat float64 // of the waste, MW
-	Size float64 // that, over the reference furnace's
+	LegalTemp float64 // °C
+	Heat      float64 // of the waste, MW
+	Size      float64 // that, over the reference furnace's
 
 	Nominal, Low, Safe map[string]float64 // by actuator
 	Value, Min, Max    map[string]float64 // by setpoint
@@ -26,7 +27,8 @@ type figures struct {
 func (l *layout) assume() error {
 	type byName = map[string]float64
 	f := figures{
-		Design: l.Design, Heat: l.heat(), Size: l.heat() / l.kind.reference.heat, Identified: l.identified,
+		LegalTemp: l.root.Table("protection").FloatOr("legal_temp", 850, 850, 1100),
+		Design:    l.Design, Heat: l.heat(), Size: l.heat() / l.kind.reference.heat, Identified: l.identified,
 		Nominal: byName{}, Low: byName{}, Safe: byName{}, Value: byName{}, Min: byName{}, Max: byName{},
 	}
 	for _, a := range l.Lumped.Actuators {
@@ -43,19 +45,7 @@ func (l *layout) assume() error {
 	if err := page.Execute(&text, f); err != nil {
 		return err
 	}
-	l.assumeColdTemp()
 	return l.root.AssumeAll(text.String())
-}
-
-// assumeColdTemp keeps the temperature under which a grate's loops add no air above a raised legal one.
-func (l *layout) assumeColdTemp() {
-	protection := l.root.Table("protection")
-	if l.Type != "grate" || !protection.Has("legal_temp") {
-		return
-	}
-	cold := protection.Float("legal_temp", 850, 1100) + 25
-	l.root.Table("acc").Assume("cold_temp", cold)
-	l.root.Table("pid").Assume("cold_temp", cold)
 }
 
 // assumeTestSignal gives every actuator that the loops move a small shake: slow for the fuel, quick for the gas.

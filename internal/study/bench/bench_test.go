@@ -40,14 +40,14 @@ func mustRun(t *testing.T, o Options) *Result {
 func TestEveryGoalNamesWhatExists(t *testing.T) {
 	all, err := everything()
 	must(t, err)
-	for _, g := range goals {
+	for _, g := range requirements {
 		for _, scenario := range g.scenarios {
 			for _, strategy := range slices.Concat(g.strategies, names{baselineOf(g.plant)}) {
 				want := Subject{g.plant, strategy, scenario}
 				if !slices.ContainsFunc(all, func(t trial) bool {
 					return t.subject() == want || strategy == siteDefault && t.isDefault && t.subject() == Subject{g.plant, t.strategy, scenario}
 				}) {
-					t.Errorf("a goal names %v, which does not exist", want)
+					t.Errorf("a requirement names %v, which does not exist", want)
 				}
 			}
 		}

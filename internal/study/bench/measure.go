@@ -159,9 +159,9 @@ func (m measure) near(reference, share float64) limit {
 	return limit{measure: m, low: reference * (1 - share), high: reference * (1 + share), pooled: true}
 }
 
-// goal is a row of the table of targets. Each of its limits makes a target for
+// requirement is a row of the table of targets. Each of its limits makes a target for
 // each strategy and scenario that it names; no strategies means all.
-type goal struct {
+type requirement struct {
 	plant                 string
 	strategies, scenarios names
 	under                 setting
@@ -170,10 +170,10 @@ type goal struct {
 
 type names []string
 
-// siteDefault stands in a goal for whichever strategy the site chooses.
+// siteDefault stands in a requirement for whichever strategy the site chooses.
 const siteDefault = "default"
 
-func (g goal) covers(t trial) bool {
+func (g requirement) covers(t trial) bool {
 	return g.plant == t.plant && slices.Contains(g.scenarios, t.scenario) &&
 		(g.strategies == nil || slices.Contains(g.strategies, t.strategy) || t.isDefault && slices.Contains(g.strategies, siteDefault))
 }

@@ -67,7 +67,7 @@ func NewPlan(o Options) (*Plan, error) {
 	p := &Plan{options: o, plotted: map[string]bool{}}
 	for _, subject := range subjects {
 		p.compare(subject)
-		for _, g := range goals {
+		for _, g := range requirements {
 			if g.covers(subject) {
 				p.claim(subject, g)
 			}
@@ -173,7 +173,7 @@ func (p *Plan) compare(subject trial) {
 	}
 }
 
-func (p *Plan) claim(subject trial, g goal) {
+func (p *Plan) claim(subject trial, g requirement) {
 	trials := p.expand(subject, g.under)
 	for _, l := range g.limits {
 		if len(trials) == 0 || l.pooled && trials[0].random() && len(trials) < fewestToPool {

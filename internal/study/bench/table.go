@@ -116,7 +116,7 @@ func (r *Result) targetTable(keep func(Target) bool) table {
 	for _, target := range r.Targets {
 		if keep(target) {
 			t.Rows = append(t.Rows, row{Missed: !target.Met, Cells: []string{
-				target.Strategy, target.situation(), target.label(), target.limit(), target.Value.String(), target.mark(), target.WorstAt,
+				target.Strategy, target.conditions(), target.label(), target.limit(), target.Value.String(), target.mark(), target.WorstAt,
 			}})
 		}
 	}
@@ -139,10 +139,10 @@ func (r *Result) publishedTable() table {
 
 // Name tells the target from every other.
 func (t Target) Name() string {
-	return fmt.Sprintf("%s %s, %s: %s", t.Plant, t.Strategy, t.situation(), t.label())
+	return fmt.Sprintf("%s %s, %s: %s", t.Plant, t.Strategy, t.conditions(), t.label())
 }
 
-func (t Target) situation() string {
+func (t Target) conditions() string {
 	if t.Setting == "" {
 		return t.Scenario
 	}

@@ -50,9 +50,9 @@ var (
 	sludgeRobust  = []limit{noxExcess.ratioAtMost(1), mean("co").atMost(50), outOfAuto.atMost(0)}
 )
 
-// goals is what the product must show in closed loop. The baseline's figures
+// requirements is what the product must show in closed loop. The baseline's figures
 // are those of an independent implementation of the plants.
-var goals = []goal{
+var requirements = []requirement{
 	{sim.Fleet, byDefault, day, nominal, []limit{fleetSteam.medianRatioAtMost(0.85), fleetO2.medianRatioAtMost(1), travel.medianRatioAtMost(1.25)}},
 	{sim.Fleet, names{"lqr", "mpc"}, day, nominal, []limit{fleetSteam.medianRatioAtMost(1)}},
 	{sim.Fleet, names{"lqr"}, day, inFixedPoint, []limit{fleetSteam.medianRatioAtMost(1), overflows.atMost(0)}},
