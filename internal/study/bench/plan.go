@@ -179,6 +179,9 @@ func (p *Plan) claim(subject trial, g requirement) {
 		if len(trials) == 0 || l.pooled && trials[0].random() && len(trials) < fewestToPool {
 			continue
 		}
+		if l.median && p.options.Short {
+			continue // it is a target for whole days on the fleet, and a few hours on three furnaces are no sample of those
+		}
 		p.addClaim(claim{l, g.under.name, trials})
 		for _, t := range trials {
 			p.need(t, false)
