@@ -1,7 +1,6 @@
 package furnace
 
 import (
-	"math"
 	"slices"
 
 	"stoker/internal/site/settings"
@@ -138,8 +137,11 @@ func (l *layout) readIdentified(t *settings.Table, open func(string) ([]byte, er
 		for _, a := range l.Lumped.Actuators {
 			gain := 0.0
 			for _, m := range a.Members {
-				member := &l.Actuators[m.Actuator]
-				gain += row[states+m.Actuator] * math.Max(member.Nominal, 1e-9/m.Weight) / math.Max(a.Nominal, 1e-9)
+				move := 1 / m.Weight / float64(len(a.Members)) // of this member, for one unit of the lumped actuator
+				if a.Nominal > 0 {
+					move = l.Actuators[m.Actuator].Nominal / a.Nominal
+				}
+				gain += row[states+m.Actuator] * move
 			}
 			lumped = append(lumped, gain)
 		}

@@ -143,7 +143,7 @@ func TestTheBurnersGainIsInMegawattsWhateverItsUnit(t *testing.T) {
 	r.Run(600)
 	r.Want(supervisor.Auto)
 	r.Run(1)
-	const gain = 0.006 * 21 * 11 / 3.6 // MW per °C, as it is assumed from the waste's heat
+	const gain = 0.004 * 21 * 11 / 3.6 // MW per °C, as it is assumed from the waste's heat
 	expectNear(t, "oil", r.Command("oil"), gain*10/0.4)
 
 	r.Set("TI3", looptest.Unreadable) // the estimate is hot, and in °C
