@@ -19,9 +19,8 @@ type Inner interface {
 
 // Strategy runs a strategy of the lumped furnace on the site's own actuators.
 type Strategy struct {
-	inner   Inner
-	site    *furnace.Furnace
-	sensors *Sensors
+	inner Inner
+	site  *furnace.Furnace
 
 	inputs   loops.Inputs
 	commands []float64 // lumped
@@ -31,7 +30,7 @@ type Strategy struct {
 // NewStrategy wraps a strategy of site.Lumped.
 func NewStrategy(inner Inner, site *furnace.Furnace, sensors *Sensors) *Strategy {
 	s := &Strategy{
-		inner: inner, site: site, sensors: sensors,
+		inner: inner, site: site,
 		inputs: loops.NewInputs(site.Lumped, nil), commands: site.Lumped.Nominal(), offsets: make([]float64, len(site.Actuators)),
 	}
 	s.inputs.Readings, s.inputs.Positions = sensors.Readings, sensors.Positions
@@ -104,7 +103,7 @@ func (s *Strategy) share(a *furnace.Actuator, command float64, in *loops.Inputs,
 	for _, m := range a.Members {
 		i := m.Actuator
 		s.offsets[i] *= 1 - s.site.Period/handOverTime
-		commands[i] = min(max(proportion(&s.site.Actuators[i], a)*command/proportion(a, a)+s.offsets[i], in.Low[i]), in.High[i])
+		commands[i] = in.Clamp(i, proportion(&s.site.Actuators[i], a)*command/proportion(a, a)+s.offsets[i])
 	}
 	for range a.Members {
 		left, free := command-sum(a.Members, commands), 0.0
@@ -121,7 +120,7 @@ func (s *Strategy) share(a *furnace.Actuator, command float64, in *loops.Inputs,
 		}
 		for _, m := range a.Members {
 			i := m.Actuator
-			commands[i] = min(max(commands[i]+proportion(&s.site.Actuators[i], a)*left/free, in.Low[i]), in.High[i])
+			commands[i] = in.Clamp(i, commands[i]+proportion(&s.site.Actuators[i], a)*left/free)
 		}
 	}
 }
