@@ -25,10 +25,16 @@ type worker interface {
 	Probe(context.Context) error
 }
 
-// backend is the cycle's side of the cells, which are in the order of the wires.
+// readable is an input's cell, alone or with its validity bit.
+type readable interface {
+	Reading() hal.Reading
+}
+
+// backend is the cycle's side of the cells. in and out are in the order of the wires.
 type backend struct {
 	*Wiring
-	in      []*hal.Input
+	cells   map[*wire]*hal.Input // of all that is polled
+	in      []readable
 	out     []*hal.Output
 	workers []worker
 	stop    context.CancelFunc
@@ -53,7 +59,7 @@ func Open(w *Wiring, o Options) (hal.Backend, error) {
 		running.Wait()
 		close(b.stopped)
 	}()
-	unread := func(cell *hal.Input) bool { return cell.Reading().Quality == hal.Missing }
+	unread := func(cell readable) bool { return cell.Reading().Quality == hal.Missing }
 	await(ctx, startWait, func() bool { return !slices.ContainsFunc(b.in, unread) })
 	return b, nil
 }
@@ -72,7 +78,7 @@ func assemble(w *Wiring, o Options) (*backend, error) {
 	}
 	b := &backend{
 		Wiring: w, stopped: make(chan struct{}),
-		in: make([]*hal.Input, len(w.inputs)), out: make([]*hal.Output, len(w.outputs)),
+		cells: map[*wire]*hal.Input{}, out: make([]*hal.Output, len(w.outputs)),
 	}
 	for _, port := range w.ports {
 		if err := b.addPoller(port, o); err != nil {
@@ -80,6 +86,13 @@ func assemble(w *Wiring, o Options) (*backend, error) {
 		}
 	}
 	b.addLocalWorkers(o)
+	for _, in := range w.inputs {
+		var cell readable = b.cells[in]
+		if in.valid != nil {
+			cell = hal.NewValidity(b.cells[in], b.cells[in.valid], in.holdOff)
+		}
+		b.in = append(b.in, cell)
+	}
 	return b, nil
 }
 
@@ -104,10 +117,10 @@ func (b *backend) addPoller(port *modbusPort, o Options) error {
 
 func (b *backend) wireUnit(unit *modbusUnit, staleAfter, answerWithin time.Duration) modbus.Device {
 	d := unit.config
-	for i, w := range b.inputs {
+	for _, w := range b.polled() {
 		if w.unit == unit {
-			b.in[i] = hal.NewInput(staleAfter)
-			d.Inputs = append(d.Inputs, modbus.Input{Name: w.channel, Point: w.point, Cell: b.in[i]})
+			b.cells[w] = hal.NewInput(staleAfter)
+			d.Inputs = append(d.Inputs, modbus.Input{Name: w.channel, Point: w.point, Cell: b.cells[w]})
 		}
 	}
 	for i, w := range b.outputs {
@@ -129,11 +142,11 @@ func (b *backend) addLocalWorkers(o Options) {
 		return byBus[w.local.bus]
 	}
 	deadline := o.deadline(o.poll())
-	for i, w := range b.inputs {
+	for _, w := range b.polled() {
 		if w.local != nil {
-			b.in[i] = hal.NewInput(deadline)
+			b.cells[w] = hal.NewInput(deadline)
 			l := workerOf(w)
-			l.inputs = append(l.inputs, &localInput{wire: w, cell: b.in[i]})
+			l.inputs = append(l.inputs, &localInput{wire: w, cell: b.cells[w]})
 		}
 	}
 	for i, w := range b.outputs {

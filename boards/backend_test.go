@@ -24,9 +24,8 @@ import (
 
 // plc is the registers behind another library's Modbus server.
 type plc struct {
-	peer.RequestHandler // the tables that testSite does not use
-	mu                  sync.Mutex
-	written             []uint16
+	mu      sync.Mutex
+	written []uint16
 }
 
 func (p *plc) HandleInputRegisters(r *peer.InputRegistersRequest) ([]uint16, error) {
@@ -39,6 +38,15 @@ func (p *plc) HandleHoldingRegisters(r *peer.HoldingRegistersRequest) ([]uint16,
 	defer p.mu.Unlock()
 	p.written = append(p.written, r.Args...)
 	return make([]uint16, r.Quantity), nil
+}
+
+// HandleCoils has the odd coils on.
+func (p *plc) HandleCoils(r *peer.CoilsRequest) ([]bool, error) {
+	return []bool{false, true, false, true}[r.Addr:][:r.Quantity], nil
+}
+
+func (p *plc) HandleDiscreteInputs(*peer.DiscreteInputsRequest) ([]bool, error) {
+	return nil, peer.ErrIllegalDataAddress
 }
 
 func (p *plc) writes() []uint16 {
@@ -150,8 +158,10 @@ func readings(b hal.Backend) []hal.Reading {
 }
 
 // localWiring is testSite without Modbus, so that it runs on a virtual clock.
-func localWiring(t *testing.T) *Wiring {
-	lines := slices.DeleteFunc(strings.Split(testSite, "\n"), func(line string) bool { return strings.Contains(line, `"plc"`) })
+func localWiring(t *testing.T) *Wiring { return withoutModbus(t, testSite) }
+
+func withoutModbus(t *testing.T, site string) *Wiring {
+	lines := slices.DeleteFunc(strings.Split(site, "\n"), func(line string) bool { return strings.Contains(line, `"plc"`) })
 	return mustRead(t, strings.Join(lines, "\n"), Channels{Sensors: []string{"temp", "dp", "co"}, Actuators: []string{"burner"}})
 }
 
@@ -196,7 +206,7 @@ func TestWorkersOutliveFailuresAndLogThemOnce(t *testing.T) {
 }
 
 func TestCycleSideAllocatesNothing(t *testing.T) {
-	b, err := assemble(mustRead(t, testSite, testChannels), Options{}.withDefaults())
+	b, err := assemble(mustRead(t, withValidity(testSite, o2Keys, `{ coil = 1 }`), testChannels), Options{}.withDefaults())
 	if err != nil {
 		t.Fatal(err)
 	}

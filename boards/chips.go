@@ -80,8 +80,10 @@ func readHSC(r *reader, t *settings.Table, name string) device {
 }
 
 func (c *spiChip) connect(r *reader, t *settings.Table, w *wire) {
-	if w.role == contact || w.role.isOutput() {
+	if w.role == contact || w.role == validity || w.role.isOutput() {
 		t.Mistake("device", c.name+" only measures; use a Modbus device or a GPIO pin")
+		t.Skip()
+		return
 	}
 	r.claim(t, "device", "the device "+c.name)
 	w.place = c.port

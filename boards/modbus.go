@@ -143,6 +143,8 @@ func (u *modbusUnit) connect(r *reader, t *settings.Table, w *wire) {
 		w.point.Format, w.point.Bit = modbus.Bit, uint8(t.Int("bit", 0, 15))
 		w.place += fmt.Sprintf(" bit %d", w.point.Bit)
 		readBit(t, w)
+	case w.role == validity && t.Has("invert"):
+		t.Mistake("invert", "needs a single bit; say which one of the register with bit = 0 to 15")
 	default:
 		u.readNumber(t, w)
 	}
@@ -216,9 +218,9 @@ func (u *modbusUnit) misfit(w *wire) string {
 }
 
 // clash finds an earlier wire that w must not share registers with. Two
-// channels may read the very same point, and a position may read a command back.
+// channels or validity bits may read the very same point, and a position may read a command back.
 func (r *reader) clash(w *wire) string {
-	earlier := r.inputs
+	earlier := r.polled()
 	if w.role.isOutput() {
 		earlier = r.outputs
 	}
@@ -226,7 +228,7 @@ func (r *reader) clash(w *wire) string {
 		if other.unit != w.unit || !other.point.Overlaps(w.point) {
 			continue
 		}
-		shared := !w.role.isOutput() && other.channel != w.channel && other.point.Address == w.point.Address
+		shared := !w.role.isOutput() && (other.channel != w.channel || w.role == validity) && other.point.Address == w.point.Address
 		if !shared {
 			return fmt.Sprintf("overlaps %s, at %s", other.key, other.place)
 		}

@@ -19,7 +19,10 @@ func (r *reader) readPin(t *settings.Table, w *wire) {
 	}
 	r.needLocalBus(t, "gpio", "GPIO")
 	r.needHeaderPin(t, name)
-	r.claim(t, "gpio", "the pin "+name)
+	earlier, shared := r.bitPins[name]
+	if !shared || w.role != validity {
+		r.claim(t, "gpio", "the pin "+name)
+	}
 	r.remember(node{gpioPort, gpioNode})
 	pin := gpio.Options{Invert: w.readOnOff(t)}
 	w.place, w.local = name, &localEnd{bus: "GPIO"}
@@ -39,6 +42,12 @@ func (r *reader) readPin(t *settings.Table, w *wire) {
 		towardsOff = "up"
 	}
 	pin.Pull = pulls[t.ChoiceOr("pull", towardsOff, "down", "up", "none")]
+	if w.role == validity && t.OK() {
+		r.bitPins[name] = pin
+		if shared && pin.Pull != earlier.Pull {
+			t.Mistake("gpio", name+" is another signal's validity bit too, with another pull; give both the same pull and invert")
+		}
+	}
 	w.local.scale, w.local.offset = w.readBitScaling(t)
 	w.local.openSource = func(o Options) (source, io.Closer, error) {
 		line, err := o.GPIO(name)

@@ -30,12 +30,20 @@ func Probe(ctx context.Context, w *Wiring, o Options) ([]Finding, error) {
 	}
 	probing.Wait()
 	findings := make([]Finding, len(w.inputs))
-	for i, cell := range b.in {
-		f := Finding{w.inputs[i].channel, w.inputs[i].place, cell.Reading(), cell.Cause()}
-		if f.Reading.Quality == hal.Stale { // read well, and aged while a dead device was awaited
-			f.Reading.Quality, f.Cause = hal.Good, nil
+	for i, in := range w.inputs {
+		findings[i] = b.finding(in)
+		if in.valid != nil {
+			findings[i].judgeBy(b.finding(in.valid))
 		}
-		findings[i] = f
 	}
 	return findings, errors.Join(errs...)
+}
+
+func (b *backend) finding(w *wire) Finding {
+	cell := b.cells[w]
+	f := Finding{w.channel, w.place, cell.Reading(), cell.Cause()}
+	if f.Reading.Quality == hal.Stale { // read well, and aged while a dead device was awaited
+		f.Reading.Quality, f.Cause = hal.Good, nil
+	}
+	return f
 }

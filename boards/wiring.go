@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"time"
 
 	"stoker/hal"
+	"stoker/hal/gpio"
 	"stoker/hal/modbus"
 	"stoker/internal/site/settings"
 )
@@ -55,6 +57,7 @@ const (
 	quantity  role = iota // in: a sensor or a setpoint
 	position              // in: an actuator read back
 	contact               // in: on or off
+	validity              // in: on while another input may be used
 	command               // out
 	heartbeat             // out
 )
@@ -73,6 +76,10 @@ type wire struct {
 	onOff   bool
 	onAbove float64
 
+	// An input may have a validity bit, and stays bad for holdOff after its return.
+	valid   *wire
+	holdOff time.Duration
+
 	// A wire ends either on a Modbus unit or on the board itself.
 	unit  *modbusUnit
 	point modbus.Point
@@ -84,9 +91,10 @@ type reader struct {
 	*Wiring
 	board       profile
 	deviceNames []string
-	devices     map[string]device // nil for one with a mistake
-	claims      map[string]string // by resource, the key that took it
-	portPins    map[int]string    // by GPIO number, the controller that took it
+	devices     map[string]device       // nil for one with a mistake
+	claims      map[string]string       // by resource, the key that took it
+	bitPins     map[string]gpio.Options // by name, the pins that validity bits have
+	portPins    map[int]string          // by GPIO number, the controller that took it
 }
 
 // ReadWiring reads the board and its wiring tables. The result may be opened
@@ -103,7 +111,7 @@ func ReadWiring(root *settings.Table, ch Channels) *Wiring {
 		}
 		return w
 	}
-	r := &reader{Wiring: w, board: board, devices: map[string]device{}, claims: map[string]string{}, portPins: map[int]string{}}
+	r := &reader{Wiring: w, board: board, devices: map[string]device{}, claims: map[string]string{}, portPins: map[int]string{}, bitPins: map[string]gpio.Options{}}
 	r.readPorts(root.Table("buses"))
 	r.readDevices(root.Table("devices"))
 	r.readInputs(root.Table("inputs"), ch)
@@ -161,27 +169,34 @@ func (r *reader) readWires(parent *settings.Table, key string, blank wire, least
 	for _, t := range tables {
 		w := blank
 		w.key = t.Path()
-		switch r.readWire(t, &w); {
+		own, known := r.readWire(t, &w)
+		switch {
 		case !t.OK():
 		case w.role.isOutput():
 			r.outputs = append(r.outputs, &w)
 		default:
 			r.inputs = append(r.inputs, &w)
 		}
+		if known && !w.role.isOutput() {
+			r.readValidity(t, &w, own)
+		}
 	}
 }
 
-func (r *reader) readWire(t *settings.Table, w *wire) {
+// readWire returns the device that the wire ends on, which is nil for a pin.
+// After a mistake in that device or its name, the end is not known.
+func (r *reader) readWire(t *settings.Table, w *wire) (d device, known bool) {
 	if t.Has("gpio") {
 		r.readPin(t, w)
-		return
+		return nil, true
 	}
-	d := r.devices[t.Choice("device", r.deviceNames...)]
+	d = r.devices[t.Choice("device", r.deviceNames...)]
 	if d == nil || !t.OK() {
 		t.Skip() // the device decides what the other keys mean
-		return
+		return nil, false
 	}
 	d.connect(r, t, w)
+	return d, true
 }
 
 // readOnOff reads the keys that every single-bit wire has.

@@ -28,6 +28,10 @@ type Input struct {
 	setAt   atomic.Int64  // its time since epoch
 	quality atomic.Uint32
 	cause   atomic.Pointer[error]
+
+	// A validity bit judges its signal before it reads Good itself, so that
+	// no verdict from before an outage can show.
+	beforeSet func(value float64)
 }
 
 // NewInput returns a cell that reads Missing until it is first set, and Stale
@@ -42,6 +46,9 @@ func (in *Input) Set(v float64) {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		in.Fail(Fault, errNotFinite)
 		return
+	}
+	if in.beforeSet != nil {
+		in.beforeSet(v)
 	}
 	in.value.Store(math.Float64bits(v))
 	in.setAt.Store(int64(time.Since(in.epoch)))

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/json"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -63,6 +64,21 @@ func expectMistakes(t *testing.T, path, want string) {
 
 func TestCheckReportsAllMistakes(t *testing.T) {
 	expectMistakes(t, "testdata/three_mistakes.toml", "start devices.plc.speed outputs.heartbeat")
+}
+
+func TestCheckReadsValidityBitsInBothVersions(t *testing.T) {
+	second, err := os.ReadFile("../site/testdata/v2/wired_grate.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for o2, text := range map[string]string{"o2": mustSucceed(t, "init", "grate", "--board", "bench"), "QO2": string(second)} {
+		withBit := func(bit string) string {
+			keys := "input_register = 2, valid = { input_register = 300, invert = true, bit = " + bit + " } }"
+			return simFile(t, "site.toml", strings.Replace(text, "input_register = 2 }", keys, 1))
+		}
+		mustSucceed(t, "check", withBit("15"))
+		expectMistakes(t, withBit("16"), "inputs."+o2+".valid.bit")
+	}
 }
 
 func TestCheckReportsTheMistakesOfEveryServiceWithTheSites(t *testing.T) {
