@@ -31,7 +31,7 @@ type Input struct {
 
 	// A validity bit judges its signal before it reads Good itself, so that
 	// no verdict from before an outage can show.
-	beforeSet func(value float64)
+	validates *Validity
 }
 
 // NewInput returns a cell that reads Missing until it is first set, and Stale
@@ -47,8 +47,8 @@ func (in *Input) Set(v float64) {
 		in.Fail(Fault, errNotFinite)
 		return
 	}
-	if in.beforeSet != nil {
-		in.beforeSet(v)
+	if in.validates != nil {
+		in.validates.confirm(v)
 	}
 	in.value.Store(math.Float64bits(v))
 	in.setAt.Store(int64(time.Since(in.epoch)))

@@ -25,7 +25,7 @@ type Validity struct {
 func NewValidity(signal, bit *Input, holdOff time.Duration) *Validity {
 	v := &Validity{signal: signal, bit: bit, holdOff: holdOff}
 	v.confirmed = &Input{maxAge: signal.maxAge + bit.maxAge, epoch: signal.epoch}
-	bit.beforeSet = v.confirm
+	bit.validates = v
 	return v
 }
 
