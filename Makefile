@@ -1,7 +1,7 @@
 export CGO_ENABLED := 0
 PREFIX ?= /usr/local
 
-.PHONY: build run quick test cross desktop package install uninstall bench figures timing clean
+.PHONY: build run quick test cross desktop package install uninstall bench mutants figures timing clean
 
 build:
 	scripts/build stoker
@@ -42,6 +42,11 @@ uninstall:
 # One package at a time, so that the benchmarks do not disturb each other.
 bench:
 	go test -p 1 -run '^$$' -bench . -benchmem ./...
+
+# Changes the supervisor one thing at a time, and lists what its tests miss. The test of the
+# manual would notice any change to the table of failsafes, so it does not count. ARGS adds flags.
+mutants:
+	go run -trimpath ./scripts/mutants -skip TestManualPrints $(ARGS) loops/supervisor
 
 # The figures in the manual, from a full run, and those that the regression test holds to.
 figures:
