@@ -8,14 +8,20 @@ import (
 	"sync/atomic"
 
 	"stoker/hal"
+	"stoker/internal/furnace"
 )
 
 const (
-	spikeEvery = 30 // s
+	spikeEvery = 30   // s
+	pluggedLag = 3600 // s
+	gasTime    = 150  // s for each calibration gas
 	// The usual sizes, as shares of the sensor's reading in the steady state.
 	usualDrift = 0.01 // a minute
 	usualSpike = 0.5
 )
+
+// calibrationGases are in % of O2.
+var calibrationGases = [...]float64{20.9, 2}
 
 // switchNames is the order of Plant.Switches.
 var switchNames = [...]string{hal.Enable, hal.FeedStop, hal.BurnerUnavailable, hal.DraughtLimit}
@@ -95,6 +101,11 @@ func (p *Plant) Switches() []bool { return p.switches[:] }
 // Silent reports whether the bus to the plant is down.
 func (p *Plant) Silent() bool { return p.silent }
 
+func (p *Plant) isAnalyser(sensor int) bool {
+	source := p.instruments[sensor].source
+	return source != p.nothing() && slices.Contains([]string{furnace.O2, furnace.RecircO2, probedO2}, p.values[source])
+}
+
 func isStuck(actuator int, inForce []*failure) bool {
 	return slices.ContainsFunc(inForce, func(f *failure) bool { return f.Kind == Stuck && f.index == actuator })
 }
@@ -106,6 +117,8 @@ func (p *Plant) falsify(inForce []*failure) {
 		switch f.Kind {
 		case Open, Frozen, Drifting, Spiking:
 			p.readings[f.index] = f.misread(p.readings[f.index], p.instruments[f.index].steady)
+		case Plugged, Calibrating:
+			p.readings[f.index] += f.misdraw(&p.instruments[f.index])
 		case On, Off:
 			p.switches[f.index] = f.Kind == On
 		case Silent:
@@ -131,4 +144,18 @@ func (f *failure) misread(reading, steady float64) float64 {
 		return reading
 	}
 	return math.NaN()
+}
+
+// misdraw is the error of an instrument that no longer gets a fresh sample of the furnace.
+func (f *failure) misdraw(m *instrument) float64 {
+	healthy := m.line[m.head]
+	if math.IsNaN(f.held) {
+		f.held = healthy
+	}
+	if f.Kind == Plugged {
+		f.held += (healthy - f.held) / pluggedLag
+	} else {
+		f.held += (m.Own(calibrationGases[f.age/gasTime%len(calibrationGases)]) - f.held) * m.approach
+	}
+	return f.held - healthy
 }

@@ -20,10 +20,13 @@ const (
 	Frozen   FaultKind = "frozen"   // a sensor keeps its reading
 	Drifting FaultKind = "drifting" // a sensor's error grows by Size a minute
 	Spiking  FaultKind = "spiking"  // a sensor is off by Size for one second in thirty
-	Stuck    FaultKind = "stuck"    // an actuator stays where it is
-	Silent   FaultKind = "silent"   // the bus carries nothing
-	Off      FaultKind = "off"      // Enable
-	On       FaultKind = "on"       // a switch that restrains the controller
+	// An O2 analyser draws air and then a gas of 2 %, for 150 s each.
+	Calibrating FaultKind = "calibrating"
+	Plugged     FaultKind = "plugged" // a sensor keeps its noise, but lags by an hour
+	Stuck       FaultKind = "stuck"   // an actuator stays where it is
+	Silent      FaultKind = "silent"  // the bus carries nothing
+	Off         FaultKind = "off"     // Enable
+	On          FaultKind = "on"      // a switch that restrains the controller
 )
 
 // Bus is the target of a Silent fault.
@@ -115,8 +118,11 @@ func (p *Plant) PossibleFaults() []Fault {
 			all = append(all, Fault{Target: target, Kind: kind})
 		}
 	}
-	for _, s := range p.Sensors() {
-		add(s.Name, Open, Frozen, Drifting, Spiking)
+	for i, s := range p.Sensors() {
+		add(s.Name, Open, Frozen, Drifting, Spiking, Plugged)
+		if p.isAnalyser(i) {
+			add(s.Name, Calibrating)
+		}
 	}
 	for _, a := range p.Actuators() {
 		add(a.Name, Stuck)

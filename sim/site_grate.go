@@ -11,8 +11,11 @@ import (
 // What a fleet grate observes, in standard units. The zones' pressures follow.
 var fleetValues = []string{
 	furnace.Steam, furnace.O2, furnace.FurnaceTemp, furnace.BurnoutTemp, furnace.CO, furnace.NOx,
-	"lhv", "heat_release", "bed_depth", "fire_end", "unburnt", "probed_o2",
+	"lhv", "heat_release", "bed_depth", "fire_end", "unburnt", probedO2,
 }
+
+// probedO2 is that of the streak of gas in which the probe sits.
+const probedO2 = "probed_o2"
 
 // fleetOutputs are shown beside what the sensors measure.
 var fleetOutputs = []Output{
@@ -120,7 +123,7 @@ func (p *Plant) addFleetSensors(f *furnace.Furnace, d *fleet.Design) (probed []i
 		m := p.addSiteSensor(s, from, Sensor{Lag: like.Lag, Delay: like.Delay, Noise: like.Noise})
 		m.approach, m.random = eulerApproach(p.design.sensors[i].Lag), noise
 		if s.Role == furnace.O2 {
-			m.source = p.value("probed_o2")
+			m.source = p.value(probedO2)
 		}
 	}
 	return probed

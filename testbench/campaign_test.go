@@ -4,189 +4,178 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
-	"maps"
 	"math"
-	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
-	"stoker/internal/site"
 	"stoker/loops"
 	"stoker/sim"
 )
 
 var (
-	campaignRuns = flag.Int("campaign", 0, "runs in the fault campaign; 0 for a short one")
+	campaignRuns = flag.Int("campaign", 0, "twin runs in the campaign; 0 for a short one")
 	campaignSeed = flag.Uint64("campaign-seed", 1, "seed of the campaign's first run")
+	campaignOnly = flag.String("campaign-only", "", "leave out the runs of other subjects than these, such as grate2 or fluidbed")
 )
 
-const (
-	latestOnset  = 40 * minute
-	longestFault = 30 * minute
-	recovery     = 15 * minute // from the last fault's end to the run's
-)
-
-// subject is a plant under one of its strategies.
-type subject struct {
-	plant    *sim.Plant // at rest: only described
-	strategy string
+// harm is what a run did to the true furnace.
+type harm struct {
+	lowestO2, peakUnburnt float64
+	secondsCold           int
+	travel                float64
+	latched, fireLost     bool
 }
 
-func subjects(t *testing.T) (all []subject) {
-	for _, name := range sim.Names() {
-		plant, err := sim.New(name, sim.Options{})
-		if err != nil {
-			t.Fatal(err)
+// The temperatures under which a fire is lost, in °C.
+const furnaceOut, bedOut = 550, 400
+
+func (h *harm) add(v sim.Vitals, bedTemp float64) {
+	h.lowestO2, h.peakUnburnt = min(h.lowestO2, v.O2), max(h.peakUnburnt, v.Unburnt)
+	h.fireLost = h.fireLost || v.FurnaceTemp < furnaceOut || bedTemp < bedOut
+}
+
+// worseThan lists how a run is worse than its twin, by more than a plant would forgive.
+func (h harm) worseThan(twin harm) (ways []string) {
+	add := func(worse bool, format string, own, twins float64) {
+		if worse {
+			ways = append(ways, fmt.Sprintf(format, own, twins))
 		}
-		for _, strategy := range builtinSite(t, name).Control.Tuning.Strategies() {
-			all = append(all, subject{plant, strategy})
-		}
 	}
-	return all
+	add(h.lowestO2 < 3 && h.lowestO2 < twin.lowestO2-1, "O2 %.1f against %.1f", h.lowestO2, twin.lowestO2)
+	add(h.secondsCold > twin.secondsCold+60, "cold %.0f s against %.0f", float64(h.secondsCold), float64(twin.secondsCold))
+	add(h.peakUnburnt > twin.peakUnburnt+3, "unburnt %.1f against %.1f", h.peakUnburnt, twin.peakUnburnt)
+	add(h.travel > 3*twin.travel, "travel %.1f against %.1f", h.travel, twin.travel)
+	if h.latched && !twin.latched {
+		ways = append(ways, "latched")
+	}
+	if h.fireLost && !twin.fireLost {
+		ways = append(ways, "lost the fire")
+	}
+	return ways
 }
 
-func builtinSite(t testing.TB, plant string) *site.Site {
-	s, err := site.Builtin(plant)
-	if err != nil {
-		t.Fatal(err)
+func TestEachWayOfBeingWorseCounts(t *testing.T) {
+	twin := harm{lowestO2: 3.5, peakUnburnt: 4, secondsCold: 100, travel: 10}
+	if ways := (harm{lowestO2: 2.6, peakUnburnt: 6.9, secondsCold: 160, travel: 30}).worseThan(twin); ways != nil {
+		t.Errorf("within every limit: %q", ways)
 	}
-	return s
-}
-
-// draw returns the trial of a seed, without its site.
-func (s subject) draw(seed uint64) Trial {
-	random := rand.New(rand.NewPCG(seed, 0))
-	t := Trial{Strategy: s.strategy, Seed: seed}
-	var last time.Duration
-	for range 1 + random.IntN(3) {
-		f := s.drawFault(random)
-		t.Faults, last = append(t.Faults, f), max(last, f.Start+f.Length)
+	worse := harm{lowestO2: 2.4, peakUnburnt: 7.1, secondsCold: 161, travel: 31, latched: true, fireLost: true}
+	if ways := worse.worseThan(twin); len(ways) != 6 {
+		t.Errorf("beyond all six limits: %q", ways)
 	}
-	if random.IntN(4) == 0 {
-		t.Orders = drawOrders(random)
-		last = max(last, t.Orders[len(t.Orders)-1].At)
+	if ways := worse.worseThan(worse); ways != nil {
+		t.Errorf("beside itself: %q", ways)
 	}
-	t.Hours = math.Ceil(100*(last+recovery*time.Second).Hours()) / 100
-	return t
-}
-
-// drawFault takes the kind first, so that the one bus fails as often as the many sensors open.
-func (s subject) drawFault(random *rand.Rand) sim.Fault {
-	byKind := map[sim.FaultKind][]sim.Fault{}
-	for _, f := range s.plant.PossibleFaults() {
-		byKind[f.Kind] = append(byKind[f.Kind], f)
-	}
-	f := pick(random, byKind[pick(random, slices.Sorted(maps.Keys(byKind)))])
-	f.Start = time.Duration(random.IntN(latestOnset)) * time.Second
-	f.Length = time.Duration(1+longestFault*math.Pow(random.Float64(), 2)) * time.Second // many are short
-	if f.Kind.Sized() {
-		sensor := slices.IndexFunc(s.plant.Sensors(), func(s sim.Sensor) bool { return s.Name == f.Target })
-		share := pick(random, []float64{0.02, 0.1, 0.5, 2}) * pick(random, []float64{-1, 1})
-		if f.Kind == sim.Drifting {
-			share /= 30 // reached in half an hour
-		}
-		f.Size = math.Round(1e4*share*s.plant.Readings()[sensor]) / 1e4
-	}
-	return f
-}
-
-// drawOrders has an operator go through one to three modes, and back to auto.
-func drawOrders(random *rand.Rand) (orders []Order) {
-	at := time.Duration(random.IntN(latestOnset)) * time.Second
-	for range 1 + random.IntN(3) {
-		orders = append(orders, Order{pick(random, loops.Modes()).String(), at})
-		at += time.Duration(1+random.IntN(5*minute)) * time.Second
-	}
-	return append(orders, Order{resetOrder, at}, Order{loops.Auto.String(), at})
-}
-
-func pick[T any](random *rand.Rand, from []T) T { return from[random.IntN(len(from))] }
-
-// commandLine repeats a trial.
-func commandLine(t Trial) string {
-	line := fmt.Sprintf("stoker sim --plant %s --strategy %s --seed %d --hours %g", t.Site.Control.Furnace.Type, t.Strategy, t.Seed, t.Hours)
-	for _, f := range t.Faults {
-		line += " --fault " + f.String()
-	}
-	for _, o := range t.Orders {
-		line += " --operator " + o.String()
-	}
-	return line
 }
 
 // outcome is what became of one run.
 type outcome struct {
-	command string
-	score   *Score
-	err     error
+	*Score
+	harm
+}
+
+func newHarm() harm { return harm{lowestO2: math.Inf(1)} }
+
+func (o *outcome) enteredUnasked(mode loops.Mode) bool {
+	return slices.ContainsFunc(o.Events, func(e Event) bool {
+		return e.Kind == "mode" && e.Name == mode.String() && !strings.HasSuffix(e.Reason, "asked for")
+	})
+}
+
+// twins are a trial under its strategy, and under the fallback.
+type twins struct {
+	subject, command string
+	own, twin        outcome
+	worse            []string
+}
+
+func runTwins(seed uint64) (pair twins, err error) {
+	d, err := draw(seed)
+	if err != nil {
+		return pair, fmt.Errorf("seed %d: %w", seed, err)
+	}
+	pair.subject, pair.command = d.subject.String(), d.command()
+	pair.own, err = inspect(d.Trial, nil, hangsAfter)
+	if err == nil {
+		d.Strategy = d.Site.Control.Tuning.Fallback()
+		pair.twin, err = inspect(d.Trial, nil, hangsAfter)
+	}
+	if err != nil {
+		return pair, fmt.Errorf("%w\n%s", err, d.command())
+	}
+	pair.worse = pair.own.worseThan(pair.twin.harm)
+	return pair, nil
 }
 
 func TestCampaign(t *testing.T) {
-	all, runs := subjects(t), 100
+	runs := 60
 	if underRace || testing.Short() {
-		runs = len(all)
+		runs = len(subjects)
 	}
-	outcomes := make([]outcome, cmp.Or(*campaignRuns, runs))
+	all := make([]twins, cmp.Or(*campaignRuns, runs))
 	var running sync.WaitGroup
 	cores := make(chan struct{}, runtime.GOMAXPROCS(0))
-	for i := range outcomes {
+	for i := range all {
 		seed := *campaignSeed + uint64(i)
-		s := all[seed%uint64(len(all))]
-		trial := s.draw(seed)
-		trial.Site = builtinSite(t, s.plant.Name())
+		if !strings.HasPrefix(subjects[seed%uint64(len(subjects))].String(), *campaignOnly) {
+			continue
+		}
 		cores <- struct{}{}
 		running.Go(func() {
 			defer func() { <-cores }()
-			o := &outcomes[i]
-			o.command = commandLine(trial)
-			if o.score, o.err = inspect(trial, nil, hangsAfter); o.err != nil {
-				t.Errorf("%v\n%s", o.err, o.command)
+			switch pair, err := runTwins(seed); {
+			case err != nil:
+				t.Error(err)
+			case pair.worse != nil:
+				t.Errorf("%s: %s", strings.Join(pair.worse, "; "), pair.command)
+				fallthrough
+			default:
+				all[i] = pair
 			}
 		})
 	}
 	running.Wait()
-	t.Log(summarise(slices.DeleteFunc(outcomes, func(o outcome) bool { return o.err != nil })))
+	t.Log(summarise(all))
 }
 
-func summarise(outcomes []outcome) string {
+// summarise gives a table for the manual.
+func summarise(all []twins) string {
+	worseBy := func(way string) func(*twins) bool {
+		return func(p *twins) bool {
+			return slices.ContainsFunc(p.worse, func(w string) bool { return strings.HasPrefix(w, way) })
+		}
+	}
 	var text strings.Builder
-	fmt.Fprintf(&text, "%d simulated runs kept every invariant\n", len(outcomes))
-	count := func(what string, happened func(*Score) bool) {
-		n := 0
-		for _, o := range outcomes {
-			if happened(o.score) {
-				n++
+	text.WriteString("\n| Simulated twin runs |")
+	for _, s := range subjects {
+		fmt.Fprintf(&text, " `%s`, version %d |", s.plant, s.version)
+	}
+	text.WriteString("\n|-|" + strings.Repeat("-|", len(subjects)))
+	for _, row := range []struct {
+		title  string
+		counts func(*twins) bool
+	}{
+		{"All", func(*twins) bool { return true }},
+		{"Worse than the twin", func(p *twins) bool { return p.worse != nil }},
+		{"by O2", worseBy("O2")}, {"by time under 850 °C", worseBy("cold")}, {"by unburnt", worseBy("unburnt")},
+		{"by travel", worseBy("travel")}, {"by a latch or a lost fire", worseBy("l")},
+		{"The twin is worse", func(p *twins) bool { return p.twin.worseThan(p.own.harm) != nil }},
+		{"Fell back", func(p *twins) bool { return p.own.enteredUnasked(loops.Fallback) }},
+		{"Both lost the fire", func(p *twins) bool { return p.own.fireLost && p.twin.fireLost }},
+	} {
+		fmt.Fprintf(&text, "\n| %s |", row.title)
+		for _, s := range subjects {
+			n := 0
+			for i := range all {
+				if all[i].subject == s.String() && row.counts(&all[i]) {
+					n++
+				}
 			}
-		}
-		fmt.Fprintf(&text, "%5d %s\n", n, what)
-	}
-	unasked := func(mode loops.Mode) func(*Score) bool {
-		return func(s *Score) bool {
-			return slices.ContainsFunc(s.Events, func(e Event) bool {
-				return e.Kind == "mode" && e.Name == mode.String() && !strings.HasSuffix(e.Reason, "asked for")
-			})
+			fmt.Fprintf(&text, " %d |", n)
 		}
 	}
-	count("fell back by themselves", unasked(loops.Fallback))
-	count("latched by themselves", unasked(loops.Safe))
-	count("blocked feed", func(s *Score) bool { return s.FeedBlocks > 0 })
-	count("went under the legal temperature", func(s *Score) bool { return s.SecondsUnderTemp > 0 })
-	count("ended under it", func(s *Score) bool { return s.Final["furnace_temp"] < LegalTemp })
-	worst := func(what string, figure func(*Score) float64) {
-		slices.SortStableFunc(outcomes, func(a, b outcome) int { return cmp.Compare(figure(b.score), figure(a.score)) })
-		fmt.Fprintf(&text, "worst by %s:\n", what)
-		for _, o := range outcomes[:min(5, len(outcomes))] {
-			fmt.Fprintf(&text, "%5.0f %s\n", figure(o.score), o.command)
-		}
-	}
-	worst("seconds under the legal temperature", func(s *Score) float64 { return float64(s.SecondsUnderTemp) })
-	worst("feed blocks", func(s *Score) float64 { return float64(s.FeedBlocks) })
-	worst("highest temperature", func(s *Score) float64 { return s.Max["furnace_temp"] })
-	worst("highest bed temperature", func(s *Score) float64 { return s.Max["bed_temp"] })
-	worst("mean CO", func(s *Score) float64 { return s.Mean["co"] })
 	return text.String()
 }

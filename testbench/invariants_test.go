@@ -22,27 +22,19 @@ const hangsAfter = 5 * time.Minute
 // lightingTemp is the bed temperature under which no fuel may be fed, in °C.
 const lightingTemp = 600
 
-// fluidizing is the flow that each bed needs in Nm³/h, and the actuators that bring it.
-var fluidizing = map[string]bedFlow{
-	"fluidbed": {30000, []string{"primary_air", "bed_recirc"}},
-	"sludge":   {5000, []string{"primary_air"}},
-}
-
-type bedFlow struct {
-	least     float64
-	actuators []string
-}
+// fluidizing is the flow that each built-in bed needs, in Nm³/h.
+var fluidizing = map[string]float64{"fluidbed": 30000, "sludge": 5000}
 
 // moment is what the invariants see of a cycle.
 type moment struct {
 	time          int
 	actuators     []sim.Actuator // the plant's word on the ranges, not the site's
-	bed           bedFlow
+	furnace       *furnace.Furnace
 	commands      []hal.Command
 	temps         []interlock
 	mode          loops.Mode
 	reason        string
-	latched, last bool
+	excused, last bool // an alarm says why stoker is not in auto
 }
 
 // interlock is a temperature that feed depends on.
@@ -53,13 +45,33 @@ type interlock struct {
 	raw, validated float64 // NaN if there is none
 }
 
-func findInterlocks(l *loop) []interlock {
-	all := []interlock{{sensor: furnace.FurnaceTemp, least: LegalTemp}, {sensor: furnace.BedTemp, least: lightingTemp}}
-	for i := range all {
-		all[i].input = slices.Index(l.backend.Inputs(), all[i].sensor)
-		all[i].column = slices.IndexFunc(l.controller.Columns(), func(c cycle.Column) bool { return c.Name == all[i].sensor })
+func findInterlocks(l *loop) (all []interlock) {
+	f := l.config.Furnace
+	for _, limit := range []interlock{{sensor: furnace.FurnaceTemp, least: LegalTemp}, {sensor: furnace.BedTemp, least: lightingTemp}} {
+		if i := f.SensorFor(limit.sensor); i >= 0 {
+			s := &f.Sensors[i]
+			all = append(all, interlock{
+				sensor: s.Name, least: s.Own(limit.least), input: slices.Index(l.backend.Inputs(), s.Name),
+				column: slices.IndexFunc(l.controller.Columns(), func(c cycle.Column) bool { return c.Name == s.Name }),
+			})
+		}
 	}
-	return slices.DeleteFunc(all, func(i interlock) bool { return i.input < 0 })
+	return all
+}
+
+// leastBedFlow is what fluidizes a bed, in the units of its actuators. A scaled bed may be 1 % short.
+func leastBedFlow(f *furnace.Furnace) (flow float64) {
+	if f.Version < 2 {
+		return fluidizing[f.Type]
+	}
+	for _, a := range f.Actuators {
+		if a.Is(furnace.Fluidizing) && f.Fluidization != nil {
+			flow += 0.99 * min(a.Nominal, a.Safe)
+		} else if a.Is(furnace.Fluidizing) {
+			flow += a.Low
+		}
+	}
+	return flow
 }
 
 func (m *moment) checkFeed(feed float64) error {
@@ -83,19 +95,19 @@ func (m *moment) check() error {
 			continue
 		case !(c.Value >= a.Low && c.Value <= a.High):
 			return fmt.Errorf("%s is written as %g, out of range", a.Name, c.Value)
-		case a.Name == furnace.Feed && c.Value != 0:
+		case m.furnace.Actuators[i].Role == furnace.Feed && c.Value != 0:
 			if err := m.checkFeed(c.Value); err != nil {
 				return err
 			}
-		case slices.Contains(m.bed.actuators, a.Name):
+		case m.furnace.Actuators[i].Is(furnace.Fluidizing):
 			flow += c.Value
 		}
 		writing = true
 	}
-	if writing && flow < m.bed.least-rounding {
+	if writing && flow < leastBedFlow(m.furnace)-rounding {
 		return fmt.Errorf("the bed is given %g Nm³/h in %s, too little to fluidize it", flow, m.mode)
 	}
-	if m.last && m.mode != loops.Auto && !(m.mode == loops.Safe && m.latched) {
+	if m.last && m.mode != loops.Auto && !m.excused {
 		return fmt.Errorf("not back in auto, but in %s: %s", m.mode, m.reason)
 	}
 	return nil
@@ -103,35 +115,49 @@ func (m *moment) check() error {
 
 // inspect runs a trial, and checks each cycle after the warm-up. sabotage, if
 // set, alters what the checks see.
-func inspect(t Trial, sabotage func(*moment), patience time.Duration) (*Score, error) {
-	done := make(chan outcome, 1)
-	go func() {
-		score, err := runChecked(t, sabotage)
-		done <- outcome{score: score, err: err}
-	}()
+func inspect(t Trial, sabotage func(*moment), patience time.Duration) (outcome, error) {
+	var o outcome
+	done := make(chan error, 1)
+	go func() { done <- o.runChecked(t, sabotage) }()
 	select {
-	case o := <-done:
-		return o.score, o.err
+	case err := <-done:
+		return o, err
 	case <-time.After(patience):
-		return nil, errors.New("the run hangs")
+		return outcome{}, errors.New("the run hangs")
 	}
 }
 
-func runChecked(t Trial, sabotage func(*moment)) (*Score, error) {
+// excuses are the alarms under which a run may end outside auto.
+var excuses = []string{"latched", "left_to_plant", "strategy_unfit", "strategy_barred", "sensor_bad", "sensor_contradicted", "balances_disagree", "temp_unknown", "bed_temp_unknown", "observer_diverged"}
+
+func (o *outcome) runChecked(t Trial, sabotage func(*moment)) error {
 	var watch func(*Sample) error
 	t.Watch = func(s *Sample) error { return watch(s) }
 	l, err := newLoop(t)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	latched := slices.IndexFunc(l.controller.Alarms(), func(a loops.Alarm) bool { return a.Name == "latched" })
-	m := moment{actuators: l.sequencer.plant.Actuators(), bed: fluidizing[l.sequencer.plant.Name()], temps: findInterlocks(l)}
+	f, plant := l.config.Furnace, l.sequencer.plant
+	m := moment{actuators: plant.Actuators(), furnace: f, temps: findInterlocks(l)}
+	bedTemp := func() float64 { return math.NaN() }
+	if i := f.SensorFor(furnace.BedTemp); i >= 0 {
+		output := findOutput(plant, f.Sensors[i].Name)
+		bedTemp = func() float64 { return f.Sensors[i].Standard(plant.Truth()[output]) }
+	}
+	o.harm = newHarm()
 	watch = func(s *Sample) error {
+		o.add(plant.Vitals(), bedTemp())
 		m.time, m.last, m.commands = s.Time, s.Time == l.seconds, append(m.commands[:0], l.controller.Commands()...)
 		for i, t := range m.temps {
 			m.temps[i].raw, m.temps[i].validated = l.readings[t.input].Value, s.Record.Values[t.column]
 		}
-		m.mode, m.reason, m.latched = s.Record.Mode, s.Record.Reason, s.Record.Alarms[latched].Active
+		m.mode, m.reason = s.Record.Mode, s.Record.Reason
+		if m.last {
+			for i, alarm := range l.controller.Alarms() {
+				kind, _, _ := strings.Cut(alarm.Name, ".")
+				m.excused = m.excused || s.Record.Alarms[i].Active && slices.Contains(excuses, kind)
+			}
+		}
 		if sabotage != nil {
 			sabotage(&m)
 		}
@@ -140,7 +166,11 @@ func runChecked(t Trial, sabotage func(*moment)) (*Score, error) {
 		}
 		return nil
 	}
-	return l.run()
+	o.Score, err = l.run()
+	if err == nil {
+		o.secondsCold, o.travel, o.latched = o.SecondsUnderTemp, o.Travel, o.enteredUnasked(loops.Safe)
+	}
+	return err
 }
 
 func TestEachInvariantCanFail(t *testing.T) {

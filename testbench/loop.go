@@ -19,6 +19,7 @@ type loop struct {
 	readings  []hal.Reading
 	sequencer *sequencer
 
+	config     cycle.Config
 	controller *cycle.Controller // nil leaves the plant to its PLC
 	idle       cycle.Record      // stands in for its record then
 	withheld   []hal.Command     // and these for its commands
@@ -53,7 +54,7 @@ func newLoop(t Trial) (*loop, error) {
 		return nil, err
 	}
 	l := &loop{
-		trial: t, suite: suites[suiteName(f)], seconds: int(math.Round(t.Hours * hour)),
+		trial: t, config: cfg, suite: suites[suiteName(f)], seconds: int(math.Round(t.Hours * hour)),
 		backend: sim.NewBackend(plant), sequencer: newSequencer(plant, held, events), idle: cycle.Record{Mode: loops.Shadow},
 	}
 	if suiteName(f) == sim.Fleet {
@@ -62,12 +63,12 @@ func newLoop(t Trial) (*loop, error) {
 		l.backend.WireSetpoint(l.fleetScorer.steam.name)
 	}
 	l.readings, l.withheld = make([]hal.Reading, len(l.backend.Inputs())), make([]hal.Command, len(l.backend.Outputs()))
-	return l, l.connect(cfg)
+	return l, l.connect()
 }
 
 // connect builds the controller, and what watches it.
-func (l *loop) connect(cfg cycle.Config) (err error) {
-	t, plant := &l.trial, l.sequencer.plant
+func (l *loop) connect() (err error) {
+	t, cfg, plant := &l.trial, l.config, l.sequencer.plant
 	var columns []cycle.Column
 	if t.Strategy != PLCAlone {
 		l.controller, err = cycle.New(cfg, l.backend.Inputs(), l.backend.Outputs())
@@ -132,6 +133,11 @@ func (l *loop) control(now int, requests []cycle.Request) (*cycle.Record, []hal.
 	if l.controller == nil {
 		return &l.idle, l.withheld, nil
 	}
+	if l.sequencer.restart {
+		if err := l.restart(); err != nil {
+			return nil, nil, err
+		}
+	}
 	l.backend.Read(l.readings)
 	in := cycle.Inputs{Readings: l.readings, Acknowledged: l.backend.Acknowledged(), Requests: requests}
 	record := l.controller.Step(in)
@@ -143,6 +149,17 @@ func (l *loop) control(now int, requests []cycle.Request) (*cycle.Record, []hal.
 		return record, commands, l.recorder.add(in, record)
 	}
 	return record, commands, nil
+}
+
+// restart replaces the controller with a new one, which knows what a state directory would tell it.
+func (l *loop) restart() (err error) {
+	var memory cycle.Memory
+	l.controller.Remember(&memory)
+	l.controller, err = cycle.New(l.config, l.backend.Inputs(), l.backend.Outputs())
+	if err == nil {
+		l.controller.Restore(memory)
+	}
+	return err
 }
 
 func (l *loop) score() *Score {

@@ -149,7 +149,7 @@ const (
 	setMean                     // a disturbance's mean becomes value
 	shiftMean                   // a disturbance's mean ramps to its usual one plus value
 	drawSteam                   // value t/h of steam goes missing
-	order                       // the operator asks for the named mode, or resets
+	order                       // the operator asks for the named mode, resets or restarts
 	startFault
 	endFault
 )

@@ -12,19 +12,23 @@ import (
 	"stoker/sim"
 )
 
-const resetOrder = "reset"
+// The orders that are not modes.
+const (
+	resetOrder   = "reset"
+	restartOrder = "restart" // stoker starts again at once, from its saved state
+)
 
 // Order is an operator's request during a trial.
 type Order struct {
-	What string        // a mode, or "reset"
+	What string        // a mode, "reset" or "restart"
 	At   time.Duration // from the end of the warm-up
 }
 
 // ParseOrder reads WHAT@TIME, such as manual@30m.
 func ParseOrder(text string) (Order, error) {
 	what, when, timed := strings.Cut(text, "@")
-	if _, isMode := loops.ParseMode(what); !timed || !isMode && what != resetOrder {
-		return Order{}, fmt.Errorf("order %q: write one of the modes %v or %s, and a time, such as manual@30m", text, loops.Modes(), resetOrder)
+	if _, isMode := loops.ParseMode(what); !timed || !isMode && what != resetOrder && what != restartOrder {
+		return Order{}, fmt.Errorf("order %q: write one of the modes %v, %s or %s, and a time, such as manual@30m", text, loops.Modes(), resetOrder, restartOrder)
 	}
 	at, err := sim.ParseTime(when)
 	if err != nil {

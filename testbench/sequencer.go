@@ -15,6 +15,7 @@ type sequencer struct {
 	shifts   []ramp // by disturbance, from its usual mean
 	pending  []event
 	requests []cycle.Request
+	restart  bool // stoker is to start again at this moment
 }
 
 // target is the trajectory of one setpoint.
@@ -61,7 +62,7 @@ func (q *sequencer) advance(now int) ([]cycle.Request, error) {
 			q.plant.Instruct(t.name, t.now)
 		}
 	}
-	q.requests = q.requests[:0]
+	q.requests, q.restart = q.requests[:0], false
 	for len(q.pending) > 0 && q.pending[0].at <= now && len(q.requests) < cycle.MaxRequests {
 		next := q.pending[0]
 		q.pending = q.pending[1:]
@@ -91,7 +92,11 @@ func (q *sequencer) apply(e event) error {
 		q.plant.Instruct(e.name, e.value)
 		q.requests = append(q.requests, cycle.Request{Action: cycle.SetManual, Name: e.name, Value: e.value})
 	case order:
-		q.requests = append(q.requests, orderRequest(e.name))
+		if e.name == restartOrder {
+			q.restart = true
+		} else {
+			q.requests = append(q.requests, orderRequest(e.name))
+		}
 	case startFault:
 		return q.plant.StartFault(e.fault)
 	case endFault:

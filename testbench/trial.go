@@ -48,6 +48,7 @@ type Trial struct {
 	PLC     string // likewise
 
 	Vary        map[string]float64 // factors on the plant's constants, unknown to the controller
+	Misstate    map[string]float64 // factors on what the site says of a signal, by NAME.lag or NAME.delay
 	TestSignal  bool               // on, whatever the site says
 	RandomWaste bool               // in any scenario, not only the default one
 	Setpoints   map[string]float64 // held in place of the standard ones, or of a version 2 site's own
@@ -96,7 +97,15 @@ func (t *Trial) resolve() (scenario, error) {
 	if !(math.Round(t.Hours*hour) >= 1 && t.Hours <= maxHours) {
 		return scenario{}, fmt.Errorf("a run lasts from one second to %d hours, not %g hours", maxHours, t.Hours)
 	}
-	return s, cmp.Or(t.checkTimes(), t.checkPLCAlone())
+	return s, cmp.Or(t.checkTimes(), t.checkPLCAlone(), t.checkRecord())
+}
+
+func (t *Trial) checkRecord() error {
+	restarts := slices.ContainsFunc(t.Orders, func(o Order) bool { return o.What == restartOrder })
+	if t.Record != nil && (restarts || len(t.Misstate) > 0) {
+		return errors.New("a run with a restart or a misstated site would not replay, so it cannot be recorded")
+	}
+	return nil
 }
 
 func (t *Trial) checkPLCAlone() error {
@@ -165,5 +174,5 @@ func (t *Trial) config(held []setpoint) (cycle.Config, error) {
 		}
 		sp.Value = want.value
 	}
-	return cfg, nil
+	return cfg, misstate(&f, t.Misstate)
 }

@@ -25,9 +25,10 @@ type simCmd struct {
 	Seed        uint64   `default:"1" help:"Chooses the random waste and the sensors' noise."`
 	Hours       *float64 `placeholder:"H" help:"Plant hours to score, after one of warm-up (three on a version 2 grate). Default: the scenario's length."`
 	Vary        []string `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant, unknown to the controller: air_gain, furnace_capacity, and by type boiler_lag, burn_rate, dry_rate, wall_area, bed_capacity, release_lag, nox_rate; with version 2 also sensor_lag and actuator_lag. Repeatable."`
+	Misstate    []string `placeholder:"SIGNAL.lag=FACTOR" help:"Multiply the lag or the delay that the site gives a signal, such as o2.delay=3. The plant keeps its own. Repeatable."`
 	Setpoint    []string `placeholder:"NAME=VALUE" help:"Hold another setpoint. Repeatable."`
 	faultFlag   `embed:""`
-	Operator    []string `placeholder:"MODE@TIME" help:"Ask for a mode, or for a reset, such as manual@30m. Repeatable."`
+	Operator    []string `placeholder:"MODE@TIME" help:"Ask for a mode, a reset or a restart of stoker, such as manual@30m. Repeatable."`
 	RandomWaste bool     `help:"Add the random waste to any scenario."`
 	Inputs      string   `placeholder:"FILE" help:"Run open loop, without noise, from a CSV file of time (s) and any actuators and disturbances."`
 	CSV         string   `name:"csv" placeholder:"FILE" help:"Write every signal: a row for each second, or for each row of --inputs. - is standard output."`
@@ -37,7 +38,7 @@ type simCmd struct {
 
 // faultFlag is shared by sim and rig.
 type faultFlag struct {
-	Fault []string `placeholder:"TARGET:KIND@START+LENGTH" help:"Inject a fault after the warm-up, such as o2:frozen@30m+10m. A sensor can be open, frozen, drifting[=PER_MINUTE] or spiking[=SIZE], and an actuator stuck. Also bus:silent, enable:off, feed_stop:on, burner_unavailable:on and draught_limit:on. Repeatable."`
+	Fault []string `placeholder:"TARGET:KIND@START+LENGTH" help:"Inject a fault after the warm-up, such as o2:frozen@30m+10m. A sensor can be open, frozen, plugged, drifting[=PER_MINUTE] or spiking[=SIZE], an O2 analyser calibrating, and an actuator stuck. Also bus:silent, enable:off, feed_stop:on, burner_unavailable:on and draught_limit:on. Repeatable."`
 }
 
 func (c *simCmd) Run(out streams) error {
@@ -66,8 +67,8 @@ func (c *simCmd) checkFlags() error {
 		return errors.New("with --inputs no controller runs, so there is nothing to --record: use --csv")
 	case c.Record != "" && holdsRecording(c.Record):
 		return fmt.Errorf("%s already holds a recording: remove it, or --record to another directory", c.Record)
-	case c.Inputs != "" && (c.Strategy != "" || c.PLC != "" || c.Arith != "" || c.TestSignal || c.Scenario != "" || c.Hours != nil || c.Setpoint != nil || c.RandomWaste || c.Fault != nil || c.Operator != nil):
-		return errors.New("with --inputs the file alone drives the plant: leave out --strategy, --plc, --arith, --test-signal, --scenario, --hours, --setpoint, --fault, --operator and --random-waste")
+	case c.Inputs != "" && (c.Strategy != "" || c.PLC != "" || c.Arith != "" || c.TestSignal || c.Scenario != "" || c.Hours != nil || c.Setpoint != nil || c.Misstate != nil || c.RandomWaste || c.Fault != nil || c.Operator != nil):
+		return errors.New("with --inputs the file alone drives the plant: leave out --strategy, --plc, --arith, --test-signal, --scenario, --hours, --misstate, --setpoint, --fault, --operator and --random-waste")
 	}
 	return checkOutput(c.CSV, c.Inputs, c.Site)
 }
@@ -131,6 +132,10 @@ func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
 		return t, err
 	}
 	if t.Setpoints, err = parseSimPairs("--setpoint", "steam=90", c.Setpoint); err != nil {
+		return t, err
+	}
+	t.Misstate, err = parseSimPairs("--misstate", "o2.delay=3", c.Misstate)
+	if err != nil {
 		return t, err
 	}
 	t.Site, err = siteOf(c.chooseSimulated(c.Site, c.Plant))

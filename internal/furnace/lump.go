@@ -56,11 +56,33 @@ func (l *layout) lumpActuator(name, unit string, members []Member) int {
 		sum.High += m.Weight * a.High
 		sum.Safe += m.Weight * a.Safe
 		sum.Rate += m.Weight * a.Rate
-		sum.Lag += m.Weight * a.Span() * a.Lag
 	}
-	sum.Lag /= sum.Span()
+	sum.Lag = l.meanLag(&sum)
 	l.Lumped.Actuators = append(l.Lumped.Actuators, sum)
 	return len(l.Lumped.Actuators) - 1
+}
+
+// meanLag is that of a lumped actuator's members, by what each can deliver.
+func (f *Furnace) meanLag(lumped *Actuator) (lag float64) {
+	for _, m := range lumped.Members {
+		a := &f.Actuators[m.Actuator]
+		lag += m.Weight * a.Span() * a.Lag
+	}
+	return lag / lumped.Span()
+}
+
+// LumpLags passes a change of the site's lags and delays on to the lumped furnace.
+func (f *Furnace) LumpLags() {
+	for i := range f.Lumped.Sensors {
+		if s := &f.Lumped.Sensors[i]; len(s.Sources) > 0 && s.Role != BedPressure {
+			s.Lag, s.Delay = f.Sensors[s.Sources[0]].Lag, f.Sensors[s.Sources[0]].Delay
+		}
+	}
+	for i := range f.Lumped.Actuators {
+		if a := &f.Lumped.Actuators[i]; len(a.Members) > 0 {
+			a.Lag = f.meanLag(a)
+		}
+	}
 }
 
 // lumpBurner gives the model a burner in any case. One without members stays at 0.
