@@ -67,6 +67,8 @@ func (p *Plant) StartFault(f Fault) error {
 		started.index = p.design.actuator(f.Target)
 	case On, Off:
 		started.index = slices.Index(switchNames[:], f.Target)
+	case Blocked:
+		started.index = slices.IndexFunc(p.Disturbances(), func(d Disturbance) bool { return d.Name == "fill" })
 	default:
 		started.index = slices.IndexFunc(p.Sensors(), func(s Sensor) bool { return s.Name == f.Target })
 	}
@@ -108,6 +110,15 @@ func (p *Plant) isAnalyser(sensor int) bool {
 
 func isStuck(actuator int, inForce []*failure) bool {
 	return slices.ContainsFunc(inForce, func(f *failure) bool { return f.Kind == Stuck && f.index == actuator })
+}
+
+// blockChute takes the fill out of this second's waste.
+func (p *Plant) blockChute(inForce []*failure) {
+	for _, f := range inForce {
+		if f.Kind == Blocked {
+			p.disturbances[f.index] = 0
+		}
+	}
 }
 
 // falsify lays the faults over what a healthy plant would show.

@@ -24,6 +24,7 @@ const (
 	Calibrating FaultKind = "calibrating"
 	Plugged     FaultKind = "plugged" // a sensor keeps its noise, but lags by an hour
 	Stuck       FaultKind = "stuck"   // an actuator stays where it is
+	Blocked     FaultKind = "blocked" // the chute delivers nothing, while the feeder runs on
 	Silent      FaultKind = "silent"  // the bus carries nothing
 	Off         FaultKind = "off"     // Enable
 	On          FaultKind = "on"      // a switch that restrains the controller
@@ -32,9 +33,12 @@ const (
 // Bus is the target of a Silent fault.
 const Bus = "bus"
 
+// Chute is the target of a Blocked fault.
+const Chute = "chute"
+
 // Fault is something that goes wrong with a plant.
 type Fault struct {
-	Target string // a sensor, an actuator, a switch or Bus
+	Target string // a sensor, an actuator, a switch, Chute or Bus
 	Kind   FaultKind
 	Size   float64 // in the sensor's unit; 0 for the usual size
 
@@ -127,6 +131,7 @@ func (p *Plant) PossibleFaults() []Fault {
 	for _, a := range p.Actuators() {
 		add(a.Name, Stuck)
 	}
+	add(Chute, Blocked)
 	add(Bus, Silent)
 	add(hal.Enable, Off)
 	for _, name := range switchNames[1:] {

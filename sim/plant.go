@@ -4,7 +4,7 @@
 // the waste varies, the furnace burns, and the sensors report it late and with
 // noise. Only the third part differs between furnace types; each type has one
 // file and one line in the table of designs. A [Fault] is laid over the
-// actuators and the readings, and leaves the equations alone.
+// actuators, the waste and the readings, and leaves the equations alone.
 //
 // [New] gives a built-in plant. [ForSite] gives one with a site's own signals,
 // layout and size, and with a PLC: a grate of the fleet, or a built-in bed scaled.
@@ -185,6 +185,7 @@ func (p *Plant) Step() {
 	for i := range p.waste {
 		p.disturbances[i] = p.waste[i].next(p.options.RandomWaste)
 	}
+	p.blockChute(inForce)
 	p.process.advance(p.applied, p.disturbances)
 	p.observe()
 	p.measure()

@@ -38,7 +38,7 @@ type simCmd struct {
 
 // faultFlag is shared by sim and rig.
 type faultFlag struct {
-	Fault []string `placeholder:"TARGET:KIND@START+LENGTH" help:"Inject a fault after the warm-up, such as o2:frozen@30m+10m. A sensor can be open, frozen, plugged, drifting[=PER_MINUTE] or spiking[=SIZE], an O2 analyser calibrating, and an actuator stuck. Also bus:silent, enable:off, feed_stop:on, burner_unavailable:on and draught_limit:on. Repeatable."`
+	Fault []string `placeholder:"TARGET:KIND@START+LENGTH" help:"Inject a fault after the warm-up, such as o2:frozen@30m+10m. A sensor can be open, frozen, plugged, drifting[=PER_MINUTE] or spiking[=SIZE], an O2 analyser calibrating, and an actuator stuck. Also chute:blocked, bus:silent, enable:off, feed_stop:on, burner_unavailable:on and draught_limit:on. Repeatable."`
 }
 
 func (c *simCmd) Run(out streams) error {
