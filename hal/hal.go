@@ -17,17 +17,18 @@ type Quality uint8
 
 // Drivers give the qualities up to OutOfRange; validation adds the others.
 const (
-	Missing    Quality = iota // never read, or not wired
-	Good                      // fit for control
-	Stale                     // older than its deadline
-	Fault                     // the device or its bus reports a failure
-	OutOfRange                // outside what the instrument can show
-	Frozen                    // no longer moving
-	Jump                      // moved faster than the process can
-	Disagree                  // contradicted by a redundant sensor
+	Missing      Quality = iota // never read, or not wired
+	Good                        // fit for control
+	Stale                       // older than its deadline
+	Fault                       // the device or its bus reports a failure
+	OutOfRange                  // outside what the instrument can show
+	Frozen                      // no longer moving
+	Jump                        // moved faster than the process can
+	Disagree                    // contradicted by a redundant sensor
+	Contradicted                // by the balances that tie it to the other sensors
 )
 
-var qualityNames = [...]string{"missing", "good", "stale", "fault", "out_of_range", "frozen", "jump", "disagree"}
+var qualityNames = [...]string{"missing", "good", "stale", "fault", "out_of_range", "frozen", "jump", "disagree", "contradicted"}
 
 // String returns the name that telemetry and recordings use.
 func (q Quality) String() string {

@@ -25,6 +25,11 @@ func readBoiler(t *settings.Table) boiler {
 	return b
 }
 
+// thermal is what the balances need of a furnace with this boiler.
+func (b *boiler) thermal(temp, capacity float64, moisture State) Thermal {
+	return Thermal{Temp: temp, Capacity: capacity, BoilerLags: b.lags, ExitTemp: b.exitTemp, RecircTemp: b.exitTemp, MoistureSpread: moisture.Spread}
+}
+
 // calibrate sets the yield from the heat taken up at the design point, in kW.
 func (b *boiler) calibrate(t *settings.Table, heat float64) {
 	b.yield = b.steam / heat

@@ -53,6 +53,9 @@ func readFluidbed(t *settings.Table, f *Furnace) Model {
 		Air:   []AirInlet{{fluidPrimary, b.primaryTemp}, {fluidSecondary, b.secondaryTemp}},
 		WetO2: true, SteamRise: b.boiler.rise,
 	}
+	f.Thermal = b.boiler.thermal(b.states[fluidTemp].Nominal, b.capacity, b.states[fluidMoisture])
+	f.Thermal.BedTemp, f.Thermal.BedCapacity, f.Thermal.RecircTemp = b.states[fluidBedTemp].Nominal, b.bedCapacity, b.recircTemp
+	f.Thermal.RecircLag, f.Thermal.FuelLag, f.Thermal.FillSpread = b.recircLag, b.chuteLag+b.releaseLag, b.states[fluidFill].Spread
 	f.Fluidization = &Fluidization{Air: fluidPrimary, Recirc: fluidBedRecirc, Flow: u[fluidPrimary] + u[fluidBedRecirc]}
 	if t.OK() && !f.identified {
 		b.calibrate(bed, furnace, t.Table("boiler"), u)

@@ -29,7 +29,8 @@ type Furnace struct {
 	WasteCoolsFirst bool
 	Fluidization    *Fluidization // nil unless gas is recirculated under a bed
 	Plumbing        Plumbing
-	Model           Model // of Lumped
+	Thermal         Thermal // of Lumped
+	Model           Model   // of Lumped
 	// Lumped is the furnace as the model, the observer and the strategies see it: one signal for each
 	// role, under its standard name and in its standard unit. A version 1 furnace is its own.
 	Lumped *Furnace
@@ -168,6 +169,11 @@ func (f *Furnace) ProbedDepth(reading float64, positions []float64) float64 {
 		return f.Probe.Height(reading, positions[f.ActuatorFor(PrimaryAir)])
 	}
 	return 100 * (1 + (reading-1)/f.bedShare)
+}
+
+// DepthSetpoint returns the index of the setpoint of a grate's bed, or -1 on a fluidized bed.
+func (f *Furnace) DepthSetpoint() int {
+	return max(f.SetpointFor(BedDepth), f.SetpointFor("bed_height_1"))
 }
 
 // FeedPerKilogram is what a kg/h of mean waste, as fed, comes to in the feed's unit.

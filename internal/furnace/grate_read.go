@@ -57,6 +57,7 @@ func readGrate(t *settings.Table, f *Furnace) Model {
 	burnt := g.readZones(bed)
 	temp, o2 := furnace.Float("temp", 700, 1400), furnace.Float("o2", 1, 15)
 	g.readStates(t.Table("disturbances"), temp)
+	f.Thermal = g.boiler.thermal(temp, g.capacity, g.states[grateMoisture])
 	if t.OK() && !f.identified {
 		g.calibrate(furnace, t.Table("boiler"), burnt, temp, o2, u)
 	}

@@ -120,7 +120,7 @@ func readSensors(t *settings.Table, needed []signal) []Sensor {
 		monitor := readSensor(entry, signal{name: name, unit: entry.String("unit")}, name)
 		monitor.Optional, monitor.LowIsSafe = true, strings.HasSuffix(name, "_temp") // a monitor has no role to go by
 		if name != CO && name != NOx {
-			monitor.Role = ""
+			monitor.Role, monitor.LearnFrozen = "", false
 		}
 		sensors = append(sensors, monitor)
 	}
@@ -136,6 +136,7 @@ func readSensor(t *settings.Table, s signal, role string) Sensor {
 	}
 	span := sensor.Max - sensor.Min
 	sensor.Jump = t.FloatOr("jump", span, 1e-6, huge)
+	sensor.LearnFrozen = !t.Has("frozen_after") && role != "" && role != CO // which may rest at its detection limit
 	sensor.FrozenAfter = t.FloatOr("frozen_after", 0, 0, 86400)
 	sensor.Agree = t.FloatOr("agree", max(0.02*span, 8*sensor.Noise), 1e-6, huge)
 	sensor.LowIsSafe = slices.Contains([]string{O2, FurnaceTemp, BedTemp}, sensor.Role)

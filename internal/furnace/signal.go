@@ -55,6 +55,7 @@ type Sensor struct {
 
 	Jump        float64 // largest believable change in a second
 	FrozenAfter float64 // s without any change that mean a dead instrument; 0 for never
+	LearnFrozen bool    // in place of FrozenAfter: the reading's own liveliness tells
 	Agree       float64 // largest difference between redundant instruments
 	LowIsSafe   bool    // of two that disagree, the lower is acted on
 

@@ -46,6 +46,10 @@ func readSludge(t *settings.Table, f *Furnace) Model {
 		readDisturbance(waste, "fill", 1, 0, 2),
 	}
 	f.dryFeed = true
+	f.Thermal = Thermal{
+		Temp: s.states[sludgeTemp].Nominal, BedTemp: s.states[sludgeBedTemp].Nominal, Capacity: s.capacity, BedCapacity: s.bedCapacity,
+		FuelLag: gasLag, MoistureSpread: s.states[sludgeMoisture].Spread, FillSpread: s.states[sludgeFill].Spread,
+	}
 	f.Plumbing = Plumbing{Air: []AirInlet{{sludgeAir, s.airTemp}}, BurnerAir: -lanceGas.O2 / oxygenInAir * hour}
 	if t.OK() && f.Waste.N == 0 {
 		nox.Mistake("value", "needs some nitrogen in the [waste] analysis")

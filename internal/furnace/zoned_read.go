@@ -170,6 +170,7 @@ func (g *ZonedGrate) read(t *settings.Table, f *Furnace) Model {
 	}
 	f.bedShare = bedShare
 	g.readStates(t.Table("disturbances"), f)
+	f.Thermal = g.boiler.thermal(g.temp, g.capacity, g.states[zonedMoisture])
 	if t.OK() {
 		g.calibrateBed(fireEnd / 100)
 		g.calibrateFire(furnace, t.Table("boiler"), o2)

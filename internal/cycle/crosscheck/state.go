@@ -1,0 +1,74 @@
+package crosscheck
+
+import (
+	"stoker/internal/cycle/checkpoint"
+)
+
+// State lists what a cycle leaves for the next.
+func (c *Checker) State(codec *checkpoint.Codec) {
+	for i := range c.Findings {
+		codec.Bool("contradicted", &c.Findings[i].Contradicted)
+	}
+	for i := range c.stores {
+		codec.Float("stored_at", &c.stores[i].temp)
+	}
+	codec.Part("balances", &c.slow)
+	for i := range c.probes {
+		codec.Part("probe", &c.probes[i])
+	}
+}
+
+func (r *reconciler) State(c *checkpoint.Codec) {
+	c.Floats("late_stored", r.lateStored[:])
+	c.Float("stored", &r.stored)
+	c.Float("burn", &r.burn)
+	c.Float("slow_burn", &r.slowBurn)
+	c.Float("unrest", &r.unrest)
+	c.Float("usual_burn", &r.usualBurn)
+	c.Float("waited", &r.waited)
+	c.Float("steady", &r.steady)
+	c.Float("faulty", &r.faulty)
+	c.Float("calm", &r.calm)
+	for i := range r.gauges {
+		c.Part(r.gauges[i].role, &r.gauges[i])
+	}
+}
+
+func (g *gauge) State(c *checkpoint.Codec) {
+	u := &g.flows
+	for _, flow := range [...]*float64{&u.Air, &u.AirHeat, &u.Recirc, &u.BedAir, &u.BedRecirc, &u.Burner, &u.Feed} {
+		c.Float("flow", flow)
+	}
+	c.Bool("present", &g.present)
+	c.Floats("quick", g.quick[:])
+	c.Floats("late", g.late[:])
+	c.Float("slow", &g.slow)
+	c.Float("last_o2", &g.lastO2)
+	c.Float("level", &g.level)
+	c.Bool("rejected", &g.rejected)
+	c.Float("contrary", &g.contrary)
+	c.Float("usual", &g.usual)
+	c.Float("memory", &g.memory)
+	c.Float("ratio", &g.ratio)
+	c.Float("excess", &g.excess)
+	c.Bool("isolated", &g.isolated)
+	c.Bool("suspect", &g.suspect)
+	c.Float("agreed", &g.agreed)
+}
+
+func (p *probe) State(c *checkpoint.Codec) {
+	for _, b := range [...]*bandPass{&p.pressure, &p.flow} {
+		c.Float("smooth", &b.smooth)
+		c.Float("trend", &b.trend)
+		c.Float("bend", &b.bend)
+	}
+	for _, f := range [...]*fit{&p.now, &p.usual} {
+		c.Float("xx", &f.xx)
+		c.Float("xy", &f.xy)
+		c.Float("yy", &f.yy)
+	}
+	c.Float("memory", &p.memory)
+	c.Float("watched", &p.watched)
+	c.Bool("isolated", &p.isolated)
+	c.Float("contrary", &p.contrary)
+}
