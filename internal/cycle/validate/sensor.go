@@ -24,6 +24,7 @@ type instrument struct {
 	believed float64 // last reading that passed; NaN if there is none to compare with
 	still    float64 // s without any change
 	jumped   float64 // s since the jump
+	liveliness
 }
 
 func (n *instrument) check(r hal.Reading, s *furnace.Sensor, period float64) hal.Quality {
@@ -39,13 +40,15 @@ func (n *instrument) check(r hal.Reading, s *furnace.Sensor, period float64) hal
 		return r.Quality
 	}
 
-	step := math.Abs(r.Value - n.last)
+	change := r.Value - n.last
+	step := math.Abs(change)
 	n.last = r.Value
 	n.still += period
 	if step != 0 {
+		n.learn(change, n.still)
 		n.still = 0
 	}
-	if s.FrozenAfter > 0 && n.still >= s.FrozenAfter {
+	if n.isFrozen(s) {
 		return hal.Frozen
 	}
 
@@ -62,6 +65,14 @@ func (n *instrument) check(r hal.Reading, s *furnace.Sensor, period float64) hal
 	return hal.Good
 }
 
+// isFrozen does not count a reading that rests at 0 or at an end of its range, unless the site gives a time.
+func (n *instrument) isFrozen(s *furnace.Sensor) bool {
+	if s.LearnFrozen {
+		return n.tooStill(n.still) && n.last != 0 && n.last > s.Min && n.last < s.Max
+	}
+	return s.FrozenAfter > 0 && n.still >= s.FrozenAfter
+}
+
 // Sensor makes one reading of a sensor's one to three instruments.
 type Sensor struct {
 	sensor      *furnace.Sensor
@@ -74,7 +85,7 @@ type Sensor struct {
 func NewSensor(s *furnace.Sensor, period float64, channels []int) *Sensor {
 	v := &Sensor{sensor: s, period: period, votes: make([]float64, len(channels))}
 	for _, ch := range channels {
-		v.instruments = append(v.instruments, instrument{channel: ch, last: math.NaN(), believed: math.NaN()})
+		v.instruments = append(v.instruments, instrument{channel: ch, last: math.NaN(), believed: math.NaN(), liveliness: liveliness{resolution: math.Inf(1)}})
 	}
 	return v
 }
@@ -127,5 +138,8 @@ func (v *Sensor) State(c *checkpoint.Codec) {
 		c.Float("believed", &n.believed)
 		c.Float("still", &n.still)
 		c.Float("jumped", &n.jumped)
+		c.Float("last_change", &n.lastChange)
+		c.Float("resolution", &n.resolution)
+		c.Float("turns", &n.turns)
 	}
 }
