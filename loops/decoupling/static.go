@@ -30,10 +30,13 @@ type static struct {
 	mixes []blocks.LinearLaw // each actuator's command, from those moves
 
 	errors, moves []float64 // of each loop: in the last cycle, and in this
+	owed          []float64 // the error at a transfer, whose proportional move is made gradually
 	running       []bool
 	terms         [2]float64
 	lastLoad      float64
 }
+
+const handOverTime = 300.0 // s
 
 type staticConfig struct{ siso.Pairings }
 
@@ -61,7 +64,7 @@ func (r staticConfig) Design(designer control.Designer) (control.Designed, error
 	}
 	d := &static{
 		Pairings: r.Pairings, furnace: f, load: control.NewLoad(f),
-		errors: make([]float64, n), moves: make([]float64, n), running: make([]bool, n),
+		errors: make([]float64, n), moves: make([]float64, n), owed: make([]float64, n), running: make([]bool, n),
 	}
 	var moves []blocks.Signal
 	for _, p := range r.Pairs {
@@ -84,6 +87,8 @@ func (r staticConfig) Design(designer control.Designer) (control.Designed, error
 func (d *static) TakeOver(s *control.Inputs) {
 	d.lastLoad = d.load.Now(s)
 	clear(d.running)
+	clear(d.errors)
+	clear(d.owed)
 }
 
 func (d *static) Step(s *control.Inputs, commands []float64) {
@@ -92,7 +97,10 @@ func (d *static) Step(s *control.Inputs, commands []float64) {
 		err, good := d.loops[j].Err(s)
 		d.terms = [2]float64{}
 		if good && d.running[j] {
-			d.terms = [2]float64{err - d.errors[j], err}
+			due := d.owed[j] * d.furnace.Period / handOverTime
+			d.terms, d.owed[j] = [2]float64{err - d.errors[j] + due, err}, d.owed[j]-due
+		} else if good {
+			d.owed[j] += err - d.errors[j]
 		}
 		ahead := 0.0
 		if a := &d.furnace.Actuators[i]; a.Is(furnace.Fuel) {
@@ -101,7 +109,10 @@ func (d *static) Step(s *control.Inputs, commands []float64) {
 		// What a loop's own actuator cannot do, the others need not make up for.
 		last := s.Clamp(i, s.Last[i])
 		d.moves[j] = d.asks[j].Step(ahead, d.terms[:], s.Low[i]-last, s.High[i]-last)
-		d.errors[j], d.running[j] = err, good
+		d.running[j] = good
+		if good {
+			d.errors[j] = err
+		}
 	}
 	d.lastLoad = load
 	for j, i := range d.actuators {
@@ -139,6 +150,7 @@ func pairedPlant(f *furnace.Furnace, pairs []siso.Pairing) (linmodel.System, err
 
 func (d *static) State(c *checkpoint.Codec) {
 	c.Floats("errors", d.errors)
+	c.Floats("owed", d.owed)
 	c.Float("last_load", &d.lastLoad)
 	for i := range d.running {
 		c.Bool("running", &d.running[i])

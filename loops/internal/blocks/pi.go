@@ -7,8 +7,7 @@ import (
 	"stoker/internal/site/settings"
 )
 
-// handOverTime is how fast a loop without integral action forgets the
-// position that it took over, in s.
+// handOverTime is how fast a loop forgets what its integral does not keep of the output that it took over, in s.
 const handOverTime = 300.0
 
 // PIGains tunes bias + gain·(e + ∫e dt/reset). A reset of 0 means no integral.
@@ -33,25 +32,26 @@ type PILaw interface {
 type PI[N Number[N]] struct {
 	gain     N
 	stepGain N // added to the integral per cycle and unit of error
-	leak     N // share of the integral that is lost in a cycle
+	leak     N // share of the offset that is lost in a cycle
 	err, Out N // zero, in their formats
 
-	integral N
-	running  bool
+	integral, offset             N
+	integrates, running, resting bool // a loop that rests has nothing in its integral that still holds
 }
 
 func NewPI[N Number[N]](a Arithmetic[N], g PIGains, period float64, err, out Signal) *PI[N] {
-	p := &PI[N]{err: a.Zero(err), Out: a.Zero(out)}
+	p := &PI[N]{err: a.Zero(err), Out: a.Zero(out), integrates: g.Reset > 0, resting: true}
 	stepGain, leak := 0.0, 1-math.Exp(-period/handOverTime)
 	if g.Reset > 0 {
-		stepGain, leak = g.Gain*period/g.Reset, 0
+		stepGain = g.Gain * period / g.Reset
 	}
 	p.gain, p.stepGain, p.leak, p.integral = a.Gain(g.Gain, err, out), a.StepGain(stepGain, err, out), a.Constant(leak), p.Out
+	p.offset = p.Out
 	a.Keep(&p.integral)
 	return p
 }
 
-func (p *PI[N]) Rest() { p.running = false }
+func (p *PI[N]) Rest() { p.running, p.resting = false, true }
 
 func (p *PI[N]) Control(bias, err float64, good bool, last, low, high float64) float64 {
 	return p.Step(p.Out.Of(bias), err, good, p.Out.Of(last), p.Out.Of(low), p.Out.Of(high)).Float()
@@ -65,11 +65,11 @@ func (p *PI[N]) Step(bias N, measuredErr float64, good bool, last, low, high N) 
 	}
 	err := p.err.Of(measuredErr)
 	if !p.running {
-		p.integral, p.running = p.Out.Plus(last).Minus(bias).MinusProduct(p.gain, err), true
+		p.resume(p.Out.Plus(last).Minus(bias), p.Out.PlusProduct(p.gain, err), low.Less(last) && last.Less(high))
 	}
-	p.integral = p.integral.MinusProduct(p.leak, p.integral)
 	grown := p.integral.PlusProduct(p.stepGain, err)
-	output := grown.Plus(bias).PlusProduct(p.gain, err)
+	output := grown.Plus(p.offset).Plus(bias).PlusProduct(p.gain, err)
+	p.offset = p.offset.MinusProduct(p.leak, p.offset)
 	against := (high.Less(output) && p.integral.Less(grown)) || (output.Less(low) && grown.Less(p.integral))
 	if !against {
 		p.integral = grown
@@ -77,7 +77,27 @@ func (p *PI[N]) Step(bias N, measuredErr float64, good bool, last, low, high N) 
 	return output.Clamp(low, high)
 }
 
+// resume continues from an output that lies so far from the bias, while the error pushes by so much.
+// The integral takes that distance only as far as it may be right: not from an output that a limit has set,
+// and less of it the harder the error pushes. The rest fades, so a transfer at a large error leaves nothing behind.
+func (p *PI[N]) resume(distance, push N, free bool) {
+	zero, size := p.Out, push
+	if push.Less(zero) {
+		size = zero.Minus(push)
+	}
+	switch {
+	case !p.resting:
+	case !free || !p.integrates:
+		p.integral = zero
+	default:
+		p.integral = distance.Minus(distance.Clamp(zero.Minus(size), size))
+	}
+	p.offset, p.running, p.resting = distance.Minus(push).Minus(p.integral), true, false
+}
+
 func (p *PI[N]) State(c *checkpoint.Codec) {
+	p.offset = p.offset.State(c, "offset")
+	c.Bool("resting", &p.resting)
 	p.integral = p.integral.State(c, "integral")
 	c.Bool("running", &p.running)
 }
