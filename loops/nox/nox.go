@@ -17,16 +17,26 @@ import (
 type loop struct {
 	blocks.PIGains
 	blocks.SelectorLaw
-	sensor int
-	limit  float64
+	sensor          int
+	limit           float64
+	filter, reading float64 // s; the reading behind that, or NaN
+}
+
+func (c *loop) read(s *control.Inputs, period float64) {
+	now := s.Readings[c.sensor].Usable()
+	if math.IsNaN(c.reading) || c.filter <= period {
+		c.reading = now
+	} else {
+		c.reading += (now - c.reading) * period / c.filter
+	}
 }
 
 // err is the limit less the reading, or NaN without one.
-func (c *loop) err(s *control.Inputs) float64 { return c.limit - s.Readings[c.sensor].Usable() }
+func (c *loop) err() float64 { return c.limit - c.reading }
 
 // output is the loop's output, or NaN without a reading.
-func (c *loop) output(s *control.Inputs) float64 {
-	if err := c.err(s); !math.IsNaN(err) {
+func (c *loop) output() float64 {
+	if err := c.err(); !math.IsNaN(err) {
 		return c.Output(err)
 	}
 	return math.NaN()
@@ -47,7 +57,7 @@ type selector struct {
 func Read(t *settings.Table, f *furnace.Furnace) control.Config {
 	read := func(key, sensor string, lowest, highest float64) loop {
 		entry := t.Table(key)
-		c := loop{PIGains: blocks.ReadPI(entry), sensor: f.Sensor(sensor)}
+		c := loop{PIGains: blocks.ReadPI(entry), sensor: f.Sensor(sensor), filter: entry.FloatOr("filter", 0, 0, 120)}
 		if highest > 0 {
 			c.limit = entry.Float("limit", lowest, highest)
 		}
@@ -71,6 +81,9 @@ func (o selector) Design(designer control.Designer) (control.Designed, error) {
 	o.furnace = f
 	for _, c := range o.loops() {
 		c.SelectorLaw = designer.SelectorPI(c.PIGains, f.Period, blocks.ErrorOf(f, f.Sensors[c.sensor].Name), blocks.CommandOf(f, furnace.PrimaryAir))
+		if c.filter > 0 {
+			designer.Remember(&c.reading)
+		}
 	}
 	return &o, nil
 }
@@ -90,11 +103,14 @@ func (o *selector) feedforward(s *control.Inputs) float64 {
 func (o *selector) TakeOver(s *control.Inputs) {
 	trim := s.Last[o.air] - o.feedforward(s)
 	o.o2.limit = s.Setpoints[o.o2Setpoint].Value
+	for _, c := range o.loops() {
+		c.reading = s.Readings[c.sensor].Usable()
+	}
 	// Each loop that would win starts from the air in force.
-	o.o2.TakeOver(orZero(o.o2.err(s)), trim)
-	o.nox.TakeOver(min(orZero(o.nox.err(s)), 0), trim)
-	o.floor.TakeOver(max(orZero(o.floor.err(s)), 0), trim)
-	o.co.TakeOver(min(orZero(o.co.err(s)), 0), trim)
+	o.o2.TakeOver(orZero(o.o2.err()), trim)
+	o.nox.TakeOver(min(orZero(o.nox.err()), 0), trim)
+	o.floor.TakeOver(max(orZero(o.floor.err()), 0), trim)
+	o.co.TakeOver(min(orZero(o.co.err()), 0), trim)
 }
 
 func orZero(v float64) float64 {
@@ -106,10 +122,13 @@ func orZero(v float64) float64 {
 
 func (o *selector) Step(s *control.Inputs, commands []float64) {
 	o.o2.limit = s.Setpoints[o.o2Setpoint].Value
-	trim := o.o2.Output(orZero(o.o2.err(s)))
-	floor, co := o.floor.output(s), o.co.output(s)
+	for _, c := range o.loops() {
+		c.read(s, o.furnace.Period)
+	}
+	trim := o.o2.Output(orZero(o.o2.err()))
+	floor, co := o.floor.output(), o.co.output()
 	// Air is cut for NOx only while both guards can see. A NaN output wins nothing.
-	if nox := o.nox.output(s); nox < trim && !math.IsNaN(floor+co) {
+	if nox := o.nox.output(); nox < trim && !math.IsNaN(floor+co) {
 		trim = nox
 	}
 	for _, guard := range [...]float64{floor, co} {
@@ -135,6 +154,9 @@ func (o *selector) Report() (control.Report, error) {
 }
 
 func (o *selector) State(c *checkpoint.Codec) {
+	for _, l := range o.loops() {
+		c.Float("reading", &l.reading)
+	}
 	c.Part("o2", o.o2.SelectorLaw)
 	c.Part("nox", o.nox.SelectorLaw)
 	c.Part("o2_floor", o.floor.SelectorLaw)
