@@ -15,6 +15,10 @@ const (
 	gateFailureTime = 5.0
 	// An optional sensor that the filter cannot come to agree with in this long, in s, is left out.
 	excludeTime = 60.0
+
+	// A sensor whose innovations have a mean square above goodFit, over fitMemory s, is taken for noisier, up to mostDoubt times.
+	goodFit, fitMemory, mostDoubt = 2.2, 60.0, 100.0
+	doubtRise, doubtFall          = 30.0, 1800.0 // s
 )
 
 // channel is the filter's view of one sensor.
@@ -36,6 +40,9 @@ type channel struct {
 
 	failing float64 // time that the test ratio, |innovation|/gate, has been above 1, s
 
+	fit   float64 // mean square of the innovations
+	doubt float64 // factor on the variance
+
 	optional bool    // its gate failure is the sensor's fault in the end, and no divergence
 	failed   float64 // s for which that has lasted
 }
@@ -51,7 +58,19 @@ func newChannel(s furnace.Sensor, period float64) channel {
 
 func (c *channel) reset() {
 	c.moved, c.lagged, c.failing, c.failed = 0, 0, 0, 0
+	c.fit, c.doubt = 1, 1
 	clear(c.deadTime)
+}
+
+// match fits the variance to the innovations. A wrong lag or heat capacity makes the actuators' own effect
+// look like a change of the waste, which a strategy would answer with a larger move. This keeps that loop from swinging.
+func (c *channel) match(innovation, period float64) {
+	c.fit += (min(innovation*innovation, gate*gate) - c.fit) * period / fitMemory
+	if c.fit > goodFit {
+		c.doubt = min(c.doubt*(1+period/doubtRise), mostDoubt)
+	} else {
+		c.doubt = max(c.doubt*(1-period/doubtFall), 1)
+	}
 }
 
 // advance notes how far the actuators moved the quantity in this cycle.

@@ -118,6 +118,17 @@ func (e *EKF) Resume(state, drift, positions []float64) {
 	e.running = settleTime - resumeTime
 }
 
+// Reconsider keeps the furnace's own states, and forgets what the readings have told of the waste
+// and of lasting errors. It is for a filter that a sensor has misled.
+func (e *EKF) Reconsider(positions []float64) {
+	for i := len(e.states) - furnace.Disturbances(e.model); i < len(e.states); i++ {
+		e.State[i] = e.states[i].Nominal
+	}
+	clear(e.Drift)
+	clear(e.Offset)
+	e.begin(positions, 2)
+}
+
 // begin starts the filter at its present state, with a confidence interval of this
 // many spreads about each.
 func (e *EKF) begin(positions []float64, interval float64) {

@@ -30,6 +30,8 @@ func (ch *channel) State(c *checkpoint.Codec) {
 	c.Float("moved", &ch.moved)
 	c.Float("lagged", &ch.lagged)
 	c.Float("failing", &ch.failing)
+	c.Float("fit", &ch.fit)
+	c.Float("doubt", &ch.doubt)
 	if ch.optional {
 		c.Float("failed", &ch.failed)
 	}

@@ -117,12 +117,17 @@ func (e *EKF) correct(c *channel, reading float64) {
 	}
 	expected += dot(h, e.x) - dot(h, e.prior) - c.unseen()
 	surprise := reading - expected
-	e.Innovation[c.sensor] = surprise / math.Sqrt(e.p.project(h)+c.variance)
-	if !c.admits(e.Innovation[c.sensor], e.period) {
+	uncertainty, variance := e.p.project(h), c.doubt*c.variance
+	e.Innovation[c.sensor] = surprise / math.Sqrt(uncertainty+c.variance)
+	innovation := surprise / math.Sqrt(uncertainty+variance)
+	if !c.admits(innovation, e.period) {
 		e.Rejected[c.sensor] = true
 		return
 	}
-	e.p.update(c.variance, e.gain)
+	if e.Settled() {
+		c.match(innovation, e.period)
+	}
+	e.p.update(variance, e.gain)
 	addScaled(e.x, surprise, e.gain)
 }
 

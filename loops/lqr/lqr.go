@@ -2,6 +2,8 @@
 package lqr
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
 	"stoker/linmodel"
@@ -35,6 +37,7 @@ func (l *controller) Step(s *control.Inputs, commands []float64) {
 	errors := l.z[len(l.z)-len(l.controlled):]
 	l.measureRates(s)
 	l.measureErrors(s, errors)
+	floats.Scale(1-s.Detuning, l.z)
 	for i, mv := range l.manipulated {
 		j := mv.Actuator
 		last, step := s.Last[j], l.furnace.Actuators[j].Rate*l.furnace.Period

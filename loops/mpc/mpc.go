@@ -72,7 +72,7 @@ func (m *controller) Step(s *control.Inputs, commands []float64) {
 	}
 	for j, mv := range m.manipulated {
 		i := mv.Actuator
-		commands[i] = s.Clamp(i, s.Last[i]) + m.plan[j*len(m.moveBlocks)]*m.furnace.Actuators[i].Span()/float64(m.cycles)
+		commands[i] = s.Clamp(i, s.Last[i]) + (1-s.Detuning)*m.plan[j*len(m.moveBlocks)]*m.furnace.Actuators[i].Span()/float64(m.cycles)
 	}
 }
 

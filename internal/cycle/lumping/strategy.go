@@ -75,7 +75,7 @@ func (s *Strategy) Step(in *loops.Inputs, commands []float64) {
 
 func (s *Strategy) gather(in *loops.Inputs) {
 	lumped, to := s.site.Lumped, &s.inputs
-	to.Estimate = in.Estimate
+	to.Estimate, to.Detuning = in.Estimate, in.Detuning
 	for i, ramp := range in.Setpoints {
 		sp := &lumped.Setpoints[i]
 		to.Setpoints[i] = loops.Ramp{Value: sp.Standard(ramp.Value), Target: sp.Standard(ramp.Target), Rate: sp.Scale * ramp.Rate, Held: ramp.Held}

@@ -22,6 +22,8 @@ type Inputs struct {
 	Low, High []float64 // what the commands may be in this cycle
 	// Floor and Ceiling are where the supervisor lets them go in the end.
 	Floor, Ceiling []float64
+	// Detuning is the share of its gain that a multivariable strategy should give up, since the loop has begun to swing.
+	Detuning float64
 }
 
 // NewInputs returns a furnace at its nominal positions and setpoints, without readings.
@@ -44,7 +46,7 @@ func (s *Inputs) Clamp(actuator int, command float64) float64 {
 
 // CopyFrom takes the values of other inputs of the same furnace. The estimate is shared.
 func (s *Inputs) CopyFrom(from *Inputs) {
-	s.Estimate = from.Estimate
+	s.Estimate, s.Detuning = from.Estimate, from.Detuning
 	copy(s.Readings, from.Readings)
 	copy(s.Setpoints, from.Setpoints)
 	copy(s.Positions, from.Positions)
