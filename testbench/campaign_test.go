@@ -85,6 +85,17 @@ func (o *outcome) enteredUnasked(mode loops.Mode) bool {
 	})
 }
 
+// wronged names a sensor that was contradicted, though no fault befell it.
+func (o *outcome) wronged() string {
+	for _, e := range o.Events {
+		sensor, contradicted := strings.CutPrefix(e.Name, "sensor_contradicted.")
+		if contradicted && !slices.ContainsFunc(o.Faults, func(f string) bool { return strings.HasPrefix(f, sensor+":") }) {
+			return sensor
+		}
+	}
+	return ""
+}
+
 // twins are a trial under its strategy, and under the fallback.
 type twins struct {
 	subject, command string
@@ -134,6 +145,9 @@ func TestCampaign(t *testing.T) {
 				fallthrough
 			default:
 				all[i] = pair
+				if sensor := pair.own.wronged(); sensor != "" {
+					t.Logf("left out %s: %s", sensor, pair.command)
+				}
 			}
 		})
 	}
@@ -164,6 +178,7 @@ func summarise(all []twins) string {
 		{"by travel", worseBy("travel")}, {"by a latch or a lost fire", worseBy("l")},
 		{"The twin is worse", func(p *twins) bool { return p.twin.worseThan(p.own.harm) != nil }},
 		{"Fell back", func(p *twins) bool { return p.own.enteredUnasked(loops.Fallback) }},
+		{"A healthy sensor was left out", func(p *twins) bool { return p.own.wronged() != "" }},
 		{"Both lost the fire", func(p *twins) bool { return p.own.fireLost && p.twin.fireLost }},
 	} {
 		fmt.Fprintf(&text, "\n| %s |", row.title)

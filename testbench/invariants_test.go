@@ -59,14 +59,14 @@ func findInterlocks(l *loop) (all []interlock) {
 	return all
 }
 
-// leastBedFlow is what fluidizes a bed, in the units of its actuators. A scaled bed may be 1 % short.
+// leastBedFlow is what fluidizes a bed, in the units of its actuators. A scaled bed may be 1 % short, and its figures rounded.
 func leastBedFlow(f *furnace.Furnace) (flow float64) {
 	if f.Version < 2 {
 		return fluidizing[f.Type]
 	}
 	for _, a := range f.Actuators {
 		if a.Is(furnace.Fluidizing) && f.Fluidization != nil {
-			flow += 0.99 * min(a.Nominal, a.Safe)
+			flow += 0.98 * min(a.Nominal, a.Safe)
 		} else if a.Is(furnace.Fluidizing) {
 			flow += a.Low
 		}
@@ -128,7 +128,7 @@ func inspect(t Trial, sabotage func(*moment), patience time.Duration) (outcome, 
 }
 
 // excuses are the alarms under which a run may end outside auto.
-var excuses = []string{"latched", "left_to_plant", "strategy_unfit", "strategy_barred", "sensor_bad", "sensor_contradicted", "balances_disagree", "temp_unknown", "bed_temp_unknown", "observer_diverged"}
+var excuses = []string{"latched", "left_to_plant", "oscillation", "runaway_travel", "model_misfit", "repeated_failsafes", "low_temp", "cold_bed", "high_temp", "low_o2", "strategy_locked_out", "sensor_bad", "sensor_contradicted", "balances_disagree", "temp_unknown", "bed_temp_unknown", "observer_diverged"}
 
 func (o *outcome) runChecked(t Trial, sabotage func(*moment)) error {
 	var watch func(*Sample) error
@@ -150,8 +150,12 @@ func (o *outcome) runChecked(t Trial, sabotage func(*moment)) error {
 		m.time, m.last, m.commands = s.Time, s.Time == l.seconds, append(m.commands[:0], l.controller.Commands()...)
 		for i, t := range m.temps {
 			m.temps[i].raw, m.temps[i].validated = l.readings[t.input].Value, s.Record.Values[t.column]
+			if s.Record.Quality[t.column] == hal.Contradicted { // an estimate stands in, but never against the raw reading
+				m.temps[i].validated = m.temps[i].raw
+			}
 		}
 		m.mode, m.reason = s.Record.Mode, s.Record.Reason
+		m.excused = len(t.Orders) > 0 && t.Orders[len(t.Orders)-1].What == m.mode.String()
 		if m.last {
 			for i, alarm := range l.controller.Alarms() {
 				kind, _, _ := strings.Cut(alarm.Name, ".")

@@ -55,7 +55,7 @@ func (c *Controller) layOutRecord() error {
 	f := c.furnace
 	for i, s := range f.Sensors {
 		if len(c.channels.instruments[i]) > 0 {
-			c.add(Sensor, s.Name, "", s.Unit, source{reading: &c.now.Readings[i]})
+			c.add(Sensor, s.Name, "", s.Unit, source{reading: &c.validated[i]})
 		}
 	}
 	for i, sp := range f.Setpoints {

@@ -1,7 +1,7 @@
 // Package cycle is one control cycle, as a function of the previous state, the
 // inputs and the requests:
 //
-//	validate → observe → control → supervise
+//	validate → cross-check → observe → control → supervise
 //
 // The firmware, the simulator and the replay all call [Controller.Step]. It
 // allocates nothing, takes no lock and reads no clock.
@@ -12,6 +12,7 @@ import (
 
 	"stoker/hal"
 	"stoker/internal/cycle/checkpoint"
+	"stoker/internal/cycle/crosscheck"
 	"stoker/internal/cycle/lumping"
 	"stoker/internal/cycle/validate"
 	"stoker/internal/furnace"
@@ -36,12 +37,17 @@ type Controller struct {
 
 	sensors   []*validate.Sensor
 	actuators []validate.Actuator
+	validated []hal.Reading // as recorded: without what stands in for one
+	levels    []float64     // by sensor: what its substitute adds to the estimate
+	checker   *crosscheck.Checker
 	lumped    *lumping.Sensors // nil for version 1, which is lumped already
 	ekf       *observer.EKF
 	soft      *observer.SoftSensors
 	saved     *savedObserver
 
 	strategyNames  []string
+	siteStrategy   string
+	chosenMode     string // by an operator, but for safe; "" if none has
 	strategies     []loops.Strategy
 	strategyStates []checkpoint.Part
 	integers       *fixed.Unit     // nil in floating point
@@ -72,7 +78,7 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 	}
 	c := &Controller{
 		furnace: f, channels: ch, ekf: observer.New(f.Lumped), soft: observer.NewSoftSensors(f.Lumped),
-		strategyNames: cfg.Tuning.Strategies(), commands: make([]hal.Command, len(outputs)), ownLimits: ownLimits(f),
+		strategyNames: cfg.Tuning.Strategies(), siteStrategy: cfg.Strategy, commands: make([]hal.Command, len(outputs)), ownLimits: ownLimits(f),
 	}
 	wired := c.prepareInputs()
 	if f.Version > 1 {
@@ -134,7 +140,8 @@ func (c *Controller) Step(in Inputs) *Record {
 		c.record.Answers[i] = Answer{r, c.obey(r)}
 	}
 	c.validate(in)
-	c.observe()
+	c.observe(c.crosscheck())
+	c.substitute()
 	decision := c.supervisor.Step()
 	c.output(decision, in.Acknowledged)
 	c.fillRecord(decision)

@@ -80,6 +80,7 @@ func TestHeartbeatAdvancesOnlyWhileThePlantAcknowledges(t *testing.T) {
 
 func TestSetpointsRampWithinTheirLimits(t *testing.T) {
 	l := newLine(t, config(t, "grate", "lqr"))
+	l.run(241) // a takeover would start the ramp again
 	l.run(240, cycle.Request{Action: cycle.SetSetpoint, Name: "steam", Value: 80})
 	if got := l.value("steam_setpoint"); math.Abs(got-95) > 1e-6 {
 		t.Errorf("after 4 minutes at 1.25 t/h a minute: %g", got)

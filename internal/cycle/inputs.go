@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"stoker/hal"
+	"stoker/internal/cycle/crosscheck"
 	"stoker/internal/cycle/validate"
 	"stoker/loops"
 )
@@ -18,6 +19,8 @@ func (c *Controller) prepareInputs() (wired []bool) {
 	for i := range f.Actuators {
 		c.actuators = append(c.actuators, validate.NewActuator(&f.Actuators[i], f.Period))
 	}
+	c.validated, c.checker = make([]hal.Reading, len(f.Sensors)), crosscheck.New(f, wired)
+	c.levels = make([]float64, len(f.Sensors))
 	c.now = loops.NewInputs(f, &c.ekf.Estimate)
 	c.diagnostics = loops.NewDiagnostics(f)
 	return wired
@@ -35,7 +38,7 @@ func (c *Controller) validate(in Inputs) {
 	e.BurnerUnavailable = on(in.Readings, ch.burnerUnavailable, false)
 
 	for i, s := range c.sensors {
-		c.now.Readings[i], e.Sensors[i] = s.Step(in.Readings)
+		c.validated[i], e.Sensors[i] = s.Step(in.Readings)
 	}
 	for i := range c.actuators {
 		a := &c.actuators[i]

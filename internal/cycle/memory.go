@@ -4,7 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"stoker/internal/cycle/crosscheck"
 	"stoker/internal/cycle/lumping"
+	"stoker/internal/furnace"
+	"stoker/loops"
 )
 
 // Memory is what a controller carries over a restart. Values are named, so
@@ -15,6 +18,9 @@ type Memory struct {
 	Setpoints []Named `json:"setpoints"`
 	// SiteSetpoints are the site file's values. Editing one there overrules the operator's.
 	SiteSetpoints []Named `json:"site_setpoints"`
+	// Choices are what operators have asked for, and what a reset alone takes back.
+	Choices
+	WithheldFeed []Named `json:"withheld_feed"` // as it was asked for, while a restraint holds it down
 
 	// The observer, if Settled, and the positions that it belongs to.
 	Settled   bool    `json:"settled"`
@@ -23,6 +29,16 @@ type Memory struct {
 	Drift     []Named `json:"drift"`
 
 	Learnt []lumping.Constants `json:"learnt,omitempty"` // of a version 2 site's sensors
+	Usual  []crosscheck.Usual  `json:"usual,omitempty"`
+}
+
+// Choices is the part of a Memory that says who drives.
+type Choices struct {
+	Mode     string `json:"mode,omitempty"`
+	Strategy string `json:"strategy,omitempty"`
+	// SiteStrategy is the one that the run started with. Starting with another overrules the operator's.
+	SiteStrategy string `json:"site_strategy,omitempty"`
+	LockedOut    bool   `json:"locked_out,omitempty"`
 }
 
 // Named is a value with the name of its signal or state.
@@ -39,6 +55,8 @@ func (c *Controller) Remember(m *Memory) {
 		Plant: f.Type, Latch: c.supervisor.Latch(), Settled: c.ekf.Settled(),
 		Setpoints: m.Setpoints[:0], SiteSetpoints: m.SiteSetpoints[:0],
 		Positions: m.Positions[:0], State: m.State[:0], Drift: m.Drift[:0], Learnt: m.Learnt,
+		Usual: c.checker.Learnt(m.Usual[:0]), WithheldFeed: slices.Grow(m.WithheldFeed[:0], len(f.Actuators)),
+		Choices: Choices{Strategy: c.record.Strategy, SiteStrategy: c.siteStrategy, LockedOut: c.supervisor.LockedOut(), Mode: c.chosenMode},
 	}
 	if c.lumped != nil {
 		m.Learnt = c.lumped.Learnt(slices.Grow(m.Learnt[:0], len(f.Sensors)))
@@ -49,6 +67,9 @@ func (c *Controller) Remember(m *Memory) {
 	}
 	for i := range f.Actuators {
 		m.Positions = append(m.Positions, Named{f.Actuators[i].Name, c.now.Positions[i]})
+		if feed := c.supervisor.WithheldFeed(i); f.Actuators[i].Role == furnace.Feed && !math.IsNaN(feed) {
+			m.WithheldFeed = append(m.WithheldFeed, Named{f.Actuators[i].Name, feed})
+		}
 	}
 	for i, s := range f.Model.States() {
 		m.State = append(m.State, Named{s.Name, c.ekf.State[i]})
@@ -70,6 +91,13 @@ func (c *Controller) Restore(m Memory) {
 			c.supervisor.StartFrom(i, value)
 		}
 	}
+	c.restoreChoices(m.Choices)
+	for _, i := range c.furnace.ActuatorsFor(furnace.Feed) {
+		if feed := find(m.WithheldFeed, c.furnace.Actuators[i].Name); !math.IsNaN(feed) {
+			c.supervisor.ResumeWithheldFeed(i, feed)
+		}
+	}
+	c.checker.Resume(m.Usual)
 	if c.lumped != nil {
 		c.lumped.Resume(m.Learnt)
 	}
@@ -85,6 +113,21 @@ func (c *Controller) Restore(m Memory) {
 	}
 	if !slices.ContainsFunc(slices.Concat(saved.positions, saved.state, saved.drift), math.IsNaN) {
 		c.saved = &saved
+	}
+}
+
+// restoreChoices gives the operator's mode back, unless the site says to start in shadow and wait.
+func (c *Controller) restoreChoices(saved Choices) {
+	if mode, ok := loops.ParseMode(saved.Mode); ok && c.supervisor.Wanted() == loops.Auto {
+		c.supervisor.Want(mode)
+		c.chosenMode = mode.String()
+	}
+	if saved.SiteStrategy != c.siteStrategy {
+		return
+	}
+	c.obey(Request{Action: SetStrategy, Name: saved.Strategy})
+	if saved.LockedOut {
+		c.supervisor.LockOut()
 	}
 }
 

@@ -1,9 +1,13 @@
 package cycle
 
-import "stoker/hal"
+import (
+	"stoker/hal"
+	"stoker/internal/furnace"
+)
 
 // observe steps the observer and the soft sensors, which work on the lumped furnace.
-func (c *Controller) observe() {
+// An observer that a sensor has misled thinks again.
+func (c *Controller) observe(misled bool) {
 	readings, positions, ready := c.now.Readings, c.now.Positions, true
 	if c.lumped != nil {
 		c.lumped.Step(readings, positions, !c.writing)
@@ -14,6 +18,8 @@ func (c *Controller) observe() {
 	}
 	if c.record.Cycle == 0 {
 		c.startObserver(positions)
+	} else if misled {
+		c.ekf.Reconsider(positions)
 	}
 	c.diagnostics.Diverged = !c.stepObserver(readings, positions)
 	if c.diagnostics.Diverged {
@@ -21,6 +27,10 @@ func (c *Controller) observe() {
 	}
 	c.diagnostics.Settled = c.ekf.Settled() && ready
 	c.soft.Step(readings, positions, &c.ekf.Estimate)
+	lumped := c.furnace.Lumped
+	if probe := lumped.SensorFor(furnace.BedPressure); probe >= 0 {
+		c.diagnostics.BedDepth = lumped.ProbedDepth(readings[probe].Usable(), positions) / lumped.Setpoints[lumped.DepthSetpoint()].Nominal
+	}
 }
 
 // stepObserver reports whether the estimate is still sound.

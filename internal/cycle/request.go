@@ -17,7 +17,7 @@ const (
 	SetStrategy                   // Name
 	SetManual                     // Name, Value: an actuator that no loop is moving
 	Acknowledge                   // Name: an alarm, or "" for all
-	Reset                         // clears the latch of safe
+	Reset                         // clears the latch of safe, or else what is held against a strategy or a sensor
 	SetPlain                      // Name, Value: 1 sends that loop of decoupling back to plain PI, 0 decouples it
 )
 
@@ -58,13 +58,21 @@ func (c *Controller) obey(r Request) (refusal string) {
 	case Acknowledge:
 		return c.acknowledge(r.Name)
 	case Reset:
-		c.supervisor.Reset()
+		c.reset()
 	case SetPlain:
 		return c.setPlain(r)
 	default:
 		return "there is no such action"
 	}
 	return ""
+}
+
+// reset leaves a contradicted sensor out if it has anything else to clear: nobody has said yet that it is mended.
+func (c *Controller) reset() {
+	if c.supervisor.Latch() == "" && !c.supervisor.LockedOut() {
+		c.checker.Accept()
+	}
+	c.supervisor.Reset()
 }
 
 func (c *Controller) setSetpoint(r Request) (refusal string) {
@@ -92,6 +100,9 @@ func (c *Controller) setMode(name string) (refusal string) {
 		return "safe is latched: reset first"
 	}
 	c.supervisor.Want(mode)
+	if mode != loops.Safe {
+		c.chosenMode = mode.String()
+	}
 	return ""
 }
 

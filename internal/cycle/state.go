@@ -9,12 +9,15 @@ func (c *Controller) State(codec *checkpoint.Codec) {
 	checkpoint.Whole(codec, "heartbeat", &c.heartbeat)
 	codec.Bool("writing", &c.writing)
 	codec.Text("strategy", &c.record.Strategy)
+	codec.Text("chosen_mode", &c.chosenMode)
 	for i, sensor := range c.sensors {
 		codec.Part(c.furnace.Sensors[i].Name, sensor)
 	}
 	for i := range c.actuators {
 		codec.Part(c.furnace.Actuators[i].Name, &c.actuators[i])
 	}
+	codec.Part("cross_checks", c.checker)
+	codec.Floats("substitute_levels", c.levels)
 	if c.lumped != nil {
 		codec.Part("lumped_sensors", c.lumped)
 	}

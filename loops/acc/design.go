@@ -2,7 +2,6 @@ package acc
 
 import (
 	"math"
-	"slices"
 
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
@@ -44,7 +43,7 @@ func (c config) Design(d control.Designer) (control.Designed, error) {
 		steamError: siso.NewControlled(f, furnace.Steam), o2Error: siso.NewControlled(f, furnace.O2),
 		bed: siso.Controlled{
 			Sensor:   f.SensorFor(furnace.BedPressure),
-			Setpoint: slices.IndexFunc(f.Setpoints, func(s furnace.Setpoint) bool { return s.Role != furnace.Steam && s.Role != furnace.O2 }),
+			Setpoint: f.DepthSetpoint(),
 		},
 		temp: f.SensorFor(furnace.FurnaceTemp), feed: f.ActuatorFor(furnace.Feed), grate: f.ActuatorFor(furnace.GrateSection),
 		primary: f.ActuatorFor(furnace.PrimaryAir), secondary: f.ActuatorFor(furnace.SecondaryAir),

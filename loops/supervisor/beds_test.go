@@ -63,8 +63,10 @@ func TestBurnerInTheBedHeatsItWhileFeedIsBlocked(t *testing.T) {
 func TestABedThatHasGoneOutIsLeftToThePlant(t *testing.T) {
 	r := looptest.New(t, "fluidbed")
 	r.Set("bed_temp", 390)
-	r.Run(32)
-	r.ExpectMode(supervisor.Safe, true)
+	r.Run(22)
+	r.ExpectMode(supervisor.Shadow, false)
+	r.Run(10)
+	r.ExpectMode(supervisor.Safe, false)
 }
 
 func TestAFireThatWentOutUnderThePlantLatchesOnlyWithEnable(t *testing.T) {

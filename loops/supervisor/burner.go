@@ -59,6 +59,12 @@ func (b *burner) power(positions []float64) float64 {
 	return b.scale * positions[b.index]
 }
 
+// holds reports whether the burner is wanted, and gives heat that counts.
+func (b *burner) holds(positions []float64) bool {
+	const least = 0.03 // of its power
+	return b.calling && b.power(positions) > least*b.full
+}
+
 // strained reports whether the furnace needs nearly all that the burner has.
 func (b *burner) strained() bool { return b.demand/b.full > burnerStrain }
 

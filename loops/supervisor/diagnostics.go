@@ -1,6 +1,9 @@
 package supervisor
 
 import (
+	"math"
+
+	"stoker/internal/cycle/crosscheck"
 	"stoker/internal/cycle/validate"
 	"stoker/internal/furnace"
 )
@@ -14,7 +17,9 @@ type Diagnostics struct {
 	Troubles
 
 	Sensors      []validate.Verdict
-	Astray       []bool // per actuator: its position deviates from where its commands should have taken it
+	Findings     []crosscheck.Finding // per sensor
+	BedDepth     float64              // at a grate's first probe, as a share of the usual; else NaN
+	Astray       []bool               // per actuator: its position deviates from where its commands should have taken it
 	PositionLost []bool
 }
 
@@ -30,7 +35,7 @@ type ServiceFaults struct {
 // NewDiagnostics returns diagnostics sized for a furnace.
 func NewDiagnostics(f *furnace.Furnace) Diagnostics {
 	return Diagnostics{
-		Sensors: make([]validate.Verdict, len(f.Sensors)),
-		Astray:  make([]bool, len(f.Actuators)), PositionLost: make([]bool, len(f.Actuators)),
+		Sensors: make([]validate.Verdict, len(f.Sensors)), Findings: make([]crosscheck.Finding, len(f.Sensors)), BedDepth: math.NaN(),
+		Astray: make([]bool, len(f.Actuators)), PositionLost: make([]bool, len(f.Actuators)),
 	}
 }

@@ -14,9 +14,9 @@ var actionTexts = []struct {
 	action
 	text string
 }{
-	{trip, "safe, latched"}, {fallBack, "fallback"}, {blockFeed, "feed 0"}, {cutFuel, "fuel halved"},
+	{trip, "safe, latched"}, {handBack, "shadow"}, {fallBack, "fallback"}, {blockFeed, "feed 0"}, {cutFuel, "fuel halved"},
 	{holdLoad, "load may not rise"}, {moreAir, "air opens"}, {ratioAir, "air follows fuel"}, {holdAir, "air may not rise"},
-	{stopBurner, "burner off"}, {pauseTest, "a test signal pauses"}, {track, "heartbeat stops, commands follow the positions"},
+	{stopBurner, "burner off"}, {pauseTest | lacksFuel, "a test signal pauses"}, {track, "heartbeat stops, commands follow the positions"},
 }
 
 func failsafeTable() string {
@@ -35,6 +35,10 @@ func failsafeTable() string {
 		if f.release > 0 {
 			clears += fmt.Sprint(", after ", f.release, " s")
 		}
+		severity := f.severity.String()
+		if f.silent {
+			severity = "not raised"
+		}
 		var actions []string
 		for _, a := range actionTexts {
 			if f.action&a.action != 0 {
@@ -44,7 +48,7 @@ func failsafeTable() string {
 		if actions == nil {
 			actions = []string{"alarm only"}
 		}
-		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s | %s |\n", name, f.severity,
+		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s | %s |\n", name, severity,
 			strings.ReplaceAll(f.cause, "%s", "NAME"), after, strings.Join(actions, ", "), clears)
 	}
 	return b.String()

@@ -18,8 +18,10 @@ const (
 	holdAir                       // no air may rise
 	stopBurner                    // the burner's request is 0
 	pauseTest                     // the test signal pauses, as it does for any other action
+	lacksFuel                     // likewise, and what follows from that raises no alarm of its own
 	track                         // the commands follow the actuators
 	fallBack                      // the fallback strategy takes over
+	handBack                      // the plant drives, until the cause has gone
 	trip                          // safe, latched
 )
 
@@ -30,9 +32,20 @@ const (
 	once scope = iota
 	onceForABed
 	onceForABurner
+	onceForAGrate
+	onceForABoiler
 	eachSensor
 	eachControlSensor
+	eachHeldSensor
 	eachActuator
+)
+
+// tally says how a failsafe that acts in auto counts against the strategy.
+type tally uint8
+
+const (
+	upset    tally = iota + 1 // it may be the waste's fault, unless it happens often
+	handOver                  // the strategy is relieved
 )
 
 // afterCoasting is the delay that a site sets as protection.coast.
@@ -50,6 +63,10 @@ type failsafe struct {
 	cause          string // for the operator; %s is the signal
 	clears         string
 	present        func(v *Supervisor, g *guard) bool
+	tally          tally
+	// covered reports whether another alarm tells of the same cause. This one is then not raised, but acts all the same.
+	covered func(v *Supervisor, g *guard) bool
+	silent  bool // its sensor's own alarm always does
 }
 
 // alarmLinger keeps an alarm active after its cause has gone, in s, so that a
@@ -62,6 +79,7 @@ type guard struct {
 	signal int
 	text   string
 
+	caused   bool // in this cycle
 	acting   bool
 	contrary float64 // s for which the cause has been at odds with acting
 	linger   float64 // s
@@ -75,18 +93,27 @@ func (g *guard) watch(v *Supervisor, alarm *AlarmState) {
 		delay = release
 	}
 	g.contrary += period
-	if g.present(v, g) == g.acting {
+	g.caused = g.present(v, g)
+	if g.caused == g.acting {
 		g.contrary = 0
 	} else if g.contrary > delay {
 		g.acting, g.contrary = !g.acting, 0
+		if g.acting {
+			v.note(g)
+		}
 	}
 	g.linger -= period
-	if g.acting {
+	if g.acting && (alarm.Active || g.isNews(v)) {
 		g.linger = alarmLinger
 	}
 	active := g.linger > 0
 	alarm.Unacknowledged = alarm.Unacknowledged || (active && !alarm.Active)
 	alarm.Active = active
+}
+
+// isNews reports whether the cause is present, and no other alarm tells of it.
+func (g *guard) isNews(v *Supervisor) bool {
+	return g.caused && !g.silent && (g.covered == nil || !g.covered(v, g))
 }
 
 func (g *guard) timing(v *Supervisor) (delay, release float64) {
@@ -127,9 +154,18 @@ func (v *Supervisor) post(f *failsafe, wired []bool) {
 		if !v.burner.absent() {
 			add(0, "")
 		}
-	case eachSensor, eachControlSensor:
+	case onceForABoiler:
+		if v.steamSetpoint >= 0 {
+			add(0, "")
+		}
+	case onceForAGrate:
+		if v.bed.setpoint >= 0 {
+			add(0, "")
+		}
+	case eachSensor, eachControlSensor, eachHeldSensor:
 		for i, s := range v.furnace.Sensors {
-			if wired[i] && (f.scope == eachSensor || !s.Optional) {
+			held := s.Role != "" && v.furnace.SetpointFor(s.Role) >= 0
+			if wired[i] && (f.scope == eachSensor || f.scope == eachControlSensor && !s.Optional || held) {
 				add(i, s.Name)
 			}
 		}

@@ -117,7 +117,7 @@ func TestWithoutO2AllTheAirFollowsAllTheFuel(t *testing.T) {
 func TestNoAirRisesAtTheDraughtLimit(t *testing.T) {
 	r := newLayout(t, "large")
 	r.Diagnostics.DraughtLimit = true
-	r.Use(always(1e9))
+	r.Use(constant(1e9))
 	r.Run(100)
 	expectNear(t, "air", delivered(r, furnace.PrimaryAir, furnace.SecondaryAir, furnace.TertiaryAir), 86000)
 }
@@ -156,7 +156,7 @@ func TestWithoutABurnerFuelIsHeldToNominalButNotCut(t *testing.T) {
 	if r.AlarmIndex("burner_on") >= 0 || r.AlarmIndex("burner_unavailable") >= 0 {
 		t.Error("it has alarms of a burner")
 	}
-	r.Use(always(1e9))
+	r.Use(constant(1e9))
 	r.Run(900)
 	r.Expect("ram", 100, 100)
 	r.Set("TI3", 851+273.15)
@@ -255,7 +255,7 @@ func TestTheBedsFlowIsKeptAcrossDampersOfDifferentSizes(t *testing.T) {
 	expectNear(t, "in manual", delivered(r, furnace.PrimaryAir, furnace.BedRecirc), 0.99*30000)
 
 	r = newLayout(t, "sludge")
-	r.Use(always(0))
+	r.Use(constant(0))
 	r.Run(100)
 	r.Expect("fan", 45, 45)
 }

@@ -1,8 +1,6 @@
 package supervisor
 
 import (
-	"slices"
-
 	"stoker/internal/furnace"
 	"stoker/loops/internal/control"
 )
@@ -27,6 +25,10 @@ func (v *Supervisor) chooseMode() {
 	plantDrove := !wasWriting && v.writing
 	if plantDrove {
 		v.burner.unwind(v.now.Positions)
+		v.noteLackOfFuel()
+	}
+	if plantDrove || before == Manual && v.mode != Manual && v.writing {
+		v.rampFromReadings()
 	}
 	if plantDrove || v.actions&track != 0 {
 		v.startFromPositions()
@@ -39,6 +41,10 @@ func (v *Supervisor) chooseMode() {
 }
 
 func (v *Supervisor) rightMode() (Mode, string) {
+	hindrance := ""
+	if !v.writing {
+		hindrance = v.hindrance()
+	}
 	switch {
 	case v.latch != "":
 		return Safe, v.latch
@@ -46,12 +52,10 @@ func (v *Supervisor) rightMode() (Mode, string) {
 		return Shadow, "control has not been asked for"
 	case !v.diagnostics.Enabled:
 		return Shadow, "Enable is off"
-	case !v.writing && slices.Contains(v.diagnostics.PositionLost, true):
-		return Shadow, "an actuator's position cannot be read, so taking over could bump it"
-	case !v.writing && v.blind():
-		return Shadow, "no sensor of the furnace can be read"
-	case !v.writing && v.cold():
-		return Shadow, "the furnace is cold, and start-up belongs to the plant"
+	case hindrance != "":
+		return Shadow, hindrance
+	case v.actions&handBack != 0:
+		return Shadow, v.causeOf(handBack)
 	case v.wanted == Manual:
 		return Manual, "manual was asked for"
 	case v.wanted == Fallback:
@@ -62,6 +66,8 @@ func (v *Supervisor) rightMode() (Mode, string) {
 		return Fallback, v.causeOf(fallBack)
 	case !v.diagnostics.Settled:
 		return Fallback, "the observer is settling"
+	case v.recovering() && v.strategy != v.fallback:
+		return Auto, "the fallback's loops bring the fire back from a lack of fuel"
 	}
 	return Auto, "Enable is on and the observer has settled"
 }
@@ -69,11 +75,7 @@ func (v *Supervisor) rightMode() (Mode, string) {
 // startFromPositions continues from where the plant has left the actuators.
 func (v *Supervisor) startFromPositions() {
 	for i := range v.furnace.Actuators {
-		a := &v.furnace.Actuators[i]
-		v.now.Last[i] = a.Clamp(v.now.Positions[i])
-		if a.Is(furnace.Operated) {
-			v.resting[i] = v.now.Last[i]
-		}
+		v.now.Last[i] = v.furnace.Actuators[i].Clamp(v.now.Positions[i])
 	}
 	v.restartOverrides()
 	v.burner.continueFrom(v.now.Last)
@@ -86,7 +88,8 @@ func (v *Supervisor) transfer() {
 	v.test.forget()
 	for i := range v.furnace.Actuators {
 		switch a := &v.furnace.Actuators[i]; {
-		case a.Is(furnace.Operated):
+		case a.Role == furnace.Feed && v.operatorHas(i):
+			v.resting[i] = v.asked.positions[i]
 		case i == v.burner.index && (v.mode != Manual || v.burner.calling):
 			v.resting[i] = a.Low // what burns is the protection's request
 		case v.mode == Manual:
@@ -106,6 +109,9 @@ func (v *Supervisor) Want(m Mode) {
 	}
 }
 
+// Wanted is the mode that was last asked for, but for safe.
+func (v *Supervisor) Wanted() Mode { return v.wanted }
+
 // Use changes the strategy of auto.
 func (v *Supervisor) Use(s control.Strategy) { v.strategy = s }
 
@@ -113,10 +119,10 @@ func (v *Supervisor) Use(s control.Strategy) { v.strategy = s }
 // operator has it: in manual, or in any mode if no loop moves it.
 func (v *Supervisor) SetManual(actuator int, value float64) bool {
 	a := &v.furnace.Actuators[actuator]
-	if v.mode != Manual && !(a.Is(furnace.Operated) && v.writing && v.mode != Safe) {
+	if !v.operatorHas(actuator) || !v.writing || v.mode == Safe {
 		return false
 	}
-	v.resting[actuator] = a.Clamp(value)
+	v.resting[actuator], v.asked.positions[actuator] = a.Clamp(value), a.Clamp(value)
 	return true
 }
 
@@ -130,8 +136,9 @@ func (v *Supervisor) Trip(reason string) {
 // Latch returns why safe is latched, or "".
 func (v *Supervisor) Latch() string { return v.latch }
 
-// Reset clears the latch. Control starts again from shadow.
+// Reset clears the latch, after which control starts again from shadow. It also gives the strategy another try.
 func (v *Supervisor) Reset() {
+	v.resetMonitor()
 	if v.latch != "" {
 		v.latch, v.writing, v.hasDriven = "", false, false
 	}

@@ -21,12 +21,16 @@ const (
 
 // overrideLimits narrows the limits within which strategies and operators act.
 type overrideLimits struct {
-	fuel     float64 // ceiling on feed and grate speed, as a share of nominal
-	meanFuel float64 // the feed of late, likewise
-	heldFuel float64 // meanFuel when a hold or a cut began; NaN while there is none
-	air      float64 // ceiling on the cooling flows, as a share of their ranges
-	blocked  float64 // s for which feed has been blocked
-	heldAir  []float64
+	fuel      float64 // ceiling on feed and grate speed, as a share of nominal
+	meanFuel  float64 // the feed of late, likewise
+	heldFuel  float64 // meanFuel when a hold or a cut began; NaN while there is none
+	air       float64 // ceiling on the cooling flows, as a share of their ranges
+	blocked   float64 // s for which feed has been blocked
+	heldAir   []float64
+	ramps     []float64 // by actuator: a fuel actuator's own ceiling since a takeover, likewise
+	sinceHeld float64   // s since the fire last lacked its fuel
+	recovery  float64   // s for which the fallback's loops still bring the fire back
+	feedBound bool      // a limit was holding the feed down in the last cycle
 }
 
 func (r *overrideLimits) State(c *checkpoint.Codec) {
@@ -36,18 +40,22 @@ func (r *overrideLimits) State(c *checkpoint.Codec) {
 	c.Float("air", &r.air)
 	c.Float("blocked", &r.blocked)
 	c.Floats("held_air", r.heldAir)
+	c.Floats("ramps", r.ramps)
+	c.Float("since_held", &r.sinceHeld)
+	c.Float("recovery", &r.recovery)
+	c.Bool("feed_bound", &r.feedBound)
 }
 
 // restartOverrides lifts the override limits to just above where the actuators are, so that a
-// furnace taken over with little fuel gets it back on the ramp. Feed and grate
-// share one ceiling, which the one that is further up sets.
+// furnace taken over with little fuel gets it back on the ramp.
 func (v *Supervisor) restartOverrides() {
 	const room = 0.1
 	r := &v.overrides
 	r.fuel, r.air = 0, 1
 	for i := range v.furnace.Actuators {
 		if a := &v.furnace.Actuators[i]; a.Is(furnace.Fuel) {
-			r.fuel = max(r.fuel, (1+room)*v.now.Positions[i]/a.Nominal)
+			r.ramps[i] = (1 + room) * v.now.Positions[i] / a.Nominal
+			r.fuel = max(r.fuel, r.ramps[i])
 		}
 	}
 	copy(r.heldAir, v.now.Positions)
@@ -82,7 +90,9 @@ func (v *Supervisor) limit() {
 	}
 	v.limitFuel()
 	v.limitCooling()
-	v.limitAir()
+	v.limitTrimAir()
+	v.leadWithAir()
+	v.holdAir()
 	v.limitBedAir()
 	v.limitBurner()
 }
@@ -110,6 +120,9 @@ func (v *Supervisor) limitFuel() {
 		r.heldFuel = math.NaN()
 	} else if math.IsNaN(r.heldFuel) {
 		r.heldFuel = max(r.meanFuel, leastFuel)
+		if v.actions&cutFuel == 0 && v.recovering() { // the load to hold is not the one that a block has left
+			r.heldFuel = max(r.heldFuel, min(v.feeders.total(v.asked.positions)/v.feeders.nominal, 1))
+		}
 	}
 
 	allowed := math.Inf(1)
@@ -121,6 +134,8 @@ func (v *Supervisor) limitFuel() {
 	}
 	switch {
 	case !v.burner.strained() || !v.furnace.WasteCoolsFirst:
+	case !v.burner.absent() && v.burner.shortfall < v.protection.burnerMargin/2:
+		allowed = min(allowed, max(r.fuel+v.protection.feedRamp*period/3, leastFuel)) // the burner copes, and only waste can relieve it
 	case v.burner.absent():
 		allowed = min(allowed, 1) // the waste is the only heat there is, but more of it would cool
 	default:
@@ -143,15 +158,33 @@ func (v *Supervisor) limitFuel() {
 		r.fuel = min(r.fuel+v.protection.feedRamp*period, allowed)
 	}
 	for i := range v.furnace.Actuators {
-		if a := &v.furnace.Actuators[i]; a.Is(furnace.Fuel) && a.Role != furnace.Feed {
+		a := &v.furnace.Actuators[i]
+		if !a.Is(furnace.Fuel) {
+			continue
+		}
+		r.ramps[i] += v.protection.feedRamp * period
+		v.atMost(i, r.ramps[i]*a.Nominal)
+		if a.Role != furnace.Feed {
 			v.atMost(i, r.fuel*a.Nominal)
 		}
 	}
-	v.limitFeeders(r.fuel)
+	v.limitFeeders(min(r.fuel, v.fuelForAir()))
 	if v.actions&blockFeed != 0 {
 		for _, i := range v.feeders.members {
 			v.atMost(i, 0)
 		}
+	}
+	r.feedBound = false
+	for _, i := range v.feeders.members {
+		r.feedBound = r.feedBound || v.now.Ceiling[i] < v.asked.positions[i]
+	}
+	r.sinceHeld += period
+	if r.blocked > briefBlock || v.actions&(cutFuel|lacksFuel) != 0 {
+		r.sinceHeld = 0
+	}
+	r.recovery = max(r.recovery-period, 0)
+	if r.blocked > briefBlock || r.recovery > 0 && r.feedBound {
+		r.recovery = v.recoveryTime()
 	}
 }
 
@@ -236,8 +269,7 @@ func (v *Supervisor) trimByRatio() float64 {
 	return needed
 }
 
-func (v *Supervisor) limitAir() {
-	r := &v.overrides
+func (v *Supervisor) limitTrimAir() {
 	for _, i := range v.trimAirs.members {
 		a := &v.furnace.Actuators[i]
 		if v.actions&ratioAir != 0 && v.mode != Manual {
@@ -248,6 +280,10 @@ func (v *Supervisor) limitAir() {
 			v.atLeast(i, v.now.Positions[i]+a.Lead(v.furnace.Period))
 		}
 	}
+}
+
+func (v *Supervisor) holdAir() {
+	r := &v.overrides
 	for _, inlet := range v.furnace.Plumbing.Air {
 		i, a := inlet.Actuator, &v.furnace.Actuators[inlet.Actuator]
 		// Without feed, more air through the fire would only burn it down faster.

@@ -32,7 +32,7 @@ func meddle(t *rapid.T, r *looptest.Rig) {
 		func() { r.Stuck = actuator },
 		func() { r.SetManual(actuator, 2*share*f.Actuators[actuator].High) },
 		func() { r.Want(rapid.SampledFrom(supervisor.Modes()).Draw(t, "mode")) },
-		func() { r.Use(always(rapid.SampledFrom([]float64{-1e300, 0, 1e300, math.NaN()}).Draw(t, "command"))) },
+		func() { r.Use(constant(rapid.SampledFrom([]float64{-1e300, 0, 1e300, math.NaN()}).Draw(t, "command"))) },
 		func() { r.Use(panicking()) },
 		func() {
 			flag := rapid.SampledFrom([]*bool{

@@ -21,7 +21,8 @@ type Protection struct {
 	burnerReset     float64 // s
 	burnerLookAhead float64 // s
 
-	bed *bedProtection // nil on a grate
+	monitor monitorLimits
+	bed     *bedProtection // nil on a grate
 }
 
 // bedProtection holds the limits of a fluidized bed.
@@ -68,6 +69,8 @@ func ReadProtection(t *settings.Table, f *furnace.Furnace) Protection {
 		burnerGain:      burner.Float("gain", 1e-4, 10),
 		burnerReset:     burner.Float("reset", 10, 3600),
 		burnerLookAhead: burner.Float("look_ahead", 0, 600),
+
+		monitor: readMonitorLimits(t.Table("monitor"), f),
 	}
 	if f.SensorFor(furnace.BedTemp) >= 0 {
 		p.bed = readBedProtection(t.Table("bed"), f)

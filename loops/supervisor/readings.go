@@ -30,6 +30,25 @@ func (v *Supervisor) reading(m measured) float64 {
 	return m.Standard(v.now.Readings[m.sensor].Usable())
 }
 
+// lowest is the reading, or that of a contradicted instrument if it is lower than its substitute: the plant's own interlock goes by that.
+func (v *Supervisor) lowest(m measured) float64 {
+	if finding := v.diagnostics.Findings[m.sensor]; finding.Contradicted {
+		return v.reading(m) + m.Scale*min(finding.Excess, 0)
+	}
+	return v.reading(m)
+}
+
+// tempToHold is the furnace temperature that the burner goes by: the lowest that may be true.
+func (v *Supervisor) tempToHold() float64 {
+	switch finding := v.diagnostics.Findings[v.temp.sensor]; {
+	case v.lost(v.temp.sensor):
+		return v.measuredOrEstimated(v.temp)
+	case finding.Suspect:
+		return v.reading(v.temp) - v.temp.Scale*max(finding.Excess, 0)
+	}
+	return v.lowest(v.temp)
+}
+
 func (v *Supervisor) estimate(m measured) float64 {
 	return m.Standard(m.modelled.Own(v.now.Estimate.Output[m.output]))
 }
@@ -41,7 +60,15 @@ func (v *Supervisor) o2Target() float64 { return v.o2.Standard(v.now.Setpoints[v
 const fireOut, bedOut = 550.0, 400.0
 
 func (v *Supervisor) cold() bool {
-	return v.reading(v.temp) < fireOut || (v.protection.bed != nil && v.reading(v.bedTemp) < bedOut)
+	return v.believed(v.temp) < fireOut || (v.protection.bed != nil && v.believed(v.bedTemp) < bedOut)
+}
+
+// believed is NaN where an estimate stands in, too: no fire is given up on that.
+func (v *Supervisor) believed(m measured) float64 {
+	if v.diagnostics.Findings[m.sensor].Contradicted {
+		return math.NaN()
+	}
+	return v.reading(m)
 }
 
 func (v *Supervisor) blind() bool {
@@ -68,4 +95,13 @@ func (v *Supervisor) coolsToward() float64 {
 		return math.NaN()
 	}
 	return v.measuredOrEstimated(v.bedTemp)
+}
+
+func (v *Supervisor) anySuspect() bool {
+	for _, finding := range v.diagnostics.Findings {
+		if finding.Suspect {
+			return true
+		}
+	}
+	return false
 }

@@ -8,8 +8,8 @@ type scripted struct{ step func(commands []float64) }
 func (*scripted) TakeOver(*loops.Inputs)                     {}
 func (s *scripted) Step(_ *loops.Inputs, commands []float64) { s.step(commands) }
 
-// always is a strategy that gives every actuator one value.
-func always(value float64) *scripted {
+// constant is a strategy that gives every actuator one value.
+func constant(value float64) *scripted {
 	return &scripted{func(commands []float64) {
 		for i := range commands {
 			commands[i] = value

@@ -21,6 +21,23 @@ func (v *Supervisor) StartFrom(setpoint int, value float64) {
 	v.now.Setpoints[setpoint] = control.Ramp{Value: value, Target: value}
 }
 
+// rampFromReadings starts each setpoint from its reading, unless that is near.
+// Low O2 is not held for a moment.
+func (v *Supervisor) rampFromReadings() {
+	const near = 0.05 // of the setpoint's range
+	for i := range v.now.Setpoints {
+		limits, ramp := &v.furnace.Setpoints[i], &v.now.Setpoints[i]
+		sensor := v.furnace.SensorFor(limits.Role)
+		if sensor < 0 || v.lost(sensor) {
+			continue
+		}
+		reading := min(max(v.now.Readings[sensor].Value, limits.Min), limits.Max)
+		if math.Abs(reading-ramp.Value) > near*(limits.Max-limits.Min) && (i != v.o2Setpoint || reading > ramp.Value) {
+			ramp.Value, ramp.Rate = reading, limits.Ramp
+		}
+	}
+}
+
 // moveSetpoints advances the ramps. Steam does not rise while the load may not.
 // Its target stays, so the ramp goes on afterwards.
 func (v *Supervisor) moveSetpoints() {

@@ -19,6 +19,7 @@ func (v *Supervisor) State(c *checkpoint.Codec, strategies []control.Strategy) {
 	listStrategy(c, "strategy", &v.strategy, strategies)
 	listStrategy(c, "running", &v.running, strategies)
 	c.Floats("commands", v.now.Last)
+	c.Float("detuning", &v.now.Detuning)
 	c.Floats("resting", v.resting)
 	for i := range v.now.Setpoints {
 		sp, ramp := &v.furnace.Setpoints[i], &v.now.Setpoints[i]
@@ -35,6 +36,11 @@ func (v *Supervisor) State(c *checkpoint.Codec, strategies []control.Strategy) {
 	}
 	c.Part("burner", &v.burner)
 	c.Part("overrides", &v.overrides)
+	c.Part("cross_limit", &v.cross)
+	c.Part("asked_feed", &v.asked)
+	c.Part("least_load", &v.leastLoad)
+	c.Part("bed", &v.bed)
+	c.Part("monitor", &v.monitor)
 	c.Part("test_signal", &v.test)
 }
 

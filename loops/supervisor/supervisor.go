@@ -50,6 +50,11 @@ type Supervisor struct {
 
 	burner    burner
 	overrides overrideLimits
+	cross     crossLimit
+	leastLoad leastLoad
+	asked     askedFeed
+	bed       bedWatch
+	monitor   monitor
 	test      TestSignal
 	resting   []float64 // where the actuators go that no loop moves
 	commands  []float64
@@ -65,9 +70,10 @@ func New(f *furnace.Furnace, p Protection, fallback control.Strategy, now *contr
 		feeders:  newGroup(f, func(a *furnace.Actuator) bool { return a.Role == furnace.Feed }),
 		trimAirs: newGroup(f, func(a *furnace.Actuator) bool { return a.Is(furnace.TrimsO2) }),
 		shown:    control.NewInputs(f, now.Estimate), resting: f.Nominal(), commands: f.Nominal(),
-		overrides: overrideLimits{meanFuel: math.NaN(), heldFuel: math.NaN(), heldAir: f.Nominal()},
+		overrides: overrideLimits{meanFuel: math.NaN(), heldFuel: math.NaN(), sinceHeld: math.Inf(1), heldAir: f.Nominal(), ramps: f.Nominal()},
+		asked:     askedFeed{positions: f.Nominal(), leftAt: math.NaN()}, bed: newBedWatch(f), monitor: newMonitor(f, p.monitor),
 	}
-	v.burner = newBurner(f, &v.protection)
+	v.burner, v.cross = newBurner(f, &v.protection), newCrossLimit(v)
 	for i := range failsafes {
 		v.post(&failsafes[i], wired)
 	}
@@ -84,18 +90,23 @@ func (v *Supervisor) AlarmStates() []AlarmState { return v.states }
 // Step decides one cycle.
 func (v *Supervisor) Step() Decision {
 	v.followFuel()
+	v.followDemand()
+	v.followBed()
 	v.timeRelay()
-	v.burner.step(v.measuredOrEstimated(v.temp), v.coolsToward())
+	v.burner.step(v.tempToHold(), v.coolsToward())
 	v.strategyFailed, v.fallbackFailed = false, false
 	// A loop that fails is a cause like any other, so the cycle is decided
 	// again. That ends in safe at the latest, which runs no loop.
 	v.checkFailsafes(everyGuard)
+	v.followAskedFeed()
 	for !v.decide() {
 		v.checkFailsafes(failedLoops)
 	}
 	if v.burner.onOff && v.writing {
 		v.burner.relay.follow(v.commands[v.burner.index])
 	}
+	v.watchStrategy()
+	v.followLeastLoad()
 	v.moveSetpoints()
 	copy(v.now.Last, v.commands)
 	return Decision{v.mode, v.reason, v.commands, v.writing}
@@ -130,7 +141,7 @@ func (v *Supervisor) decide() bool {
 // runLoops runs the mode's strategy, and reports whether it gave finite commands.
 func (v *Supervisor) runLoops() (ok bool) {
 	strategy := v.strategy
-	if v.mode == Fallback || v.actions&fallBack != 0 {
+	if v.mode == Fallback || v.actions&fallBack != 0 || v.recovering() {
 		strategy = v.fallback
 	}
 	defer func() {
@@ -140,6 +151,7 @@ func (v *Supervisor) runLoops() (ok bool) {
 		}
 	}()
 	v.shown.CopyFrom(v.now)
+	v.shiftSetpoints()
 	v.test.hideFrom(&v.shown, v.furnace)
 	if v.running != strategy {
 		v.running = strategy

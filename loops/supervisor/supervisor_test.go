@@ -17,7 +17,7 @@ func TestEveryTransferIsBumpless(t *testing.T) {
 	for _, from := range modes {
 		for _, to := range modes {
 			r := looptest.New(t, "grate")
-			r.Use(always(0)) // runs the actuators far from where the baseline would have them
+			r.Use(constant(0)) // runs the actuators far from where the baseline would have them
 			r.Run(20)
 			r.Want(from)
 			r.Set("steam", 97)
@@ -188,7 +188,7 @@ func TestLowO2AndHighTemperatureCutFuelAndOpenAir(t *testing.T) {
 
 func TestThePlantRestrainsStoker(t *testing.T) {
 	r := looptest.New(t, "grate")
-	r.Use(always(1e6))
+	r.Use(constant(1e6))
 	r.Diagnostics.DraughtLimit, r.Diagnostics.BurnerUnavailable = true, true
 	r.Set("o2", 2)
 	r.Run(200)
@@ -223,7 +223,7 @@ func TestUnacknowledgedCommandsFollowThePlant(t *testing.T) {
 }
 
 func TestFailedStrategyFallsBackInTheSameCycleAndIsTriedAgain(t *testing.T) {
-	for _, broken := range []loops.Strategy{panicking(), always(math.NaN()), always(math.Inf(1))} {
+	for _, broken := range []loops.Strategy{panicking(), constant(math.NaN()), constant(math.Inf(1))} {
 		r := looptest.New(t, "grate")
 		r.Use(broken)
 		r.Run(1)

@@ -10,7 +10,7 @@ import (
 )
 
 // Each sample is the last file of a simulated run in auto, whose first files
-// have made way. They are never to be made again.
+// have made way. That of a released version is never to be made again.
 
 func TestAFileWithAVersionOneCheckpointReplaysFromItsMemoryAndSaysSo(t *testing.T) {
 	const path = "testdata/v1-rotated.rec"

@@ -30,6 +30,7 @@ type saver struct {
 	// What the disk holds. Nil or zero until first written.
 	latch     *latch
 	setpoints []cycle.Named
+	choices   cycle.Choices
 	settled   bool
 	savedAt   time.Time
 
@@ -68,7 +69,7 @@ func (s *saver) latchDue(m *cycle.Memory) bool { return s.latch == nil || s.latc
 
 func (s *saver) memoryDue(m *cycle.Memory, now time.Time) bool {
 	age := now.Sub(s.savedAt)
-	changed := m.Settled != s.settled || !slices.Equal(m.Setpoints, s.setpoints)
+	changed := m.Settled != s.settled || m.Choices != s.choices || !slices.Equal(m.Setpoints, s.setpoints)
 	return age >= routineInterval || changed && age >= changeInterval
 }
 
@@ -96,7 +97,7 @@ func (s *saver) save(m *cycle.Memory, everything bool, now time.Time) (err error
 	if err := durable.Save(filepath.Join(s.dir, memoryFile), formatVersion, storable(*m)); err != nil {
 		return err
 	}
-	s.setpoints, s.settled, s.savedAt = slices.Clone(m.Setpoints), m.Settled, now
+	s.setpoints, s.choices, s.settled, s.savedAt = slices.Clone(m.Setpoints), m.Choices, m.Settled, now
 	return nil
 }
 

@@ -1,7 +1,7 @@
 // Package state carries the controller's memory over a restart or a power cut.
 //
 // The cycle leaves its memory in a mailbox and never meets the disk. A worker
-// saves each part as often as it deserves: the latch at once, setpoints within
+// saves each part as often as it deserves: the latch at once, what operators chose within
 // seconds, and the observer once a minute, to spare the SD card. The latch has
 // a file of its own that is seldom written, so that losing the busy file does
 // not stop the line.
@@ -49,9 +49,10 @@ func Open(dir string, log *slog.Logger) (*Store, error) {
 // Load returns what the directory held at Open, for Controller.Restore.
 func (s *Store) Load() cycle.Memory { return s.loaded }
 
-// Recall is Load for a start: it warns of a latch, and clears it if asked to reset.
+// Recall is Load for a start: it warns of a latch, and clears that and a lock-out if asked to reset.
 func (s *Store) Recall(reset bool) cycle.Memory {
 	memory := s.loaded
+	memory.LockedOut = memory.LockedOut && !reset
 	switch {
 	case memory.Latch == "":
 	case reset:

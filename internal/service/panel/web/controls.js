@@ -42,7 +42,8 @@ function modeAndStrategy(line) {
     name => confirmed(`Go to ${name}?`, modes[name], { action: "mode", name }));
   const markStrategy = choice(byId("strategies"), line.strategies, name => name,
     name => confirmed(`Switch to ${name}?`, "It takes over from the present commands, without a bump.", { action: "strategy", name }));
-  byId("reset").onclick = () => confirmed("Reset the latch?", "Control may resume. Remove the cause first.", { action: "reset" });
+  byId("reset").onclick = () => confirmed("Reset?",
+    "This clears the latch of safe and a strategy's lock-out. If there is neither, a sensor that was left out is believed again. Remove the cause first.", { action: "reset" });
   return state => {
     markMode(state.mode);
     markStrategy(state.strategy);

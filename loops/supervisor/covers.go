@@ -1,0 +1,35 @@
+package supervisor
+
+// One cause raises one alarm. These tell when a failsafe is the consequence of another.
+
+func byNoInputs(v *Supervisor, _ *guard) bool { return v.blind() }
+
+// byAnotherSensorAlarm is for a sensor that has been contradicted, or whose loss blocks the feed.
+func byAnotherSensorAlarm(v *Supervisor, g *guard) bool {
+	blocksFeed := g.signal == v.temp.sensor || g.signal == v.bedTemp.sensor
+	return v.diagnostics.Findings[g.signal].Contradicted || blocksFeed && v.lost(g.signal)
+}
+
+func byLackOfFuel(v *Supervisor, _ *guard) bool { return v.overrides.sinceHeld < 1.5*v.recoveryTime() }
+
+// byAnyUpset is for what any trouble with the fuel, the air or an actuator would bring about.
+func byAnyUpset(v *Supervisor, g *guard) bool {
+	for i := range v.guards {
+		other := &v.guards[i]
+		tells := other.action&holdLoad != 0 || other.name == "load_raised" || other.name == "actuator_stuck" || other.name == g.name
+		if tells && other != g && other.acting {
+			return true
+		}
+	}
+	return byLackOfFuel(v, g)
+}
+
+// byAHandOver lasts while the alarm that says why the strategy was relieved is active.
+func byAHandOver(v *Supervisor, _ *guard) bool {
+	for i := range v.guards {
+		if g := &v.guards[i]; g.tally == handOver && g.acting {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,228 @@
+package supervisor
+
+import (
+	"math"
+
+	"stoker/internal/cycle/checkpoint"
+	"stoker/internal/cycle/filter"
+	"stoker/internal/furnace"
+	"stoker/internal/site/settings"
+)
+
+const (
+	// retryTime is how long a strategy that was found unfit rests, in s.
+	retryTime = 1800.0
+	// handOverMemory is the time in auto after which a hand-over is forgotten, in s.
+	handOverMemory = 8 * 3600.0
+	// graceTime is how long a strategy is not judged after a transfer or a failsafe, in s.
+	graceTime = 20.0
+	// Failsafes are counted over upsetMemory, in s.
+	upsetMemory = 3600.0
+	mostUpsets  = 2.2
+
+	misfitMemory = 600.0
+	mostMisfit   = 18.0
+	travelSample = 10.0 // s
+)
+
+// monitorLimits are what a strategy may do before it is relieved.
+type monitorLimits struct {
+	swing      float64 // % of O2 from one turn to the next, that counts as a swing
+	mostSwings float64 // within memory
+	mostTravel float64 // ranges an hour, over memory
+	memory     float64 // s
+}
+
+// usualLimits are about twice what each furnace type's strategies do when all is well.
+var usualLimits = map[string]monitorLimits{
+	"grate":    {swing: 4.5, mostSwings: 8, mostTravel: 75, memory: 900},
+	"fluidbed": {swing: 1, mostSwings: 6, mostTravel: 105, memory: 180},
+	"sludge":   {swing: 1, mostSwings: 8, mostTravel: 6, memory: 900},
+}
+
+func readMonitorLimits(t *settings.Table, f *furnace.Furnace) monitorLimits {
+	l := usualLimits[f.Type]
+	l.swing, l.mostTravel = t.FloatOr("swing", l.swing, 0.2, 15), t.FloatOr("travel", l.mostTravel, 1, 1000)
+	return l
+}
+
+// monitor judges the strategy of auto by the readings and its commands. The failsafes act on what it finds.
+type monitor struct {
+	monitorLimits
+	weights []float64 // of each actuator's move: one over its range and the number in its role
+
+	extreme, rising float64 // O2's error at its last turn or since, and 1 or -1 for the way that it goes
+	swings          float64
+	sampled         []float64 // the commands at the last sample
+	sinceSample     float64
+	travel          float64
+	misfit          []float64 // by sensor of the observer: mean square of its innovation
+	backOff         float64   // % of O2 above its setpoint
+	upsets          float64
+	judged          float64 // s for which the strategy has had a free hand
+
+	handOvers     int     // hand-overs
+	sinceHandOver float64 // s in auto
+}
+
+func newMonitor(f *furnace.Furnace, limits monitorLimits) monitor {
+	m := monitor{monitorLimits: limits, rising: 1, sampled: f.Nominal(), misfit: make([]float64, len(f.Lumped.Sensors))}
+	for i, a := range f.Actuators {
+		weight := 0.0
+		if f.Movable(i) {
+			weight = 1 / a.Span() / float64(len(f.ActuatorsFor(a.Role)))
+		}
+		m.weights = append(m.weights, weight)
+	}
+	return m
+}
+
+// monitored reports whether a strategy drives that the fallback could relieve.
+func (v *Supervisor) monitored() bool { return v.mode == Auto && v.strategy != v.fallback }
+
+func (v *Supervisor) watchStrategy() {
+	m, period := &v.monitor, v.furnace.Period
+	if !v.monitored() {
+		m.restart()
+		return
+	}
+	m.sinceHandOver += period
+	if m.sinceHandOver > handOverMemory {
+		m.handOvers = 0
+	}
+	m.upsets *= 1 - period/upsetMemory
+	if v.recovering() {
+		m.restart()
+		return
+	}
+	m.judged += period
+	if v.actions&(blockFeed|track) != 0 {
+		m.judged = 0
+	}
+	weight := 1.0
+	if v.test.playing {
+		weight = 0.5 // it shakes the furnace on purpose, and the strategy answers
+	}
+	m.followSwings(weight*(v.reading(v.o2)-v.o2Target()), period)
+	m.followTravel(v.shown.Last, weight, period)
+	for i, innovation := range v.now.Estimate.Innovation {
+		const largest = 6 // a spike is no lasting misfit
+		if !math.IsNaN(innovation) && !v.now.Estimate.Rejected[i] {
+			filter.Lag(&m.misfit[i], min(innovation*innovation, largest*largest), misfitMemory, period)
+		}
+	}
+	v.detune()
+	v.backOff()
+}
+
+// detune takes gain from a strategy long before it would be relieved, and gives it back over hours.
+// A linear-quadratic regulator stays stable at half its gain.
+func (v *Supervisor) detune() {
+	const uneasy, most, recovery = 0.55, 0.6, 4 * 3600.0 // of the limits; of the gain; s
+	m, period := &v.monitor, v.furnace.Period
+	if m.swings > uneasy*m.mostSwings || m.travel > uneasy*m.mostTravel {
+		v.now.Detuning = min(v.now.Detuning+period/m.memory, most)
+	} else {
+		v.now.Detuning = max(v.now.Detuning-period/recovery, 0)
+	}
+}
+
+// backOff raises the strategy's O2 by as much as its recent dips have come too near the limit.
+func (v *Supervisor) backOff() {
+	const near, most, memory = 2.3, 1.5, 1800.0 // % above low_o2; %; s
+	m := &v.monitor
+	m.backOff *= 1 - v.furnace.Period/memory
+	dip := min(v.protection.lowO2+near, v.o2Target()-most) - v.reading(v.o2)
+	if dip > m.backOff {
+		m.backOff = min(m.backOff+(dip-m.backOff)*v.furnace.Period/demandLag, most)
+	}
+}
+
+func (m *monitor) followSwings(err, period float64) {
+	m.swings *= 1 - period/m.memory
+	switch beyond := m.rising * (err - m.extreme); {
+	case beyond > 0:
+		m.extreme = err
+	case beyond < -m.swing:
+		m.extreme, m.rising = err, -m.rising
+		m.swings++
+	}
+}
+
+func (m *monitor) followTravel(commands []float64, weight, period float64) {
+	m.sinceSample += period
+	if m.sinceSample < travelSample {
+		return
+	}
+	moved := 0.0
+	for i, command := range commands {
+		moved += m.weights[i] * math.Abs(command-m.sampled[i])
+	}
+	if m.judged > graceTime {
+		filter.Lag(&m.travel, weight*moved*3600/m.sinceSample, m.memory, m.sinceSample)
+	}
+	copy(m.sampled, commands)
+	m.sinceSample = 0
+}
+
+func (m *monitor) oscillates() bool { return m.swings > m.mostSwings }
+
+func (m *monitor) runsAway() bool { return m.travel > m.mostTravel }
+
+func (m *monitor) misfits() bool {
+	for _, misfit := range m.misfit {
+		if misfit > mostMisfit {
+			return true
+		}
+	}
+	return false
+}
+
+// restart lets the next strategy that drives start afresh. The count of failsafes stays.
+func (m *monitor) restart() {
+	m.swings, m.travel, m.extreme, m.judged, m.backOff = 0, 0, 0, 0, 0
+	clear(m.misfit)
+}
+
+// note takes in that a guard has begun to act.
+func (v *Supervisor) note(g *guard) {
+	switch m := &v.monitor; {
+	case !v.monitored():
+	case g.tally == upset && !v.recovering():
+		m.upsets++
+	case g.tally == handOver && m.sinceHandOver > 0:
+		m.handOvers, m.sinceHandOver, m.upsets = m.handOvers+1, 0, 0
+	}
+}
+
+// LockedOut reports whether the strategy has had to be relieved twice, so that only a reset brings auto back.
+func (v *Supervisor) LockedOut() bool { return v.monitor.handOvers >= 2 }
+
+// LockOut takes that up from an earlier run.
+func (v *Supervisor) LockOut() { v.monitor.handOvers = 2 }
+
+// resetMonitor ends what the monitor holds against the strategy.
+func (v *Supervisor) resetMonitor() {
+	v.monitor.restart()
+	v.monitor.handOvers, v.monitor.upsets = 0, 0
+	for i := range v.guards {
+		if g := &v.guards[i]; g.tally == handOver {
+			g.acting, g.contrary = false, 0
+		}
+	}
+}
+
+func (m *monitor) State(c *checkpoint.Codec) {
+	c.Float("extreme", &m.extreme)
+	c.Float("rising", &m.rising)
+	c.Float("swings", &m.swings)
+	c.Floats("sampled", m.sampled)
+	c.Float("since_sample", &m.sinceSample)
+	c.Float("travel", &m.travel)
+	c.Floats("misfit", m.misfit)
+	c.Float("back_off", &m.backOff)
+	c.Float("upsets", &m.upsets)
+	c.Float("judged", &m.judged)
+	checkpoint.Whole(c, "handOvers", &m.handOvers)
+	c.Float("since_hand_over", &m.sinceHandOver)
+}
