@@ -1,6 +1,8 @@
 package cycle
 
 import (
+	"math"
+
 	"stoker/hal"
 	"stoker/internal/furnace"
 )
@@ -37,10 +39,12 @@ func (c *Controller) substitute() {
 		lumped := c.furnace.Lumped.SensorFor(s.Role)
 		unit := c.furnace.Lumped.Sensors[lumped].Conversion
 		estimate, share := unit.Own(c.ekf.Output[output]), 1.0
-		if c.ekf.Settled() {
+		if c.ekf.Settled() || s.Role == furnace.O2 { // which the observer follows more quickly than the balances
 			share = c.furnace.Period / levelLag
 		}
-		c.levels[i] += share * (r.Value - finding.Excess - estimate - c.levels[i])
+		if !math.IsNaN(finding.Truth) {
+			c.levels[i] += share * (finding.Truth - estimate - c.levels[i])
+		}
 		value := estimate + c.levels[i] - finding.Allowance
 		c.now.Readings[i], finding.Excess = hal.Reading{Value: value, Quality: hal.Good}, r.Value-value
 		if c.lumped != nil {

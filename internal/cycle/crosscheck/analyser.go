@@ -27,8 +27,8 @@ func isUsualO2(o2 float64) bool { return o2 > leastUsualO2 && o2 < mostUsualO2 }
 // analyser checks an O2 reading for what calibration gas or a broken sample line would do: a large and quick
 // change in the burn that no other gauge shows. The reconciler would be minutes too late for that.
 type analyser struct {
-	level    float64 // the burn of late; it stands still while any analyser is rejected
-	lastO2   float64 // %, a few seconds ago
+	level float64 // the burn of late; it stands still while any analyser is rejected
+	response
 	rejected bool
 	contrary float64 // s for which the evidence has been against that
 }
@@ -38,7 +38,7 @@ func (g *gauge) change() float64 { return g.quick[1] - g.level }
 func (c *Checker) checkAnalysers(readings []hal.Reading) {
 	all, period, calm := c.slow.gauges, c.furnace.Period, true
 	for i := range all {
-		if g := &all[i]; g.isAnalyser() && g.present && !g.isolated {
+		if g := &all[i]; g.isAnalyser() && g.present {
 			c.checkAnalyser(g, c.reading(readings, g.sensor))
 			calm = calm && !g.rejected
 		}
@@ -52,15 +52,16 @@ func (c *Checker) checkAnalysers(readings []hal.Reading) {
 
 func (c *Checker) checkAnalyser(g *gauge, o2 float64) {
 	period, peer := c.furnace.Period, c.peerOf(g)
-	sudden := math.Abs(o2-filter.Lag(&g.lastO2, o2, 2*quickLag, period)) > c.suddenChange(g)
+	g.follow(o2, period)
 	switch {
-	case peer == nil:
+	case peer == nil || g.isolated:
 	case g.rejected:
 		wait := agreeTime
-		if !isUsualO2(o2) {
+		if !isUsualO2(o2) && math.Abs(peer.change()) < upsetChange {
 			wait = gasTime
 		}
 		g.rejected = filter.Lasting(&g.contrary, c.agreesAgain(g, peer), period) < wait
+		g.still, g.levelO2 = 0, g.smoothO2
 	case math.IsNaN(g.level): // it may be drawing air from the start
 		g.rejected = o2 > mostUsualO2 && g.quick[1] < peer.quick[1]/3 && g.flows.Feed > leastBurn
 	case peer.isAnalyser() && (c.slow.steady < steadyTime/2 || math.Abs(peer.change()) > largeChange/2):
@@ -68,9 +69,14 @@ func (c *Checker) checkAnalyser(g *gauge, o2 float64) {
 	default:
 		change := g.burn - g.level
 		unshown := math.Abs(change) > largeChange && !c.isShown(g, peer, change)
-		g.rejected = filter.Lasting(&g.contrary, unshown || c.isUnmoved(g, peer), period) > unshownTime || unshown && sudden
-		if g.rejected {
-			g.contrary = 0
+		outvoted := g.isStill() && c.isOutvoted(g, peer)
+		contrary := filter.Lasting(&g.contrary, unshown || outvoted, period)
+		switch {
+		case g.isStill() && contrary > unshownTime || outvoted && contrary > quickLag || g.isDead(peer.change(), c.slow.steady > 0, period):
+			g.truth = g.levelO2
+			g.isolate() // it is plugged, and would agree whenever the true O2 passed by
+		case contrary > unshownTime || unshown && math.Abs(o2-g.smoothO2) > c.suddenChange(g):
+			g.rejected, g.contrary = true, 0
 		}
 	}
 }
@@ -93,7 +99,7 @@ func (c *Checker) peerOf(of *gauge) (peer *gauge) {
 // suddenChange is more than a fire could move O2 in a few seconds, in %. A bed's follows its feed quickly.
 func (c *Checker) suddenChange(g *gauge) float64 {
 	if c.balance.FuelLag > 0 && g.role == furnace.O2 {
-		return 4
+		return 4.7
 	}
 	return 2.2
 }
@@ -105,20 +111,6 @@ func (c *Checker) isShown(by, peer *gauge, change float64) bool {
 	}
 	for i := range c.slow.gauges {
 		if g := &c.slow.gauges[i]; g != by && g.counts() && !g.bed && g.change()/change > shownShare {
-			return true
-		}
-	}
-	return false
-}
-
-// isUnmoved reports whether an analyser misses a change that the thermocouple and the other analyser both show, as a plugged one would.
-func (c *Checker) isUnmoved(by, peer *gauge) bool {
-	change := peer.change()
-	if peer.isAnalyser() || math.Abs(change) < largeChange/2 || by.change()/change > shownShare/2 {
-		return false
-	}
-	for i := range c.slow.gauges {
-		if g := &c.slow.gauges[i]; g.role == furnace.RecircO2 && g.counts() && g.change()/change > 2*shownShare {
 			return true
 		}
 	}

@@ -22,6 +22,7 @@ type Finding struct {
 	Suspect      bool // it or another suspect is at fault, and the balances cannot tell which
 	// Excess is how much higher it reads than the others say, in its own unit, while it is one or the other.
 	Excess float64
+	Truth  float64 // what it should have read of late, likewise; NaN in an upset
 	// Allowance is what to take off O2, or its substitute, to be on the safe side.
 	Allowance float64
 }
@@ -35,8 +36,8 @@ type Checker struct {
 	slow    reconciler
 	probes  []probe
 
-	temp, bedTemp, o2 int // sensors, or -1
-	stores            [2]store
+	temp, bedTemp, o2     int     // sensors, or -1
+	lastTemp, lastBedTemp float64 // °C
 }
 
 // New starts with nothing learnt. wired says which sensors exist.
@@ -44,8 +45,8 @@ func New(f *furnace.Furnace, wired []bool) *Checker {
 	c := &Checker{
 		Findings: make([]Finding, len(f.Sensors)), furnace: f, balance: furnace.NewBalance(f),
 		temp: f.SensorFor(furnace.FurnaceTemp), bedTemp: f.SensorFor(furnace.BedTemp), o2: f.SensorFor(furnace.O2),
+		lastTemp: math.NaN(), lastBedTemp: math.NaN(),
 	}
-	c.stores = [...]store{{c.balance.Capacity, math.NaN()}, {c.balance.BedCapacity, math.NaN()}}
 	var gauges []gauge
 	for i := range f.Sensors {
 		s := &f.Sensors[i]
@@ -72,8 +73,14 @@ func (c *Checker) Step(readings []hal.Reading, positions []float64, airInDoubt b
 	c.slow.step(c.balance, airInDoubt)
 	for i := range c.slow.gauges {
 		if g := &c.slow.gauges[i]; g.sensor >= 0 {
-			scale := c.furnace.Sensors[g.sensor].Scale
-			c.Findings[g.sensor] = Finding{g.isolated || g.rejected, g.isolated, g.suspect, g.excess / scale, g.allowance() / scale}
+			scale, truth := c.furnace.Sensors[g.sensor].Scale, g.truth
+			if c.slow.steady < steadyTime {
+				truth = math.NaN()
+			}
+			c.Findings[g.sensor] = Finding{
+				Contradicted: g.isolated || g.rejected, Drifted: g.isolated, Suspect: g.suspect,
+				Excess: g.excess / scale, Truth: c.furnace.Sensors[g.sensor].Own(truth), Allowance: g.allowance() / scale,
+			}
 		}
 	}
 	for i := range c.probes {

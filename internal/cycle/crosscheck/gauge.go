@@ -32,10 +32,16 @@ type gauge struct {
 	slow    float64
 	analyser
 
+	lateReading [2]float64 // the reading, filtered likewise
+	slowReading float64
+	truth       float64 // what that should be, going by the others
+
 	usual             float64 // how far it stands from the others when healthy, as a share of the burn
 	memory            float64 // s over which that has been learnt
 	ratio, excess     float64 // its test ratio; its error in the standard unit
 	isolated, suspect bool
+	relapsed          bool    // it has been isolated twice, and stays so
+	returned          float64 // s for which that would still count as a relapse
 	agreed            float64 // s for which an isolated one has agreed again
 }
 
@@ -49,7 +55,8 @@ func blankGauge(sensor int, role string, lag float64) gauge {
 // forget makes the filters start from the next reading.
 func (g *gauge) forget() {
 	nan := math.NaN()
-	g.quick, g.late, g.slow, g.level, g.lastO2 = [2]float64{nan, nan}, [2]float64{nan, nan}, nan, nan, nan
+	g.quick, g.late, g.slow, g.level = [2]float64{nan, nan}, [2]float64{nan, nan}, nan, nan
+	g.smoothO2, g.levelO2, g.lateReading, g.slowReading = nan, nan, g.late, nan
 }
 
 // The scatter of healthy gauges.
@@ -82,9 +89,9 @@ func (c *Checker) newGauge(sensor int) (g gauge, ok bool) {
 		heatedTo(b.BedTemp)
 		g.bed, g.perUnit = true, -b.BedGain(design, b.BedTemp+1, o2, 1)*g.perStored
 		g.scatter = bedScatter * g.perUnit
-	case (s.Role == furnace.FurnaceTemp || s.Role == furnace.BedTemp) && b.Net(b.Temp+mostHeat) > leastNet*b.Net(0):
+	case (s.Role == furnace.FurnaceTemp || s.Role == furnace.BedTemp) && b.Net(b.Temp) > leastNet*b.Net(0):
 		heatedTo(b.Temp)
-		g.perUnit = c.byTemp(design, b.Temp+1, 0) - c.byTemp(design, b.Temp, 0)
+		g.perUnit = c.byTemp(design, b.Temp+1, 0, 1) - c.byTemp(design, b.Temp, 0, 1)
 		g.scatter = tempScatter * g.perUnit
 	default:
 		return g, false
@@ -98,13 +105,14 @@ func (c *Checker) feedGauge() gauge {
 	return g
 }
 
-func (c *Checker) byTemp(u furnace.Flows, temp, stored float64) float64 {
-	return (c.balance.TakenInFurnace(u, temp) + stored) / c.balance.Net(min(temp, c.balance.Temp+mostHeat))
-}
+// leastNet is the share of its heat that waste must have to spare for the temperatures to tell of the burn. Wet sludge can hardly heat its own gas.
+const leastNet = 0.15
 
-// Wet sludge can hardly heat its own gas. So that gas counts as at most mostHeat K over the design
-// point, and temperatures tell nothing of a waste that has less than leastNet of its heat to spare there.
-const mostHeat, leastNet = 100.0, 0.1
+// byTemp is the burn that keeps a temperature, while so many kW are stored. The waste's own gas is that of a burn that is about right.
+func (c *Checker) byTemp(u furnace.Flows, temp, stored, about float64) float64 {
+	b := c.balance
+	return (b.TakenInFurnace(u, temp) + stored + about*(b.Net(b.Temp)-b.Net(temp))) / b.Net(b.Temp)
+}
 
 func (g *gauge) delay(u furnace.Flows, period float64) furnace.Flows {
 	l := &g.flows
@@ -119,7 +127,7 @@ func (g *gauge) delay(u furnace.Flows, period float64) furnace.Flows {
 }
 
 // smooth filters this cycle's burn. direct is a part of it that has passed the boiler.
-func (g *gauge) smooth(direct float64, boiler [2]float64, period float64) {
+func (g *gauge) smooth(reading, direct float64, boiler [2]float64, period float64) {
 	g.present = !math.IsNaN(g.burn + direct)
 	if !g.present {
 		return
@@ -127,7 +135,10 @@ func (g *gauge) smooth(direct float64, boiler [2]float64, period float64) {
 	late := lateAsSteam(&g.late, g.burn, boiler, period) + direct
 	if g.role == furnace.Steam {
 		g.burn = late
+	} else {
+		reading = lateAsSteam(&g.lateReading, reading, boiler, period)
 	}
+	filter.Lag(&g.slowReading, reading, slowLag, period)
 	filter.Lag(&g.quick[1], filter.Lag(&g.quick[0], g.burn, quickLag, period), quickLag, period)
 	filter.Lag(&g.slow, late, slowLag, period)
 }

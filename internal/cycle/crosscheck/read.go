@@ -7,20 +7,28 @@ import (
 	"stoker/internal/furnace"
 )
 
-// store is a mass whose warming takes heat.
-type store struct {
-	capacity float64 // kJ/K
-	temp     float64 // of the last cycle
+// warming is the K/s by which a temperature has risen in this cycle, or NaN without a believable one.
+func (c *Checker) warming(readings []hal.Reading, sensor int, last *float64) float64 {
+	before := *last
+	*last = c.believed(readings, sensor)
+	return (*last - before) / c.furnace.Period
 }
 
-// taking is in kW. Without a believable temperature it is 0.
-func (s *store) taking(temp, period float64) float64 {
-	heat := s.capacity * (temp - s.temp) / period
-	s.temp = temp
-	if math.IsNaN(heat) {
-		return 0
+// storing is the kW that warm the bed, and those that warm all. Where the furnace follows its bed, either thermocouple tells of both.
+func (c *Checker) storing(readings []hal.Reading) (inBed, inAll float64) {
+	gas, bed := c.warming(readings, c.temp, &c.lastTemp), c.warming(readings, c.bedTemp, &c.lastBedTemp)
+	if c.furnace.Fluidization == nil {
+		gas, bed = orElse(gas, bed), orElse(bed, gas)
 	}
-	return heat
+	inBed = c.balance.BedCapacity * orElse(bed, 0)
+	return inBed, inBed + c.balance.Capacity*orElse(gas, 0)
+}
+
+func orElse(value, other float64) float64 {
+	if math.IsNaN(value) {
+		return other
+	}
+	return value
 }
 
 // believed is a reading, or NaN if it has been contradicted.
@@ -34,27 +42,33 @@ func (c *Checker) believed(readings []hal.Reading, sensor int) float64 {
 func (c *Checker) readGauges(readings []hal.Reading, positions []float64) {
 	b, period, r := c.balance, c.furnace.Period, &c.slow
 	flows := b.Flows(positions)
-	inBed := c.stores[1].taking(c.believed(readings, c.bedTemp), period)
-	stored := inBed + c.stores[0].taking(c.believed(readings, c.temp), period)
+	inBed, stored := c.storing(readings)
+	about := min(max(orElse(r.quickBurn(), 1), 0), 1.5)
 	r.store(stored, b.BoilerLags)
 	for i := range r.gauges {
 		g := &r.gauges[i]
-		u, reading, direct := g.delay(flows, period), c.reading(readings, g.sensor), 0.0
+		u, reading := g.delay(flows, period), c.reading(readings, g.sensor)
+		near := reading
+		if g.isolated && g.role != furnace.Steam { // it may be too far off for the balance to hold there
+			near = g.truth
+		}
+		direct := 0.0
 		switch {
 		case g.role == furnace.Feed:
-			g.burn = u.Feed
+			reading, near, g.burn = 0, 0, u.Feed
 		case g.role == furnace.Steam: // the steam is late already, and the rest is not
 			direct, g.burn = b.Raising(reading)/b.Net(b.ExitTemp), (b.Taken(u, b.ExitTemp)+stored)/b.Net(b.ExitTemp)
 		case g.bed:
-			g.burn = (inBed - b.BedGain(u, reading, c.believed(readings, c.o2), r.quickBurn())) * g.perStored
+			g.burn = (inBed - b.BedGain(u, near, c.believed(readings, c.o2), r.quickBurn())) * g.perStored
 		case g.role == furnace.BedTemp:
-			g.burn = c.byTemp(u, reading+(b.Temp-b.BedTemp)*min(r.quickBurn(), 1), stored)
+			g.burn = c.byTemp(u, near+(b.Temp-b.BedTemp)*min(about, 1), stored, about)
 		case g.role == furnace.FurnaceTemp:
-			g.burn = c.byTemp(u, reading, stored)
+			g.burn = c.byTemp(u, near, stored, about)
 		default:
-			g.burn = b.ByO2(u, reading)
+			g.burn = b.ByO2(u, near)
 		}
-		g.smooth(direct, b.BoilerLags, period)
+		g.burn += g.perUnit * (reading - near)
+		g.smooth(reading, direct, b.BoilerLags, period)
 	}
 	r.standIn()
 }

@@ -38,6 +38,7 @@ type reconciler struct {
 	usualBurn  float64
 	waited     float64 // s since the last test
 	steady     float64 // s since an upset
+	sinceFault float64 // s since a gauge was isolated
 	faulty     float64 // s for which there has been a fault
 	calm       float64 // and none
 
@@ -47,7 +48,7 @@ type reconciler struct {
 
 func newReconciler(gauges []gauge, period float64) reconciler {
 	n := len(gauges)
-	r := reconciler{gauges: gauges, period: period, slowBurn: math.NaN(), z: make([]float64, n), a: make([]float64, n), b: make([]float64, n)}
+	r := reconciler{gauges: gauges, period: period, slowBurn: math.NaN(), sinceFault: math.Inf(1), z: make([]float64, n), a: make([]float64, n), b: make([]float64, n)}
 	for range n {
 		r.weights = append(r.weights, make([]float64, n))
 	}
@@ -58,10 +59,14 @@ func (r *reconciler) store(heat float64, boiler [2]float64) {
 	filter.Lag(&r.stored, lateAsSteam(&r.lateStored, heat, boiler, r.period), slowLag, r.period)
 }
 
-// reference is the gauge that tells of the burn most closely and soon, or nil.
+// reference is the gauge that tells of the burn most closely, and sooner than the steam. It is nil if no such sensor is believed.
 func (r *reconciler) reference() (best *gauge) {
 	for i := range r.gauges {
-		if g := &r.gauges[i]; g.counts() && !g.bed && g.role != furnace.Steam && g.sensor >= 0 && (best == nil || g.isAnalyser() && !best.isAnalyser()) {
+		g := &r.gauges[i]
+		switch {
+		case !g.counts() || g.bed || g.role == furnace.Steam:
+		case best == nil && g.role == furnace.Feed: // which comes last
+		case best == nil || g.scatter < best.scatter:
 			best = g
 		}
 	}
@@ -81,9 +86,7 @@ func (r *reconciler) standIn() {
 	for i := range r.gauges {
 		g := &r.gauges[i]
 		switch {
-		case g.present && (!g.rejected || g.isolated || reference == nil):
-		case g.isolated:
-			g.forget()
+		case g.isolated || g.present && (!g.rejected || reference == nil):
 		case reference == nil:
 			g.forget()
 			r.steady = 0
@@ -92,9 +95,9 @@ func (r *reconciler) standIn() {
 			g.late = [2]float64{g.slow, g.slow}
 		default:
 			apart := (g.usual - reference.usual) * r.burn
-			g.slow = reference.slow + apart
+			g.slow, g.slowReading, g.lateReading = reference.slow+apart, math.NaN(), [2]float64{math.NaN(), math.NaN()}
 			if !g.present {
-				g.lastO2 = math.NaN()
+				g.smoothO2, g.levelO2, g.still, g.quiet = math.NaN(), math.NaN(), 0, 0
 				g.quick, g.level = [2]float64{reference.quick[0] + apart, reference.quick[1] + apart}, reference.level+apart
 			}
 			if g.role != furnace.Steam {
@@ -130,7 +133,7 @@ func (r *reconciler) step(b *furnace.Balance, airInDoubt bool) {
 		}
 	}
 	r.learn(worst < calmRatio)
-	r.isolate(worst, airInDoubt)
+	r.findFault(worst, airInDoubt)
 }
 
 // average sets the burn from some of the gauges, and reports whether there are any.
@@ -138,7 +141,8 @@ func (r *reconciler) average(among func(*gauge) bool) bool {
 	total, weights := 0.0, 0.0
 	for i := range r.gauges {
 		if g := &r.gauges[i]; among(g) && !g.bed {
-			total, weights = total+g.slow/g.scatter, weights+(1+g.usual)/g.scatter
+			weight := 1 / (g.scatter * g.scatter)
+			total, weights = total+weight*g.slow, weights+weight*(1+g.usual)
 		}
 	}
 	if weights > 0 {
@@ -168,6 +172,7 @@ func (r *reconciler) learn(calm bool) {
 		default:
 			continue
 		}
+		g.returned = max(g.returned-testPeriod, 0)
 		filter.Lag(&g.usual, r.apart(g), g.memory, testPeriod)
 		longest = max(longest, g.memory)
 	}
@@ -230,4 +235,5 @@ func dot(a, b []float64) (sum float64) {
 func (r *reconciler) test(i int) {
 	g, pull, weight := &r.gauges[i], dot(r.weights[i], r.z), r.weights[i][i]
 	g.ratio, g.excess = pull/math.Sqrt(weight), pull/weight*r.burn/g.perUnit
+	g.truth = g.slowReading - g.excess
 }

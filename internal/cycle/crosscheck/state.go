@@ -9,9 +9,8 @@ func (c *Checker) State(codec *checkpoint.Codec) {
 	for i := range c.Findings {
 		codec.Bool("contradicted", &c.Findings[i].Contradicted)
 	}
-	for i := range c.stores {
-		codec.Float("stored_at", &c.stores[i].temp)
-	}
+	codec.Float("last_temp", &c.lastTemp)
+	codec.Float("last_bed_temp", &c.lastBedTemp)
 	codec.Part("balances", &c.slow)
 	for i := range c.probes {
 		codec.Part("probe", &c.probes[i])
@@ -27,6 +26,7 @@ func (r *reconciler) State(c *checkpoint.Codec) {
 	c.Float("usual_burn", &r.usualBurn)
 	c.Float("waited", &r.waited)
 	c.Float("steady", &r.steady)
+	c.Float("since_fault", &r.sinceFault)
 	c.Float("faulty", &r.faulty)
 	c.Float("calm", &r.calm)
 	for i := range r.gauges {
@@ -43,16 +43,27 @@ func (g *gauge) State(c *checkpoint.Codec) {
 	c.Floats("quick", g.quick[:])
 	c.Floats("late", g.late[:])
 	c.Float("slow", &g.slow)
-	c.Float("last_o2", &g.lastO2)
+	c.Float("smooth_o2", &g.smoothO2)
+	c.Float("level_o2", &g.levelO2)
+	c.Float("still", &g.still)
+	c.Float("movement", &g.movement)
+	c.Float("quiet", &g.quiet)
+	c.Float("missed", &g.missed)
+	c.Bool("alive", &g.alive)
 	c.Float("level", &g.level)
 	c.Bool("rejected", &g.rejected)
 	c.Float("contrary", &g.contrary)
 	c.Float("usual", &g.usual)
 	c.Float("memory", &g.memory)
 	c.Float("ratio", &g.ratio)
+	c.Floats("late_reading", g.lateReading[:])
+	c.Float("slow_reading", &g.slowReading)
+	c.Float("truth", &g.truth)
 	c.Float("excess", &g.excess)
 	c.Bool("isolated", &g.isolated)
 	c.Bool("suspect", &g.suspect)
+	c.Bool("relapsed", &g.relapsed)
+	c.Float("returned", &g.returned)
 	c.Float("agreed", &g.agreed)
 }
 

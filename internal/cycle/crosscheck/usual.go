@@ -10,17 +10,23 @@ type Usual struct {
 	Memory   float64 `json:"memory_s"`
 	Isolated bool    `json:"isolated,omitempty"`
 
-	Excess float64    `json:"excess,omitempty"` // of a gauge, in its standard unit
-	Apart  float64    `json:"apart,omitempty"`  // likewise, at that burn
-	Burn   float64    `json:"burn,omitempty"`
-	Fit    [3]float64 `json:"fit,omitzero"` // of a probe: the means of xx, xy and yy
+	Suspect bool       `json:"suspect,omitempty"`
+	Ratio   float64    `json:"ratio,omitempty"`
+	Excess  float64    `json:"excess,omitempty"` // of a gauge, in its standard unit
+	Truth   float64    `json:"truth,omitempty"`  // likewise
+	Apart   float64    `json:"apart,omitempty"`  // likewise, at that burn
+	Burn    float64    `json:"burn,omitempty"`
+	Fit     [3]float64 `json:"fit,omitzero"` // of a probe: the means of xx, xy and yy
 }
 
 // Learnt appends what is known of each sensor.
 func (c *Checker) Learnt(to []Usual) []Usual {
 	for i := range c.slow.gauges {
 		g := &c.slow.gauges[i]
-		u := Usual{Design: c.balance.Net(0), Memory: g.memory, Isolated: g.isolated, Excess: g.excess, Apart: g.usual, Burn: c.slow.usualBurn}
+		u := Usual{
+			Design: c.balance.Net(0), Memory: g.memory, Isolated: g.isolated,
+			Suspect: g.suspect, Ratio: g.ratio, Excess: g.excess, Truth: g.truth, Apart: g.usual, Burn: c.slow.usualBurn,
+		}
 		if g.sensor >= 0 {
 			u.Sensor, u.Design = c.furnace.Sensors[g.sensor].Name, g.perUnit*c.furnace.Sensors[g.sensor].Scale
 		}
@@ -43,6 +49,7 @@ func (c *Checker) Resume(learnt []Usual) {
 	}
 	for i, u := range learnt[:len(c.slow.gauges)] {
 		g := &c.slow.gauges[i]
+		g.truth, g.suspect, g.ratio, g.alive = u.Truth, u.Suspect, u.Ratio, !g.isAnalyser()
 		g.excess, g.usual, g.memory, g.isolated, c.slow.usualBurn = u.Excess, u.Apart, u.Memory, u.Isolated, u.Burn
 	}
 	for i, u := range learnt[len(c.slow.gauges):] {

@@ -17,6 +17,9 @@ import (
 // jumpHold is how long a reading must stay where it jumped to before it is believed, in s.
 const jumpHold = 5.0
 
+// longestUpdate is the most seconds of change that a reading may catch up on in one step.
+const longestUpdate = 5.0
+
 // instrument checks one channel.
 type instrument struct {
 	channel  int
@@ -44,6 +47,7 @@ func (n *instrument) check(r hal.Reading, s *furnace.Sensor, period float64) hal
 	step := math.Abs(change)
 	n.last = r.Value
 	n.still += period
+	limit := s.Jump * max(min(n.still, longestUpdate), 1)
 	if step != 0 {
 		n.learn(change, n.still)
 		n.still = 0
@@ -52,7 +56,7 @@ func (n *instrument) check(r hal.Reading, s *furnace.Sensor, period float64) hal
 		return hal.Frozen
 	}
 
-	if limit := s.Jump * max(period, 1); math.Abs(r.Value-n.believed) > limit {
+	if math.Abs(r.Value-n.believed) > limit {
 		n.jumped += period
 		if step > limit {
 			n.jumped = 0

@@ -2,6 +2,7 @@ package validate
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"stoker/hal"
@@ -93,6 +94,65 @@ func TestAnOnOffActuatorDeviatesOnlyOnTheWrongSide(t *testing.T) {
 		}
 		if a.Deviates() != want {
 			t.Errorf("at %g, 10 s after it was lit: %+v", position, a)
+		}
+	}
+}
+
+// stillUntilFrozen plays an hour of a signal, stops it, and counts the seconds until it is frozen, up to an hour.
+func stillUntilFrozen(t *testing.T, signal func(second int) float64, stopsAt float64) int {
+	sensor := furnace.Sensor{Min: -10, Max: 1370, Jump: 2000, LearnFrozen: true}
+	s := NewSensor(&sensor, 1, []int{0})
+	for second := range 3600 {
+		if r, _ := s.Step(good(signal(second))); r.Quality != hal.Good {
+			t.Fatalf("%s after %d s of a healthy signal", r.Quality, second)
+		}
+	}
+	for second := range 3600 {
+		if r, _ := s.Step(good(stopsAt)); r.Quality == hal.Frozen {
+			return second
+		}
+	}
+	return 3600
+}
+
+func TestAReadingIsFrozenOnceItHasBeenStillForLongerThanIsUsualForIt(t *testing.T) {
+	noise := func(second int) float64 { return rand.New(rand.NewPCG(uint64(second), 1)).NormFloat64() }
+	noisy := func(second int) float64 { return 900 + noise(second) }
+	for name, c := range map[string]struct {
+		signal      func(second int) float64
+		stopsAt     float64
+		least, most int
+	}{
+		"noisy":          {noisy, 900, 60, 60},
+		"at 0":           {noisy, 0, 3600, 3600},
+		"at its top":     {noisy, 1370, 3600, 3600},
+		"at its bottom":  {noisy, -10, 3600, 3600},
+		"every 30 s":     {func(second int) float64 { return noisy(second / 30) }, 900, 300, 900},
+		"whole degrees":  {func(second int) float64 { return float64(900 + second/90) }, 940, 3600, 3600},
+		"between counts": {func(second int) float64 { return float64(900 + second%2) }, 900, 3600, 3600},
+	} {
+		if got := stillUntilFrozen(t, c.signal, c.stopsAt); got < c.least || got > c.most {
+			t.Errorf("%s: frozen after %d s, want %d to %d", name, got, c.least, c.most)
+		}
+	}
+}
+
+func TestAnActuatorThatHasStuckDeviatesUntilItMoves(t *testing.T) {
+	for seconds, wantStuck := range map[int]bool{10: false, 40: true} {
+		a := NewActuator(&furnace.Actuator{Nominal: 50, High: 100, Rate: 50, Lag: 0.1, Tolerance: 4}, 1)
+		hold := func(position, command float64, seconds int) {
+			for range seconds {
+				a.Step(good(position)[0], command, true)
+			}
+		}
+		hold(50, 80, seconds)
+		hold(51, 50, 100)
+		if a.Deviates() != wantStuck {
+			t.Errorf("off for %d s, and then commanded to where it stands: deviates %v", seconds, a.Deviates())
+		}
+		hold(53, 53, 2)
+		if a.Deviates() {
+			t.Error("it deviates though it follows")
 		}
 	}
 }
