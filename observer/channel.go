@@ -64,9 +64,9 @@ func (c *channel) reset() {
 
 // match fits the variance to the innovations. A wrong lag or heat capacity makes the actuators' own effect
 // look like a change of the waste, which a strategy would answer with a larger move. This keeps that loop from swinging.
-func (c *channel) match(innovation, period float64) {
+func (c *channel) match(innovation, detuning, period float64) {
 	c.fit += (min(innovation*innovation, gate*gate) - c.fit) * period / fitMemory
-	if c.fit > goodFit {
+	if c.fit > goodFit-detuning*(goodFit-1) {
 		c.doubt = min(c.doubt*(1+period/doubtRise), mostDoubt)
 	} else {
 		c.doubt = max(c.doubt*(1-period/doubtFall), 1)

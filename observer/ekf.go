@@ -32,10 +32,11 @@ type EKF struct {
 	deadTime float64 // the longest of the sensors, s
 	lags     int     // the filter's states are the sensors' lags, then the model's
 
-	x       []float64
-	p       *factors
-	running float64 // s since the start
-	upset   float64 // s for which a gate failure has lasted
+	x        []float64
+	p        *factors
+	detuning float64
+	running  float64 // s since the start
+	upset    float64 // s for which a gate failure has lasted
 
 	phi, c     [][]float64 // Jacobians of the next state and of the outputs
 	q, h, gain []float64
@@ -158,6 +159,9 @@ func (e *EKF) SetNoise(sensor int, deviation float64) {
 		}
 	}
 }
+
+// SetDetuning makes the filter readier to doubt a sensor that it does not fit, from 0 to 1. It is for a loop that swings.
+func (e *EKF) SetDetuning(share float64) { e.detuning = share }
 
 // Settled reports whether the filter has run long enough to be relied on.
 func (e *EKF) Settled() bool { return e.running >= settleTime }

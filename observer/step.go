@@ -125,7 +125,7 @@ func (e *EKF) correct(c *channel, reading float64) {
 		return
 	}
 	if e.Settled() {
-		c.match(innovation, e.period)
+		c.match(innovation, e.detuning, e.period)
 	}
 	e.p.update(variance, e.gain)
 	addScaled(e.x, surprise, e.gain)

@@ -49,6 +49,7 @@ type Controller struct {
 	siteStrategy   string
 	chosenMode     string // by an operator, but for safe; "" if none has
 	strategies     []loops.Strategy
+	byModel        []string // the strategies that steer by the model
 	strategyStates []checkpoint.Part
 	integers       *fixed.Unit     // nil in floating point
 	informant      loops.Informant // nil unless a strategy is one
@@ -117,6 +118,9 @@ func (c *Controller) design(cfg Config) error {
 			running = lumping.NewStrategy(running, c.furnace, c.lumped)
 		}
 		c.strategies, c.strategyStates = append(c.strategies, running), append(c.strategyStates, running)
+		if _, ok := strategy.(interface{ SteersByTheModel() }); ok {
+			c.byModel = append(c.byModel, name)
+		}
 		switch s := strategy.(type) { // here, since asking for an interface may allocate
 		case loops.Informant:
 			c.informant, c.informantName = s, name

@@ -2,6 +2,7 @@ package cycle
 
 import (
 	"math"
+	"slices"
 
 	"stoker/hal"
 	"stoker/internal/cycle/crosscheck"
@@ -30,6 +31,7 @@ func (c *Controller) prepareInputs() (wired []bool) {
 func (c *Controller) validate(in Inputs) {
 	e, ch := &c.diagnostics, &c.channels
 	e.Acknowledged, e.Late, e.Troubles = in.Acknowledged, in.Late, in.ServiceFaults
+	e.ModelInUse = slices.Contains(c.byModel, c.record.Strategy)
 	// A switch that cannot be read takes the side that restrains stoker, but for
 	// the burner: asking for one that is not there does no harm.
 	e.Enabled = on(in.Readings, ch.enable, false)

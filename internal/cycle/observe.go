@@ -16,6 +16,7 @@ func (c *Controller) observe(misled bool) {
 			c.ekf.SetNoise(i, c.lumped.Noise(i))
 		}
 	}
+	c.ekf.SetDetuning(c.now.Detuning)
 	if c.record.Cycle == 0 {
 		c.startObserver(positions)
 	} else if misled {

@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"stoker/hal"
 	"stoker/internal/cycle"
 	"stoker/loops"
 )
@@ -42,49 +41,6 @@ func TestRequestsAreAnswered(t *testing.T) {
 	}
 	if l.record.Mode != loops.Manual || l.record.Strategy != "pid" {
 		t.Errorf("ended in %s under %s", l.record.Mode, l.record.Strategy)
-	}
-}
-
-// restart puts a new controller with the old one's memory on the same plant.
-func (l *line) restart(t *testing.T, cfg cycle.Config) {
-	t.Helper()
-	var m cycle.Memory
-	l.Remember(&m)
-	l.Controller = newLine(t, cfg).Controller
-	l.Restore(m)
-}
-
-func TestRestartResumesTheObserverAndTheOperatorsSetpoints(t *testing.T) {
-	cfg := config(t, "grate", "lqr")
-	l := newLine(t, cfg)
-	l.run(5000, cycle.Request{Action: cycle.SetSetpoint, Name: "steam", Value: 90})
-	lhv := l.value("lhv")
-	l.restart(t, cfg)
-	if l.run(1); math.Abs(l.value("lhv")-lhv) > 0.1 || l.value("steam_setpoint") != 90 {
-		t.Errorf("lhv %g, was %g; steam setpoint %g", l.value("lhv"), lhv, l.value("steam_setpoint"))
-	}
-	if l.run(60); l.record.Mode != loops.Auto {
-		t.Errorf("after a minute: %s, as %s", l.record.Mode, l.record.Reason)
-	}
-
-	edited := config(t, "grate", "lqr")
-	edited.Furnace.Setpoints[0].Value = 95
-	l.restart(t, edited)
-	if l.run(1); l.value("steam_setpoint") != 95 {
-		t.Errorf("an edit to the site file lost to the memory: %g", l.value("steam_setpoint"))
-	}
-}
-
-func TestLatchOutlivesARestartInSilence(t *testing.T) {
-	cfg := config(t, "grate", "lqr")
-	l := newLine(t, cfg)
-	l.run(300)
-	l.run(1, cycle.Request{Action: cycle.SetMode, Name: "safe"})
-	l.restart(t, cfg)
-	for range 400 {
-		if l.run(1); l.record.Mode != loops.Safe || l.command("feed").Write || l.command(hal.Heartbeat).Write {
-			t.Fatalf("%s, %+v", l.record.Mode, l.Commands())
-		}
 	}
 }
 

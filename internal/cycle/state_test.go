@@ -20,11 +20,11 @@ var workspace = strings.Fields(`
 	cycle.Controller.record cycle.Controller.sources cycle.Controller.counts cycle.Controller.commands cycle.Controller.diagnostics
 	control.Inputs.Readings control.Inputs.Positions control.Inputs.Expected
 	control.Inputs.Low control.Inputs.High control.Inputs.Floor control.Inputs.Ceiling
-	cycle.Controller.validated crosscheck.gauge.burn crosscheck.Finding.Drifted crosscheck.Finding.Suspect crosscheck.Finding.Excess crosscheck.Finding.Allowance
+	cycle.Controller.validated crosscheck.gauge.burn crosscheck.Finding.Drifted crosscheck.Finding.Suspect crosscheck.Finding.Excess crosscheck.Finding.Truth crosscheck.Finding.Allowance
 	crosscheck.reconciler.weights crosscheck.reconciler.z crosscheck.reconciler.a crosscheck.reconciler.b supervisor.guard.caused
 	validate.Sensor.votes validate.Actuator.Quality
 	observer.Estimate.Rate observer.Estimate.Output observer.Estimate.Sigma observer.Estimate.Innovation observer.Estimate.Rejected
-	observer.EKF.phi observer.EKF.c observer.EKF.q observer.EKF.h observer.EKF.gain observer.EKF.prior
+	observer.EKF.detuning observer.EKF.phi observer.EKF.c observer.EKF.q observer.EKF.h observer.EKF.gain observer.EKF.prior
 	observer.EKF.y1 observer.EKF.dx1 observer.EKF.kick observer.EKF.direct observer.SoftSensors.Values
 	observer.factors.w observer.factors.g observer.factors.first observer.factors.f observer.factors.v observer.factors.weight
 	supervisor.Supervisor.shown supervisor.Supervisor.diagnostics supervisor.Supervisor.actions supervisor.Supervisor.reason

@@ -31,6 +31,9 @@ type controller struct {
 	z         []float64          // scaled: each state's change in a cycle, then the errors
 }
 
+// SteersByTheModel marks a strategy that a misfit of the observer would mislead.
+func (*controller) SteersByTheModel() {}
+
 func (l *controller) TakeOver(*control.Inputs) { l.trims.Reset() }
 
 func (l *controller) Step(s *control.Inputs, commands []float64) {

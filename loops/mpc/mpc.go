@@ -50,6 +50,9 @@ type namedRow struct {
 
 func (m *controller) Status() control.Status { return m.status }
 
+// SteersByTheModel marks a strategy that a misfit of the observer would mislead.
+func (*controller) SteersByTheModel() {}
+
 // Stride is the number of cycles from one solve to the next.
 func (m *controller) Stride() int { return m.cycles }
 

@@ -16,8 +16,7 @@ func byLackOfFuel(v *Supervisor, _ *guard) bool { return v.overrides.sinceHeld <
 func byAnyUpset(v *Supervisor, g *guard) bool {
 	for i := range v.guards {
 		other := &v.guards[i]
-		tells := other.action&holdLoad != 0 || other.name == "load_raised" || other.name == "actuator_stuck" || other.name == g.name
-		if tells && other != g && other.acting {
+		if other.explains && other.acting || other.failsafe == g.failsafe && v.states[i].Active {
 			return true
 		}
 	}

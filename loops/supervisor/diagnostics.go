@@ -13,6 +13,7 @@ type Diagnostics struct {
 	Enabled, Acknowledged                     bool
 	FeedStop, BurnerUnavailable, DraughtLimit bool
 	Settled, Diverged                         bool // the observer
+	ModelInUse                                bool // the strategy of auto steers by it
 	Late                                      bool
 	Troubles
 

@@ -90,7 +90,7 @@ var failsafes = []failsafe{
 			return !v.lost(v.o2.sensor) && g.below(v.reading(v.o2), v.protection.lowO2, 1)
 		},
 	}, {
-		name: "draught_limit", severity: Warning,
+		name: "draught_limit", explains: true, severity: Warning,
 		release: 30, action: holdAir | holdLoad,
 		cause: "the plant's draught is at its limit, or that input cannot be read", clears: "the input is readable and off",
 		covered: byNoInputs,
@@ -107,7 +107,7 @@ var failsafes = []failsafe{
 		covered: byLackOfFuel,
 		present: func(v *Supervisor, _ *guard) bool { return v.writing && v.burner.holds(v.now.Positions) },
 	}, {
-		name: "load_raised", severity: Notice, scope: onceForABoiler,
+		name: "load_raised", explains: true, severity: Notice, scope: onceForABoiler,
 		release: 900,
 		cause:   "steam is kept above its setpoint, at which the waste would not keep the furnace hot", clears: "the setpoint is reached",
 		present: func(v *Supervisor, _ *guard) bool { return v.leastLoad.lift > 0 },
@@ -162,7 +162,7 @@ var failsafes = []failsafe{
 			return v.diagnostics.Diverged || (g.acting && !v.diagnostics.Settled)
 		},
 	}, {
-		name: "o2_unknown", severity: Warning,
+		name: "o2_unknown", explains: true, severity: Warning,
 		delay: 3, release: 10, action: holdLoad,
 		cause: "O2 cannot be measured", clears: "a good reading",
 		silent:  true,
@@ -179,7 +179,7 @@ var failsafes = []failsafe{
 		cause: "the other sensors contradict %s, so it is left out", clears: "it agrees again, or reset",
 		present: func(v *Supervisor, g *guard) bool { return v.diagnostics.Findings[g.signal].Contradicted },
 	}, {
-		name: "sensor_drifted", severity: Warning, scope: eachControlSensor,
+		name: "sensor_drifted", tally: excuse, severity: Warning, scope: eachControlSensor,
 		release: 30, action: fallBack,
 		cause: "%s has drifted, and is left out", clears: "it agrees again, or reset",
 		silent: true,
@@ -211,7 +211,7 @@ var failsafes = []failsafe{
 		cause: "the instruments for %s disagree", clears: "they agree",
 		present: func(v *Supervisor, g *guard) bool { return v.diagnostics.Sensors[g.signal].Disputed },
 	}, {
-		name: "actuator_stuck", severity: Warning, scope: eachActuator,
+		name: "actuator_stuck", explains: true, severity: Warning, scope: eachActuator,
 		delay: 20, release: 20,
 		cause: "%s does not follow its command", clears: "it follows",
 		present: func(v *Supervisor, g *guard) bool { return v.diagnostics.Astray[g.signal] },
@@ -222,22 +222,25 @@ var failsafes = []failsafe{
 		present: func(v *Supervisor, g *guard) bool { return v.diagnostics.PositionLost[g.signal] && !v.blind() },
 	}, {
 		name: "chute_blocked", severity: Warning,
-		delay: 20, release: 120, action: lacksFuel,
+		delay: 60, release: 120, action: lacksFuel,
 		cause: "the feeder runs, but little waste arrives: check the chute", clears: "the waste is back",
-		covered: byLackOfFuel,
 		present: (*Supervisor).chuteBlocked,
 	}, {
 		name: "bed_starving", severity: Warning, scope: onceForAGrate,
 		delay: 60, release: 300,
 		cause: "the bed is under half its depth", clears: "it is deeper",
 		covered: byAnyUpset,
-		present: func(v *Supervisor, _ *guard) bool { return v.depthOverSetpoint() < thinBed },
+		present: func(v *Supervisor, g *guard) bool {
+			return v.bed.probed() && g.below(v.depthOverSetpoint(), thinBed, bedHysteresis)
+		},
 	}, {
 		name: "bed_overloaded", severity: Warning, scope: onceForAGrate,
 		delay: 60, release: 300,
 		cause: "the bed is half as deep again as it should be", clears: "it is thinner",
 		covered: byAnyUpset,
-		present: func(v *Supervisor, _ *guard) bool { return v.depthOverSetpoint() > deepBed },
+		present: func(v *Supervisor, g *guard) bool {
+			return v.bed.probed() && g.above(v.depthOverSetpoint(), deepBed, bedHysteresis)
+		},
 	}, {
 		name: "poor_burnout", severity: Warning, scope: onceForAGrate,
 		delay: 120, release: 600,

@@ -46,6 +46,7 @@ type tally uint8
 const (
 	upset    tally = iota + 1 // it may be the waste's fault, unless it happens often
 	handOver                  // the strategy is relieved
+	excuse                    // a sensor was at fault, so a hand-over that is in force does not count
 )
 
 // afterCoasting is the delay that a site sets as protection.coast.
@@ -66,7 +67,9 @@ type failsafe struct {
 	tally          tally
 	// covered reports whether another alarm tells of the same cause. This one is then not raised, but acts all the same.
 	covered func(v *Supervisor, g *guard) bool
-	silent  bool // its sensor's own alarm always does
+	// explains is set where the process alarms would only repeat this one.
+	explains bool
+	silent   bool // its sensor's own alarm always does
 }
 
 // alarmLinger keeps an alarm active after its cause has gone, in s, so that a

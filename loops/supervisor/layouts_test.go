@@ -105,6 +105,7 @@ func TestWithoutO2AllTheAirFollowsAllTheFuel(t *testing.T) {
 	r.Stuck = r.Furnace.Actuator("screw_2") // it has stopped: a sixth of the feed
 	r.Now.Positions[r.Stuck] = 0
 	r.Run(2000)
+	r.Set("FI1", r.Now.Setpoints[0].Value*5/6)
 	r.Set("AI2", looptest.Unreadable)
 	r.Run(3000)
 	r.ExpectMode(supervisor.Fallback, true)

@@ -18,11 +18,14 @@ const (
 	graceTime = 20.0
 	// Failsafes are counted over upsetMemory, in s.
 	upsetMemory = 3600.0
-	mostUpsets  = 2.2
+	mostUpsets  = 2.0
 
-	misfitMemory = 600.0
-	mostMisfit   = 18.0
-	travelSample = 10.0 // s
+	// uneasy is the share of a limit that may be passed for a while, but not for long.
+	uneasy = 0.55
+
+	misfitMemory, biasMemory = 600.0, 7200.0 // s
+	mostMisfit               = 80.0
+	travelSample             = 10.0 // s
 )
 
 // monitorLimits are what a strategy may do before it is relieved.
@@ -36,8 +39,8 @@ type monitorLimits struct {
 // usualLimits are about twice what each furnace type's strategies do when all is well.
 var usualLimits = map[string]monitorLimits{
 	"grate":    {swing: 4.5, mostSwings: 8, mostTravel: 75, memory: 900},
-	"fluidbed": {swing: 1, mostSwings: 6, mostTravel: 105, memory: 180},
-	"sludge":   {swing: 1, mostSwings: 8, mostTravel: 6, memory: 900},
+	"fluidbed": {swing: 1, mostSwings: 6, mostTravel: 90, memory: 180},
+	"sludge":   {swing: 1, mostSwings: 8, mostTravel: 4.5, memory: 900},
 }
 
 func readMonitorLimits(t *settings.Table, f *furnace.Furnace) monitorLimits {
@@ -56,17 +59,22 @@ type monitor struct {
 	sampled         []float64 // the commands at the last sample
 	sinceSample     float64
 	travel          float64
+	lastingTravel   float64   // over five times the memory
 	misfit          []float64 // by sensor of the observer: mean square of its innovation
 	backOff         float64   // % of O2 above its setpoint
+	bias            []float64 // and its mean
 	upsets          float64
 	judged          float64 // s for which the strategy has had a free hand
 
-	handOvers     int     // hand-overs
+	handOvers     int
 	sinceHandOver float64 // s in auto
 }
 
 func newMonitor(f *furnace.Furnace, limits monitorLimits) monitor {
-	m := monitor{monitorLimits: limits, rising: 1, sampled: f.Nominal(), misfit: make([]float64, len(f.Lumped.Sensors))}
+	m := monitor{
+		monitorLimits: limits, rising: 1, sampled: f.Nominal(),
+		misfit: make([]float64, len(f.Lumped.Sensors)), bias: make([]float64, len(f.Lumped.Sensors)),
+	}
 	for i, a := range f.Actuators {
 		weight := 0.0
 		if f.Movable(i) {
@@ -105,20 +113,26 @@ func (v *Supervisor) watchStrategy() {
 	}
 	m.followSwings(weight*(v.reading(v.o2)-v.o2Target()), period)
 	m.followTravel(v.shown.Last, weight, period)
+	v.followMisfit()
+	v.detune()
+	v.keepO2Clear()
+}
+
+// followMisfit measures each innovation from its usual value, since a model that is off by a constant does no harm.
+func (v *Supervisor) followMisfit() {
+	const largest = 15 // a spike is no lasting misfit
+	m, period := &v.monitor, v.furnace.Period
 	for i, innovation := range v.now.Estimate.Innovation {
-		const largest = 6 // a spike is no lasting misfit
-		if !math.IsNaN(innovation) && !v.now.Estimate.Rejected[i] {
-			filter.Lag(&m.misfit[i], min(innovation*innovation, largest*largest), misfitMemory, period)
+		if v.diagnostics.ModelInUse && !math.IsNaN(innovation) && !v.now.Estimate.Rejected[i] {
+			off := innovation - filter.Lag(&m.bias[i], innovation, min(m.judged, biasMemory), period)
+			filter.Lag(&m.misfit[i], min(off*off, largest*largest), misfitMemory, period)
 		}
 	}
-	v.detune()
-	v.backOff()
 }
 
 // detune takes gain from a strategy long before it would be relieved, and gives it back over hours.
-// A linear-quadratic regulator stays stable at half its gain.
 func (v *Supervisor) detune() {
-	const uneasy, most, recovery = 0.55, 0.6, 4 * 3600.0 // of the limits; of the gain; s
+	const most, recovery = 0.7, 4 * 3600.0 // of the gain; s
 	m, period := &v.monitor, v.furnace.Period
 	if m.swings > uneasy*m.mostSwings || m.travel > uneasy*m.mostTravel {
 		v.now.Detuning = min(v.now.Detuning+period/m.memory, most)
@@ -127,8 +141,8 @@ func (v *Supervisor) detune() {
 	}
 }
 
-// backOff raises the strategy's O2 by as much as its recent dips have come too near the limit.
-func (v *Supervisor) backOff() {
+// keepO2Clear raises the strategy's O2 by as much as its recent dips have come too near the limit.
+func (v *Supervisor) keepO2Clear() {
 	const near, most, memory = 2.3, 1.5, 1800.0 // % above low_o2; %; s
 	m := &v.monitor
 	m.backOff *= 1 - v.furnace.Period/memory
@@ -160,6 +174,7 @@ func (m *monitor) followTravel(commands []float64, weight, period float64) {
 	}
 	if m.judged > graceTime {
 		filter.Lag(&m.travel, weight*moved*3600/m.sinceSample, m.memory, m.sinceSample)
+		filter.Lag(&m.lastingTravel, m.travel, 5*m.memory, m.sinceSample)
 	}
 	copy(m.sampled, commands)
 	m.sinceSample = 0
@@ -167,7 +182,9 @@ func (m *monitor) followTravel(commands []float64, weight, period float64) {
 
 func (m *monitor) oscillates() bool { return m.swings > m.mostSwings }
 
-func (m *monitor) runsAway() bool { return m.travel > m.mostTravel }
+func (m *monitor) runsAway() bool {
+	return m.travel > m.mostTravel || m.lastingTravel > uneasy*m.mostTravel
+}
 
 func (m *monitor) misfits() bool {
 	for _, misfit := range m.misfit {
@@ -180,13 +197,16 @@ func (m *monitor) misfits() bool {
 
 // restart lets the next strategy that drives start afresh. The count of failsafes stays.
 func (m *monitor) restart() {
-	m.swings, m.travel, m.extreme, m.judged, m.backOff = 0, 0, 0, 0, 0
+	m.swings, m.travel, m.lastingTravel, m.extreme, m.judged, m.backOff = 0, 0, 0, 0, 0, 0
 	clear(m.misfit)
 }
 
 // note takes in that a guard has begun to act.
 func (v *Supervisor) note(g *guard) {
 	switch m := &v.monitor; {
+	case g.tally == excuse && m.handOvers > 0 && byAHandOver(v, g):
+		m.handOvers--
+		v.endHandOver()
 	case !v.monitored():
 	case g.tally == upset && !v.recovering():
 		m.upsets++
@@ -205,6 +225,10 @@ func (v *Supervisor) LockOut() { v.monitor.handOvers = 2 }
 func (v *Supervisor) resetMonitor() {
 	v.monitor.restart()
 	v.monitor.handOvers, v.monitor.upsets = 0, 0
+	v.endHandOver()
+}
+
+func (v *Supervisor) endHandOver() {
 	for i := range v.guards {
 		if g := &v.guards[i]; g.tally == handOver {
 			g.acting, g.contrary = false, 0
@@ -219,10 +243,12 @@ func (m *monitor) State(c *checkpoint.Codec) {
 	c.Floats("sampled", m.sampled)
 	c.Float("since_sample", &m.sinceSample)
 	c.Float("travel", &m.travel)
+	c.Float("lasting_travel", &m.lastingTravel)
 	c.Floats("misfit", m.misfit)
+	c.Floats("bias", m.bias)
 	c.Float("back_off", &m.backOff)
 	c.Float("upsets", &m.upsets)
 	c.Float("judged", &m.judged)
-	checkpoint.Whole(c, "handOvers", &m.handOvers)
+	checkpoint.Whole(c, "hand_overs", &m.handOvers)
 	c.Float("since_hand_over", &m.sinceHandOver)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"stoker/internal/cycle/checkpoint"
+	"stoker/internal/cycle/filter"
 	"stoker/internal/furnace"
 	"stoker/loops/internal/control"
 )
@@ -68,11 +69,7 @@ func (v *Supervisor) fuelShare() float64 {
 
 // followFuel keeps the mean feed, in every mode.
 func (v *Supervisor) followFuel() {
-	r := &v.overrides
-	if math.IsNaN(r.meanFuel) {
-		r.meanFuel = v.fuelShare()
-	}
-	r.meanFuel += (v.fuelShare() - r.meanFuel) * v.furnace.Period / fuelLag
+	filter.Lag(&v.overrides.meanFuel, v.fuelShare(), fuelLag, v.furnace.Period)
 }
 
 // limit sets what each command may be in this cycle. Later steps outrank earlier ones.
@@ -183,7 +180,8 @@ func (v *Supervisor) limitFuel() {
 		r.sinceHeld = 0
 	}
 	r.recovery = max(r.recovery-period, 0)
-	if r.blocked > briefBlock || r.recovery > 0 && r.feedBound {
+	starved := v.actions&lacksFuel != 0 && !v.furnace.WasteCoolsFirst // a grate's strategies have the time to answer that
+	if r.blocked > briefBlock || starved || r.recovery > 0 && r.feedBound {
 		r.recovery = v.recoveryTime()
 	}
 }
@@ -255,13 +253,27 @@ func (v *Supervisor) surplusO2() float64 {
 	return -1
 }
 
+// burningFuel is the mean feed, as a share of nominal. A grate's says little of what burns now, so there it is kept near the steam.
+func (v *Supervisor) burningFuel() float64 {
+	const near = 0.05
+	fuel, steam := v.overrides.meanFuel, v.furnace.SensorFor(furnace.Steam)
+	if !v.furnace.WasteCoolsFirst || v.lost(steam) {
+		return fuel
+	}
+	load := v.now.Readings[steam].Value / v.furnace.Setpoints[v.steamSetpoint].Nominal
+	if v.burner.calling { // and makes some of that steam
+		return min(fuel, load+near)
+	}
+	return control.Approach(load, fuel, near)
+}
+
 // trimByRatio is the air that the trimming airs must add for the fuels, with a margin, in Nm³/h.
 func (v *Supervisor) trimByRatio() float64 {
-	margin := 1 + v.protection.airMargin
+	margin, fuel := 1+v.protection.airMargin, v.burningFuel()
 	needed := margin * v.furnace.Plumbing.BurnerAir * v.burner.power(v.now.Positions)
 	for _, inlet := range v.furnace.Plumbing.Air {
 		a := &v.furnace.Actuators[inlet.Actuator]
-		needed += margin * v.overrides.meanFuel * (a.Scale * a.Nominal)
+		needed += margin * fuel * (a.Scale * a.Nominal)
 		if !a.Is(furnace.TrimsO2) {
 			needed -= a.Scale * v.now.Positions[inlet.Actuator]
 		}

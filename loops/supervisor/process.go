@@ -13,8 +13,9 @@ const (
 	bedLag      = 420.0  // s in which a bed at the first probe follows the feed, twice over
 	fillMemory  = 1800.0 // s
 
-	emptyChute        = 0.7        // of the depth that the feed should give
-	thinBed, deepBed  = 0.5, 1.55  // of the depth's setpoint
+	emptyChute        = 0.7       // of the depth that the feed should give
+	thinBed, deepBed  = 0.5, 1.55 // of the depth's setpoint
+	bedHysteresis     = 0.15
 	poorAsh, lateFire = 10.0, 80.0 // % unburnt; % of the grate
 	steamBand, o2Band = 0.15, 2.5  // of full load; %
 	tempBand          = 40.0       // °C
@@ -22,7 +23,7 @@ const (
 
 // bedWatch follows a grate's bed at its first probe, beside what the feeder and the grate should make of it.
 type bedWatch struct {
-	sections group
+	section  int     // the first
 	burnOut  int     // the observer's output that tells of it, or -1
 	poor     float64 // where that is too high
 	setpoint int     // of the depth, or -1
@@ -39,8 +40,8 @@ func newBedWatch(f *furnace.Furnace) bedWatch {
 		burnOut, poor = i, lateFire
 	}
 	return bedWatch{
-		sections: newGroup(f, func(a *furnace.Actuator) bool { return a == &f.Actuators[max(f.ActuatorFor(furnace.GrateSection), 0)] }),
-		burnOut:  burnOut, poor: poor, setpoint: f.DepthSetpoint(), depth: nan, expected: [2]float64{nan, nan}, fill: nan,
+		section: f.ActuatorFor(furnace.GrateSection),
+		burnOut: burnOut, poor: poor, setpoint: f.DepthSetpoint(), depth: nan, expected: [2]float64{nan, nan}, fill: nan,
 	}
 }
 
@@ -50,22 +51,31 @@ func (v *Supervisor) followBed() {
 		return
 	}
 	const slowest = 0.1
-	pace := max(b.sections.total(v.now.Positions)/b.sections.nominal, slowest)
+	pace := max(v.now.Positions[b.section]/v.furnace.Actuators[b.section].Nominal, slowest)
 	filter.Lag(&b.expected[1], filter.Lag(&b.expected[0], v.fuelShare()/pace, bedLag/pace, period), bedLag/pace, period)
 	if math.IsNaN(v.diagnostics.BedDepth) {
 		b.depth, b.fill = math.NaN(), math.NaN()
 		return
 	}
 	filter.Lag(&b.depth, v.diagnostics.BedDepth, bedNoiseLag, period)
-	filter.Lag(&b.fill, b.depth/max(b.expected[1], thinBed), fillMemory, period)
+	filter.Lag(&b.fill, max(b.depth, thinBed)/max(b.expected[1], thinBed), fillMemory, period)
+	if v.overrides.blocked > 0 { // the bed burns away where it lies
+		b.expected = [2]float64{min(b.expected[0], b.depth/b.fill), min(b.expected[1], b.depth/b.fill)}
+	}
 }
+
+func (b *bedWatch) probed() bool { return !math.IsNaN(b.depth) }
 
 // chuteBlocked goes by the bed where a probe shows it. Its alarm stays until the bed is back.
 func (v *Supervisor) chuteBlocked(g *guard) bool {
-	if b := &v.bed; !math.IsNaN(b.depth) {
-		return b.expected[1] > thinBed && b.depth < emptyChute*b.fill*b.expected[1] || g.acting && v.depthOverSetpoint() < emptyChute
+	switch b := &v.bed; {
+	case !b.probed():
+		return v.undelivered()
+	case g.acting:
+		return v.depthOverSetpoint() < emptyChute
+	default:
+		return b.depth < emptyChute*b.fill*b.expected[1]
 	}
-	return v.undelivered()
 }
 
 func (v *Supervisor) depthOverSetpoint() float64 {
