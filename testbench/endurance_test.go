@@ -10,10 +10,12 @@ import (
 
 	"stoker/internal/cycle"
 	"stoker/loops"
-	"stoker/sim"
 )
 
-var enduranceDays = flag.Int("days", 0, "plant days in the endurance run; 0 skips it")
+var (
+	enduranceDays    = flag.Int("days", 0, "plant days in the endurance run; 0 skips it")
+	enduranceFurnace = flag.Int("furnace", 1, "of the fleet, in the endurance run")
+)
 
 const day = 24 * hour
 
@@ -81,12 +83,16 @@ func TestEndurance(t *testing.T) {
 	if *enduranceDays == 0 {
 		t.Skip("give -days 30")
 	}
-	for _, plant := range sim.Names() {
-		t.Run(plant, func(t *testing.T) { endure(t, plant, *enduranceDays) })
+	for _, s := range subjects {
+		t.Run(s.String(), func(t *testing.T) { endure(t, s, *enduranceDays) })
 	}
 }
 
-func endure(t *testing.T, plant string, days int) {
+func endure(t *testing.T, subject subject, days int) {
+	of, _, err := subject.site(*enduranceFurnace)
+	if err != nil {
+		t.Fatal(err)
+	}
 	var doubts []doubt
 	var heaps []uint64
 	watch := func(s *Sample) error {
@@ -103,7 +109,7 @@ func endure(t *testing.T, plant string, days int) {
 		}
 		return nil
 	}
-	l, err := newLoop(Trial{Site: builtinSite(t, plant), Seed: 1, Hours: float64(24 * days), Watch: watch})
+	l, err := newLoop(Trial{Site: of, Seed: 1, Hours: float64(24 * days), Watch: watch})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -116,11 +122,19 @@ func endure(t *testing.T, plant string, days int) {
 	}
 	t.Logf("live heap %d kB after the first day, %d kB after the last; %d events, %d feed blocks, %d s under the legal temperature",
 		heaps[0]>>10, heaps[days-1]>>10, len(score.Events), score.FeedBlocks, score.SecondsUnderTemp)
+	run := outcome{Score: score}
+	alarms := run.alarms()
+	t.Logf("%d alarms: %v", len(alarms), slices.Compact(slices.Sorted(slices.Values(alarms))))
+	if sensor := run.wronged(); sensor != "" || len(alarms) > 24*days {
+		t.Errorf("it left out %q, or raised more than an alarm an hour", sensor)
+	}
 	const slack = 64 << 10 // for the run's own list of events; a byte a cycle is 84 kB a day
 	if slices.Max(heaps) > heaps[0]+slack {
 		t.Errorf("the heap grows, in bytes by day: %d", heaps)
 	}
 	for i := range doubts {
-		doubts[i].judge(t, float64(days*day))
+		if subject.version == 1 { // a model that follows from one page claims no such accuracy
+			doubts[i].judge(t, float64(days*day))
+		}
 	}
 }
