@@ -126,32 +126,35 @@ func (j *judge) credit(batch []*test, output string, m *mutant) {
 	for _, t := range batch {
 		if strings.Contains(output, "--- FAIL: "+t.name+" ") {
 			t.kills[m.function]++
+			m.killer = t.name
 		}
 	}
 }
 
 // batches puts the tests that reach m into few processes, since starting one
-// may cost more than a test. Those that have killed in the same function go first.
+// may cost more than a test. Its last killer goes first, then those that have
+// killed in the same function, and then the rest.
 func (j *judge) batches(m *mutant) [][]*test {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	var proven, others [][]*test
+	var last, proven, others [][]*test
 	for _, t := range j.tests {
 		switch {
 		case m.id >= len(t.reaches) || t.reaches[m.id] == 0:
+		case t.name == m.killer:
+			last = join(last, t)
 		case t.kills[m.function] > 0:
 			proven = join(proven, t)
 		default:
 			others = join(others, t)
 		}
 	}
-	slices.SortFunc(others, func(a, b []*test) int { return cmp.Compare(timeOf(a), timeOf(b)) })
-	return append(proven, others...)
+	return slices.Concat(last, proven, others)
 }
 
-// join adds t to the last batch, or to a new one if that is of another binary.
+// join adds t to the last batch, or to a new one if that is of another binary or has quicker tests by far.
 func join(batches [][]*test, t *test) [][]*test {
-	if last := len(batches) - 1; last >= 0 && batches[last][0].binary == t.binary {
+	if last := len(batches) - 1; last >= 0 && batches[last][0].binary == t.binary && t.took < 3*batches[last][0].took {
 		batches[last] = append(batches[last], t)
 		return batches
 	}

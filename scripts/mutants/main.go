@@ -73,7 +73,7 @@ func mutate(ctx context.Context, dir string, o options, stdout, progress io.Writ
 	if err != nil {
 		return 0, err
 	}
-	earlier, err := t.lastSurvivors()
+	err = t.readLastRun()
 	if err != nil && o.survivors {
 		return 0, fmt.Errorf("-survivors needs an earlier run: %w", err)
 	}
@@ -82,7 +82,7 @@ func mutate(ctx context.Context, dir string, o options, stdout, progress io.Writ
 		return 0, errors.New("no file with anything to mutate matches -files")
 	}
 	if o.survivors { // an allowed one would cost every test that reaches it, each time
-		chosen = slices.DeleteFunc(chosen, func(m *mutant) bool { return !slices.Contains(earlier, m.key()) || slices.Contains(allowed, m.key()) })
+		chosen = slices.DeleteFunc(chosen, func(m *mutant) bool { return !m.survivedLast || slices.Contains(allowed, m.key()) })
 	}
 	if o.list {
 		for _, m := range chosen {
@@ -93,7 +93,7 @@ func mutate(ctx context.Context, dir string, o options, stdout, progress io.Writ
 	if err := tryAll(ctx, t, chosen, o, progress); err != nil {
 		return 0, err
 	}
-	return t.report(stdout, allowed), t.saveSurvivors(earlier)
+	return t.report(stdout, allowed), t.saveLastRun()
 }
 
 func tryAll(ctx context.Context, t *target, chosen []*mutant, o options, progress io.Writer) error {
@@ -112,6 +112,7 @@ func tryAll(ctx context.Context, t *target, chosen []*mutant, o options, progres
 	if err := each(ctx, o.jobs, j.tests, j.trace); err != nil {
 		return err
 	}
+	slices.SortFunc(j.tests, func(a, b *test) int { return cmp.Or(cmp.Compare(a.binary, b.binary), cmp.Compare(a.took, b.took)) })
 	slowest := slices.MaxFunc(j.tests, func(a, b *test) int { return cmp.Compare(a.took, b.took) })
 	fmt.Fprintf(progress, "Built and traced %d tests in %.0f s. The slowest is %s, %.2f s.\n",
 		len(j.tests), time.Since(start).Seconds(), slowest.name, slowest.took.Seconds())

@@ -28,6 +28,8 @@ type mutant struct {
 	id, line               int
 	file, function, change string
 	fate                   fate
+	killer                 string // the test that last did
+	survivedLast           bool
 }
 
 // key names a mutant in a way that outlasts edits elsewhere.
@@ -52,27 +54,40 @@ func (t *target) readAllowList() (keys []string, err error) {
 	return keys, nil
 }
 
-func (t *target) survivorsFile() string {
+// lastRunFile has a line for each mutant that has been tried: its key, and after a tab the test that killed it, if one did.
+func (t *target) lastRunFile() string {
 	return filepath.Join(t.Module.Dir, ".tools", "mutants", strings.ReplaceAll(t.ImportPath, "/", "_")+".txt")
 }
 
-func (t *target) lastSurvivors() ([]string, error) {
-	text, err := os.ReadFile(t.survivorsFile())
-	return strings.Split(string(text), "\n"), err
+func (t *target) readLastRun() error {
+	text, err := os.ReadFile(t.lastRunFile())
+	killers := map[string]string{}
+	for line := range strings.SplitSeq(string(text), "\n") {
+		key, killer, _ := strings.Cut(line, "\t")
+		killers[key] = killer
+	}
+	for _, m := range t.mutants {
+		killer, tried := killers[m.key()]
+		m.killer, m.survivedLast = killer, tried && killer == ""
+	}
+	return err
 }
 
-// saveSurvivors keeps the earlier survivors that this run has not tried.
-func (t *target) saveSurvivors(earlier []string) error {
-	var keys strings.Builder
+// saveLastRun keeps what was known of the mutants that this run has not tried.
+func (t *target) saveLastRun() error {
+	var lines strings.Builder
 	for _, m := range t.mutants {
-		if m.fate == survived || m.fate == untried && slices.Contains(earlier, m.key()) {
-			keys.WriteString(m.key() + "\n")
+		switch {
+		case m.fate == survived || m.fate == untried && m.survivedLast:
+			lines.WriteString(m.key() + "\n")
+		case m.killer != "":
+			lines.WriteString(m.key() + "\t" + m.killer + "\n")
 		}
 	}
-	if err := os.MkdirAll(filepath.Dir(t.survivorsFile()), 0o755); err != nil {
+	if err := os.MkdirAll(filepath.Dir(t.lastRunFile()), 0o755); err != nil {
 		return err
 	}
-	return os.WriteFile(t.survivorsFile(), []byte(keys.String()), 0o644)
+	return os.WriteFile(t.lastRunFile(), []byte(lines.String()), 0o644)
 }
 
 // report returns the number of survivors that are not allowed.

@@ -17,7 +17,8 @@ type rewriter struct {
 	mutants []*mutant
 	seen    map[string]int // by key
 
-	source   string // of the present file
+	parsed   *ast.File // the present one
+	source   string
 	function string
 }
 
@@ -28,7 +29,7 @@ var swaps = map[token.Token]struct{ call, to string }{
 }
 
 func (r *rewriter) file(f *ast.File, source string) string {
-	r.source = source
+	r.parsed, r.source = f, source
 	var out strings.Builder
 	at := f.FileStart
 	for _, decl := range f.Decls {
@@ -59,6 +60,10 @@ func (r *rewriter) rewrite(n, parent ast.Node) string {
 		return r.constant(e, parent)
 	}
 	switch n := n.(type) {
+	case *ast.BlockStmt:
+		if _, literal := parent.(*ast.FuncLit); literal || parent == r.parsed {
+			return r.body(n)
+		}
 	case *ast.BinaryExpr:
 		return r.binary(n)
 	case *ast.UnaryExpr:
@@ -80,6 +85,33 @@ func (r *rewriter) rewrite(n, parent ast.Node) string {
 		}
 	}
 	return r.inside(n)
+}
+
+// body keeps a function's own text beside its mutants, so that it runs at full speed while the chosen mutant is elsewhere.
+func (r *rewriter) body(b *ast.BlockStmt) string {
+	first := len(r.mutants) + 1
+	mutated := r.inside(b)
+	if !r.repeatable(b) {
+		return mutated
+	}
+	return fmt.Sprintf("{ if mutAmong(%d, %d) %s else %s }", first, len(r.mutants), mutated, r.between(b.Pos(), b.End()))
+}
+
+// repeatable reports whether a function's body means the same twice over in inner blocks: it has no label, and no := assigns to a parameter or a result.
+func (r *rewriter) repeatable(b *ast.BlockStmt) bool {
+	for n := range ast.Preorder(b) {
+		if _, labelled := n.(*ast.LabeledStmt); labelled {
+			return false
+		}
+		if s, ok := n.(*ast.AssignStmt); ok && s.Tok == token.DEFINE {
+			for _, name := range s.Lhs {
+				if reused := r.info.Uses[identOf(name)]; reused != nil && reused.Pos() < b.Pos() {
+					return false
+				}
+			}
+		}
+	}
+	return true
 }
 
 // inside rewrites the children of n, and keeps the text between them.
