@@ -1,6 +1,10 @@
 package supervisor
 
-import "stoker/loops/internal/control"
+import (
+	"fmt"
+
+	"stoker/loops/internal/control"
+)
 
 func (v *Supervisor) AsAtAStart() { v.hasDriven = false }
 
@@ -15,4 +19,11 @@ func (v *Supervisor) BedLimits() (minTemp, minFlow float64, ok bool) {
 		return bed.minTemp, bed.minFlow, true
 	}
 	return 0, 0, false
+}
+
+// Picture prints all that the supervisor holds, but for the limits and the strategy's inputs, which a cycle sets before it reads them.
+func (v *Supervisor) Picture() string {
+	rest := *v
+	rest.shown = control.Inputs{}
+	return fmt.Sprintf("%+v %+v %v %v", rest, v.now.Setpoints, v.now.Last, v.now.Detuning)
 }

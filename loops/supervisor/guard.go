@@ -181,6 +181,8 @@ func (v *Supervisor) post(f *failsafe, wired []bool) {
 
 func everyGuard(*guard) bool { return true }
 
+func noGuard(*guard) bool { return false }
+
 func failedLoops(g *guard) bool { return g.name == "strategy_failed" || g.name == "control_failed" }
 
 func (v *Supervisor) checkFailsafes(which func(*guard) bool) {

@@ -96,9 +96,7 @@ func haveAnyDay(t *rapid.T, r *looptest.Rig) {
 			checkInvariants(t, r, latched)
 		}
 	}
-	*r.Diagnostics = supervisor.NewDiagnostics(r.Furnace)
-	r.Diagnostics.Enabled, r.Diagnostics.Acknowledged, r.Diagnostics.Settled = true, true, true
-	r.Heal()
+	mend(r)
 	r.Use(r.Fallback)
 	r.Want(supervisor.Auto)
 	r.Reset()

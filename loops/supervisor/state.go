@@ -34,6 +34,9 @@ func (v *Supervisor) State(c *checkpoint.Codec, strategies []control.Strategy) {
 		c.Bool("active", &v.states[i].Active)
 		c.Bool("unacknowledged", &v.states[i].Unacknowledged)
 	}
+	if c.Restoring() {
+		v.checkFailsafes(noGuard) // the next cycle begins with the actions of the last
+	}
 	c.Part("burner", &v.burner)
 	c.Part("overrides", &v.overrides)
 	c.Part("cross_limit", &v.cross)

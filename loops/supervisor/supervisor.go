@@ -125,7 +125,7 @@ func (v *Supervisor) decide() bool {
 	v.limit()
 	v.test.advance(v.mode == Auto && v.actions == 0 && !v.burner.calling, v.furnace.Period)
 	for i := range v.commands {
-		v.commands[i] = v.stepToward(i, v.resting[i])
+		v.commands[i] = control.Approach(v.now.Last[i]-v.test.shakeOf(i), v.resting[i], v.furnace.Actuators[i].Rate*v.furnace.Period)
 	}
 	if v.mode != Manual && !v.runLoops() {
 		return false

@@ -137,6 +137,16 @@ func (s *TestSignal) hideFrom(in *control.Inputs, f *furnace.Furnace) {
 	}
 }
 
+// shakeOf is the part of an actuator's command in force that the signal has added.
+func (s *TestSignal) shakeOf(actuator int) float64 {
+	for _, w := range s.actuators {
+		if w.index == actuator {
+			return w.before
+		}
+	}
+	return 0
+}
+
 func (s *TestSignal) addTo(commands []float64) {
 	for _, w := range s.actuators {
 		commands[w.index] += w.offset

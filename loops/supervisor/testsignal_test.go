@@ -99,3 +99,136 @@ func TestSignalPausesOverAHotBed(t *testing.T) {
 		t.Errorf("hot_bed %+v, test_signal %+v", r.Alarm("hot_bed"), r.Alarm("test_signal"))
 	}
 }
+
+func TestSignalMovesAtItsActuatorsRateAndHoldsEachBit(t *testing.T) {
+	r := steady(t, "grate")
+	if err := play(r, "lasts = '20m'\nprimary_air = { size = 4000, hold = 20 }"); err != nil {
+		t.Fatal(err)
+	}
+	last, turns := 88000.0, 0
+	for second := 2; second <= 1200; second += 2 {
+		r.Run(1)
+		now := r.Command("primary_air")
+		if moved := math.Abs(now - last); moved > 1600 || second == 2 && moved != 1600 || second%20 >= 10 && math.Abs(now-88000) != 4000 {
+			t.Fatalf("from %g to %g at %d s", last, now, second)
+		}
+		if second%20 == 0 && now != last {
+			turns++
+		}
+		last = now
+	}
+	if turns < 20 || turns > 40 { // about every other bit
+		t.Errorf("%d turns in 60 bits", turns)
+	}
+	r.ExpectAfter(60+2, func() bool { return !r.Alarm("test_signal").Active })
+	r.ExpectAt("primary_air", 88000)
+}
+
+func TestAStrategyIsNotShownTheShake(t *testing.T) {
+	r := steady(t, "grate")
+	if err := play(r, "primary_air = { size = 4000, hold = 600 }"); err != nil {
+		t.Fatal(err)
+	}
+	r.Wait(60)
+	in, air := baseline(r).shown, r.Furnace.Actuator("primary_air")
+	r.ExpectNear("its command", in.Last[air], 88000)
+	r.ExpectNear("its expected position", in.Expected[air], 88000)
+	r.ExpectNear("the middle of its limits", (in.Low[air]+in.High[air])/2, 88000)
+}
+
+func TestAShakenSetpointKeepsItsLimits(t *testing.T) {
+	for value, want := range map[float64][2]float64{8.5: {7.5, 9.5}, 5.2: {5, 6.2}, 11.8: {10.8, 12}} {
+		r := steady(t, "grate")
+		r.StartFrom(1, value)
+		if err := play(r, "o2_setpoint = { size = 1, hold = 150 }"); err != nil {
+			t.Fatal(err)
+		}
+		low, high := value, value
+		for range 1000 {
+			r.Run(1)
+			shown := baseline(r).shown.Setpoints[1]
+			r.ExpectNear("its target", shown.Target, shown.Value)
+			low, high = min(low, shown.Value), max(high, shown.Value)
+		}
+		r.ExpectNear("lowest", low, want[0])
+		r.ExpectNear("highest", high, want[1])
+	}
+}
+
+func TestSignalsOfARoleAreUnrelated(t *testing.T) {
+	r := steady(t, "large")
+	if err := play(r, "secondary_air = { size = 5, hold = 6 }\nfront = { size = 400, hold = 6 }\nroof = { size = 200, hold = 6 }\n"+
+		"o2_setpoint = { size = 0.01, hold = 6 }\nsteam_setpoint = { size = 0.01, hold = 6 }"); err != nil {
+		t.Fatal(err)
+	}
+	var agree [5][5]int
+	for range 200 {
+		r.Wait(4)
+		in := baseline(r).shown
+		up := [...]bool{r.Command("front") > 20000, r.Command("rear") > 40, r.Command("roof") > 4000, in.Setpoints[0].Value > 71, in.Setpoints[1].Value > 8}
+		for i := range up {
+			for k := range i {
+				if up[i] == up[k] {
+					agree[i][k]++
+				}
+			}
+		}
+		r.Run(1)
+	}
+	for i := range agree {
+		for k, n := range agree[i][:i] {
+			if n < 70 || n > 130 {
+				t.Errorf("signals %d and %d agree on %d of 200 bits", i, k, n)
+			}
+		}
+	}
+}
+
+func TestSignalPlaysOnlyInAnUndisturbedAutoAndLosesNoTime(t *testing.T) {
+	for name, disturb := range map[string]func(rig){
+		"burner":   reads("furnace_temp", 870),
+		"fallback": func(r rig) { r.Want(supervisor.Fallback) },
+		"safe":     func(r rig) { r.Want(supervisor.Safe) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := steady(t, "fluidbed")
+			if err := play(r, "lasts = '100s'\ntop_recirc = { size = 3000, hold = 20 }"); err != nil {
+				t.Fatal(err)
+			}
+			r.Wait(40)
+			disturb(r)
+			r.ExpectAfter(60+2, func() bool { return !r.Alarm("test_signal").Active })
+			r.Heal()
+			r.Reset()
+			r.Want(supervisor.Auto)
+			r.Wait(80)
+			r.ExpectAlarm("test_signal", true)
+		})
+	}
+}
+
+func TestATransferTakesTheShakeIntoTheCommands(t *testing.T) {
+	r := steady(t, "grate")
+	if err := play(r, "primary_air = { size = 4000, hold = 600 }"); err != nil {
+		t.Fatal(err)
+	}
+	r.Wait(60)
+	shaken := r.Command("primary_air")
+	enter(r, supervisor.Manual)
+	r.ExpectAt("primary_air", shaken)
+}
+
+func TestSignalSettingsHaveRanges(t *testing.T) {
+	for table, want := range map[string]string{
+		"lasts = '1s'": `"1m" to "720h"`, "feed = { size = -1, hold = 30 }": "0 to 6.75", "feed = { size = 1, hold = 0 }": "2 to 7200",
+		"o2_setpoint = { size = 2, hold = 30 }": "0 to 1.05",
+	} {
+		if err := play(steady(t, "grate"), table); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", table, err, want)
+		}
+	}
+	file, _ := settings.Parse("site", nil)
+	if supervisor.ReadTestSignal(file.Root(), steady(t, "grate").Furnace).On {
+		t.Error("it is on unasked")
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"sync"
 
 	"stoker/hal"
 	"stoker/internal/cycle"
@@ -26,6 +27,9 @@ type Tester interface {
 // Unreadable is the value that fails a sensor.
 var Unreadable = math.NaN()
 
+// Every is the Stuck of a rig whose actuators all stay where the test puts them.
+const Every = -2
+
 // Rig is a supervisor whose readings the test sets, and whose actuators follow their commands.
 type Rig struct {
 	*loops.Supervisor
@@ -36,19 +40,46 @@ type Rig struct {
 	Diagnostics *loops.Diagnostics
 	Decision    loops.Decision
 	Feed        int // the first feeder
-	Stuck       int // an actuator, or -1
+	Stuck       int // an actuator, Every, or -1
 
-	t Tester
+	t          Tester
+	protection loops.Protection
 }
 
-// Config is that of a built-in site.
+// Reading a site and finding its design point take longer than most tests, so each is done once.
+var (
+	mu           sync.Mutex
+	configs      = map[string]cycle.Config{}
+	designPoints = map[*furnace.Furnace]observer.Estimate{}
+)
+
+// Config is that of a built-in site. All tests share its furnace, and must not change it.
 func Config(t Tester, plant string) cycle.Config {
 	t.Helper()
-	s, err := site.Builtin(plant)
-	if err != nil {
-		t.Fatal(err)
+	mu.Lock()
+	defer mu.Unlock()
+	if _, known := configs[plant]; !known {
+		s, err := site.Builtin(plant)
+		if err != nil {
+			t.Fatal(err)
+		}
+		configs[plant] = s.Control
 	}
-	return s.Control
+	return configs[plant]
+}
+
+// designPoint is an estimate of the caller's own.
+func designPoint(f *furnace.Furnace) *observer.Estimate {
+	mu.Lock()
+	defer mu.Unlock()
+	e, known := designPoints[f]
+	if !known {
+		ekf := observer.New(f)
+		ekf.Start(f.Nominal())
+		e, designPoints[f] = ekf.Estimate, ekf.Estimate
+	}
+	e.State, e.Output, e.Innovation, e.Rejected = slices.Clone(e.State), slices.Clone(e.Output), slices.Clone(e.Innovation), slices.Clone(e.Rejected)
+	return &e
 }
 
 // Parse reads a TOML file.
@@ -90,20 +121,27 @@ func New(t Tester, plant string) *Rig {
 
 // NewWith is New for any furnace.
 func NewWith(t Tester, f *furnace.Furnace, p loops.Protection, fallback loops.Strategy) *Rig {
-	ekf := observer.New(f.Lumped)
-	ekf.Start(f.Lumped.Nominal())
-	now, diagnostics := loops.NewInputs(f, &ekf.Estimate), loops.NewDiagnostics(f)
+	now, diagnostics := loops.NewInputs(f, designPoint(f.Lumped)), loops.NewDiagnostics(f)
 	diagnostics.Enabled, diagnostics.Acknowledged, diagnostics.Settled = true, true, true
-	wired := slices.Repeat([]bool{true}, len(f.Sensors))
 	r := &Rig{
-		Supervisor: loops.NewSupervisor(f, p, fallback, &now, &diagnostics, wired),
-		Furnace:    f, Fallback: fallback, Now: &now, Diagnostics: &diagnostics,
-		Feed: f.ActuatorFor(furnace.Feed), Stuck: -1, t: t,
+		Furnace: f, Fallback: fallback, Now: &now, Diagnostics: &diagnostics,
+		Feed: f.ActuatorFor(furnace.Feed), Stuck: -1, t: t, protection: p,
 	}
 	r.Heal()
-	r.Want(loops.Auto)
+	r.Restart()
 	r.Run(1)
 	return r
+}
+
+// Restart gives the furnace, as it stands, a new supervisor that is asked for auto and has not run yet.
+func (r *Rig) Restart() {
+	now := loops.NewInputs(r.Furnace, r.Now.Estimate)
+	copy(now.Readings, r.Now.Readings)
+	copy(now.Positions, r.Now.Positions)
+	copy(now.Expected, r.Now.Expected)
+	wired := slices.Repeat([]bool{true}, len(r.Furnace.Sensors))
+	r.Now, r.Supervisor = &now, loops.NewSupervisor(r.Furnace, r.protection, r.Fallback, &now, r.Diagnostics, wired)
+	r.Want(loops.Auto)
 }
 
 // UseNamed designs a strategy, and makes it that of auto.
@@ -152,13 +190,27 @@ func (r *Rig) Run(cycles int) {
 			continue
 		}
 		for i, a := range r.Furnace.Actuators {
-			r.Now.Expected[i] = control.Approach(r.Now.Expected[i], r.Decision.Commands[i], a.Rate)
-			if i != r.Stuck {
-				r.Now.Positions[i] = control.Approach(r.Now.Positions[i], r.Decision.Commands[i], a.Rate)
+			r.Now.Expected[i] = control.Approach(r.Now.Expected[i], r.Decision.Commands[i], a.Rate*r.Furnace.Period)
+			if i != r.Stuck && r.Stuck != Every {
+				r.Now.Positions[i] = control.Approach(r.Now.Positions[i], r.Decision.Commands[i], a.Rate*r.Furnace.Period)
 			}
 		}
 	}
 }
+
+// Wait lets some seconds pass.
+func (r *Rig) Wait(seconds float64) { r.Run(int(math.Ceil(seconds / r.Furnace.Period))) }
+
+// Move puts an actuator somewhere, as the plant would.
+func (r *Rig) Move(actuator string, position float64) {
+	r.Now.Positions[r.Furnace.Actuator(actuator)] = position
+}
+
+// Floor is the least that the supervisor lets an actuator go to.
+func (r *Rig) Floor(actuator string) float64 { return r.Now.Floor[r.Furnace.Actuator(actuator)] }
+
+// Ceiling is the counterpart of Floor.
+func (r *Rig) Ceiling(actuator string) float64 { return r.Now.Ceiling[r.Furnace.Actuator(actuator)] }
 
 // Command is an actuator's, of the last cycle.
 func (r *Rig) Command(actuator string) float64 {
@@ -172,19 +224,3 @@ func (r *Rig) AlarmIndex(name string) int {
 
 // Alarm is where the named alarm stands.
 func (r *Rig) Alarm(name string) loops.AlarmState { return r.AlarmStates()[r.AlarmIndex(name)] }
-
-// ExpectMode ends the test unless the last cycle was in this mode, for a reason.
-func (r *Rig) ExpectMode(mode loops.Mode, write bool) {
-	r.t.Helper()
-	if got := r.Decision; got.Mode != mode || got.Write != write || got.Reason == "" {
-		r.t.Fatalf("in %s (%s) with write %v, want %s with %v", got.Mode, got.Reason, got.Write, mode, write)
-	}
-}
-
-// Expect ends the test unless a command is within bounds.
-func (r *Rig) Expect(actuator string, low, high float64) {
-	r.t.Helper()
-	if c := r.Command(actuator); !(c >= low-1e-6 && c <= high+1e-6) {
-		r.t.Fatalf("%s = %g, want %g to %g", actuator, c, low, high)
-	}
-}
