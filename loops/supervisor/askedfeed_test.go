@@ -132,3 +132,22 @@ func TestFeedIsUnknownUntilItsPositionCanBeRead(t *testing.T) {
 	r.Wait(100)
 	r.ExpectNear("withheld", r.WithheldFeed(r.Feed), 800)
 }
+
+func TestAFeederThatLagsItsRampIsLeftWhereItIs(t *testing.T) {
+	r := asked(t)
+	stopFeed(r, 100)
+	r.Stuck = r.Feed
+	r.Wait(60)
+	enter(r, supervisor.Shadow)
+	r.Wait(100)
+	r.ExpectNear("withheld", r.WithheldFeed(r.Feed), 900)
+}
+
+func TestFeedIsWithheldWhileAnyFeederIsHeldDown(t *testing.T) {
+	r := layout(t, "sludge").start(t, 2)
+	r.SetManual(r.Furnace.Actuator("pump_2"), 5)
+	stopFeed(r, 100)
+	r.Wait(60)
+	r.ExpectAt("pump_2", 5)
+	r.ExpectNear("withheld", r.WithheldFeed(r.Feed), 50)
+}

@@ -187,3 +187,57 @@ func TestAnOnOffBurnerThatIsLitAtATakeoverIsNoStrain(t *testing.T) {
 	r.ExpectAt("ram", 50)
 	r.ExpectAt("lance", 20)
 }
+
+func TestTheOrderOfASitesSignalsDoesNotMatter(t *testing.T) {
+	r := steady(t, "backwards")
+	r.Set("TI4", 599)
+	r.Wait(100)
+	r.Expect("pump", 0, 0)
+	r.ExpectAt("gas", 2)
+}
+
+func TestWithoutATemperatureOnlyABurnerThatExistsCalls(t *testing.T) {
+	r := foundAt(t, "no_burner", values{"TI3": 273.15 + 870})
+	r.Run(1)
+	r.Diagnostics.Settled = false
+	put(r, values{"TI3": unreadable, "AI2": 14})
+	r.Wait(10)
+	r.ExpectNear("secondary air", r.Ceiling("secondary"), 52000)
+
+	r = steady(t, "sludge")
+	r.Diagnostics.Settled = false
+	r.Set("furnace_temp", unreadable)
+	r.ExpectAfter(12, r.Raised("burner_on"))
+}
+
+func TestAtATakeoverInManualTheBurnerIsTheOperatorsUnlessHeatIsNeeded(t *testing.T) {
+	for temp, kept := range map[float64]float64{870: 0.3, 863: 0} {
+		r := foundAt(t, "grate", values{"furnace_temp": 855, "burner": 0.3})
+		r.Want(supervisor.Shadow)
+		r.Wait(1000)
+		r.Set("furnace_temp", temp)
+		r.Wait(200)
+		enter(r, supervisor.Manual)
+		r.Heal()
+		r.Wait(100)
+		r.ExpectAt("burner", kept)
+	}
+}
+
+func TestAnOnOffBurnerThatWasWantedInShadowLightsAtTheTakeover(t *testing.T) {
+	r := foundAt(t, "on_off", values{"TI3": 865})
+	r.Want(supervisor.Shadow)
+	r.Wait(100)
+	r.Set("TI3", 875)
+	r.Wait(100)
+	enter(r, supervisor.Auto)
+	r.ExpectAt("lance", 20)
+}
+
+func TestAnOnOffBurnerStrainsWhenAModulatingOneWould(t *testing.T) {
+	r := foundAt(t, "on_off", values{"TI3": 859})
+	r.Want(supervisor.Shadow)
+	r.Wait(1000)
+	enter(r, supervisor.Auto)
+	r.ExpectAfter((18/(0.2567*11)-1)*55, func() bool { return r.Command("ram") < 50 })
+}

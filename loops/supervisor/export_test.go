@@ -8,6 +8,10 @@ import (
 
 func (v *Supervisor) AsAtAStart() { v.hasDriven = false }
 
+func (v *Supervisor) SetMode(m Mode) { v.mode = m }
+
+func (v *Supervisor) Running() bool { return v.running != nil }
+
 func (v *Supervisor) SetFallback(s control.Strategy) { v.fallback = s }
 
 func (v *Supervisor) SetTemps(legal, high float64) {

@@ -193,7 +193,7 @@ func TestTheOtherAlarmsSeverities(t *testing.T) {
 	r := steady(t, "grate")
 	for severity, alarms := range map[string]string{
 		"critical": "control_failed blind fire_lost latched left_to_plant",
-		"warning":  "oscillation runaway_travel model_misfit repeated_failsafes strategy_failed chute_blocked",
+		"warning":  "oscillation runaway_travel model_misfit repeated_failsafes strategy_failed chute_blocked o2_unknown air_by_ratio sensor_drifted.o2 sensor_lost.o2",
 		"notice":   "load_raised test_signal",
 	} {
 		for alarm := range strings.FieldsSeq(alarms) {

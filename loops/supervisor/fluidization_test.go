@@ -82,3 +82,11 @@ func TestRecirculationGoesByTheAirsCommandUnlessThatIsAstray(t *testing.T) {
 	r.Wait(100)
 	r.ExpectAt("bed_recirc", 12000)
 }
+
+func TestInManualThePrimaryAirIsNotTiedToTheRecirculation(t *testing.T) {
+	r := foundAt(t, "fluidbed", values{"bed_recirc": 22000})
+	enter(r, supervisor.Manual)
+	r.SetManual(r.Furnace.Actuator("primary_air"), 10000)
+	r.Wait(10)
+	r.ExpectAt("primary_air", 12000)
+}

@@ -67,3 +67,14 @@ func TestTheLoadIsNotRaisedWithoutNeed(t *testing.T) {
 		})
 	}
 }
+
+func TestAnOnOffBurnerThatIsOutRaisesTheLoadNoFurther(t *testing.T) {
+	r := foundAt(t, "on_off", values{"FI1": 50, "TI3": 861})
+	r.StartFrom(0, 50)
+	r.Wait(500)
+	r.Set("TI3", 891)
+	r.Run(1)
+	raised := baseline(r).shown.Setpoints[0].Value
+	r.Wait(100)
+	expectSteam(r, raised)
+}

@@ -129,9 +129,9 @@ func TestEachModeGivesItsReason(t *testing.T) {
 }
 
 func TestSafeWritesForTenSecondsAndKeepsItsFirstReason(t *testing.T) {
-	r := steady(t, "grate")
+	r := steadyAt(t, "grate", 0.5)
 	r.Trip("first")
-	for range 5 {
+	for range 20 {
 		enter(r, supervisor.Safe)
 		r.ExpectMode(supervisor.Safe, true)
 	}

@@ -90,14 +90,14 @@ func TestRunawayTravel(t *testing.T) {
 	}{
 		{"grate", "tertiary_air", 150, 650, false}, {"fluidbed", "top_recirc", 180, 150, false}, {"sludge", "primary_air", 9, 650, false},
 		{"sludge", "primary_air", 18, 650, true}, {"fluidbed", "top_recirc", 72, 1250, false}, {"fluidbed", "top_recirc", 49, 0, false},
-		{"grate", "burner", 150, 0, false},
+		{"sludge", "primary_air", 3.6, 6250, false}, {"grate", "burner", 150, 0, false},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			r, s := watched(t, c.site)
 			if c.signal {
 				shakeO2(t, r)
 			}
-			expectRelief(t, r, "runaway_travel", alternate(r, 10, 1400, travelling(r, s, c.actuator, c.ranges)), c.after)
+			expectRelief(t, r, "runaway_travel", alternate(r, 10, 1400+c.after, travelling(r, s, c.actuator, c.ranges)), c.after)
 		})
 	}
 }
@@ -242,9 +242,10 @@ func TestEightHoursInAutoClearAHandOver(t *testing.T) {
 
 func TestTwoCausesAtOnceAreOneHandOver(t *testing.T) {
 	r, _ := watched(t, "sludge")
-	threeUpsets(r)
+	upset(r, "bed_temp", 599, 2, 100)
+	upset(r, "bed_temp", 599, 2, 100)
 	r.Diagnostics.Diverged = true
-	r.Run(1)
+	upset(r, "bed_temp", 599, 2, 2)
 	if r.ExpectAlarm("repeated_failsafes", true); r.LockedOut() {
 		t.Error("locked out")
 	}
@@ -337,4 +338,57 @@ func TestO2IsHeldHigherByAsMuchAsItHasDipped(t *testing.T) {
 	r, s := watched(t, "grate")
 	upset(r, "o2", 4.3, 8, 10)
 	r.ExpectNear("after a brief dip", s.shown.Setpoints[1].Value, 8.5+lagged(8, 8))
+}
+
+func TestALackOfFuelEndsTheRaiseOfO2(t *testing.T) {
+	r, _ := watched(t, "grate")
+	upset(r, "o2", 4.3, 60, 60)
+	stopFeed(r, 30)
+	r.ExpectNear("O2", baseline(r).shown.Setpoints[1].Value, 8.5)
+}
+
+func TestSwingsAreThoseOfTheErrorAndStartFromNone(t *testing.T) {
+	r, _ := watched(t, "fluidbed")
+	alternate(r, 4, 100, func(sign float64) { r.StartFrom(1, 6+sign); r.Set("o2", 6+sign) })
+	r.ExpectMode(supervisor.Auto, true)
+
+	r, _ = watched(t, "fluidbed")
+	upset(r, "o2", 5.4, 2, 2)
+	expectRelief(t, r, "oscillation", alternate(r, 10, 200, swinging(r, 2.2)), 80)
+}
+
+func TestTravelIsSampledEveryTenSeconds(t *testing.T) {
+	r, s := watched(t, "sludge")
+	expectRelief(t, r, "runaway_travel", alternate(r, 2, 700, travelling(r, s, "primary_air", 9)), 650)
+}
+
+func TestAResetInAutoClearsTheCounts(t *testing.T) {
+	r, _ := watched(t, "sludge")
+	for range 2 {
+		alternate(r, 4, 30, swinging(r, 2))
+		upset(r, "bed_temp", 599, 2, 100)
+		upset(r, "bed_temp", 599, 2, 100)
+		r.ExpectMode(supervisor.Auto, true)
+		r.Reset()
+	}
+}
+
+func TestADriftExcusesNoHandOverInAdvance(t *testing.T) {
+	r := steadyAt(t, "sludge", 1)
+	useSpy(r)
+	enter(r, supervisor.Fallback)
+	r.Diagnostics.Diverged, finding(r, "o2").Drifted = true, true
+	r.Run(1)
+	mend(r)
+	r.Wait(40)
+	for range 2 { // and a single cycle in auto is a try
+		enter(r, supervisor.Auto)
+		r.Diagnostics.Diverged = true
+		r.Run(1)
+		mend(r)
+	}
+	r.Run(1)
+	r.ExpectAlarm("strategy_locked_out", false)
+	r.Run(1)
+	r.ExpectAlarm("strategy_locked_out", true)
 }

@@ -301,6 +301,8 @@ func TestAGratesFuelYieldsToABurnerAbove90Percent(t *testing.T) {
 	r = foundAt(t, "grate", values{"furnace_temp": 858, "burner": 60, "feed": 0, "grate_speed": 3})
 	r.Wait(100)
 	r.ExpectAt("feed", 0.1*32.2) // up to 30 % it has its whole ramp
+	r.Wait(500)
+	r.ExpectAt("feed", (0.3+0.02*(600-25)/60)*32.2) // which the grate, from 27.5 %, reached in 25 s
 
 	r = foundAt(t, "fluidbed", values{"furnace_temp": 851, "burner": 30})
 	r.Wait(200)
@@ -343,6 +345,7 @@ func TestCoolingFlowsAreCutByTheSurplusOfO2(t *testing.T) {
 			estimate(r, "o2", 11.5)
 			r.Wait(60)
 			r.ExpectNear("primary air", r.Ceiling("primary_air"), c.want)
+			r.ExpectAt("feed", 32.2)
 		})
 	}
 }
@@ -367,14 +370,14 @@ func TestCoolingFlowsComeBackSlowlyUnlessTheFireIsBack(t *testing.T) {
 
 func TestAFurnaceWithoutWasteGivesUpAirUnseenForAStrainedBurner(t *testing.T) {
 	for _, c := range []struct {
-		burner  float64
-		stopped bool
-		want    float64
-	}{{60, true, 80000}, {20, true, 120000}, {60, false, 120000}} {
+		burner, o2 float64
+		stopped    bool
+		want       float64
+	}{{60, unreadable, true, 80000}, {20, unreadable, true, 120000}, {60, unreadable, false, 120000}, {60, 8.5, true, 120000}} {
 		r := foundAt(t, "grate", values{"furnace_temp": 863, "burner": c.burner})
 		r.Want(supervisor.Manual)
 		r.Wait(4)
-		r.Set("o2", unreadable)
+		r.Set("o2", c.o2)
 		r.Diagnostics.FeedStop = c.stopped
 		r.Wait(60)
 		r.ExpectNear(fmt.Sprint(c), r.Ceiling("primary_air"), c.want)
@@ -446,7 +449,7 @@ func TestWhatAStrategyIsShownOfItsLimitsHolds(t *testing.T) {
 	r := steady(t, "grate")
 	r.Set("furnace_temp", 840)
 	r.Diagnostics.BurnerUnavailable = true
-	r.Wait(10)
+	r.Wait(200)
 	for i, a := range r.Furnace.Actuators {
 		if in := baseline(r).shown; !(a.Low <= in.Floor[i] && in.Floor[i] <= in.Ceiling[i] && in.Ceiling[i] <= a.High) {
 			t.Errorf("%s may go from %g to %g", a.Name, in.Floor[i], in.Ceiling[i])
@@ -462,4 +465,46 @@ func TestACommandLeadsAStuckActuatorByLittleEitherWay(t *testing.T) {
 		r.Wait(100)
 		r.ExpectAt("primary_air", 88000+sign*800*(10+2)) // its rate over its lag and a cycle
 	}
+}
+
+func TestLowO2OpensTheAirAtFullSpeedUntilItClears(t *testing.T) {
+	r := frozen(t, "grate", nil)
+	upset(r, "o2", 2.9, 20, 20)
+	r.Set("o2", 3.9)
+	r.Wait(60)
+	r.ExpectNear("air", r.Floor("secondary_air"), 34000+800*(8+2))
+}
+
+func TestEachHoldIsAtTheFeedOfItsOwnTime(t *testing.T) {
+	r := steady(t, "grate")
+	for _, feed := range []float64{32.2, 25} {
+		order(r, values{"feed": feed})
+		r.Wait(1200)
+		r.Diagnostics.DraughtLimit = true
+		r.Wait(60)
+		r.ExpectNear("feed", r.Ceiling("feed"), feed)
+		mend(r)
+	}
+}
+
+func TestAFeederKeepsNoMoreOfAnothersPartThanItIsCommanded(t *testing.T) {
+	r := foundAt(t, "large", values{"ram_1": 25, "screw_2": 5.25, "screw_3": 5.25, "screw_4": 5.25})
+	order(r, values{"screw_2": 4.8})
+	r.Diagnostics.DraughtLimit, r.Stuck = true, looptest.Every
+	r.Wait(100)
+	r.ExpectNear("screw_2", r.Ceiling("screw_2"), 4.8)
+}
+
+func TestInShadowTheLimitsAreThoseOfATakeover(t *testing.T) {
+	r := steady(t, "grate")
+	r.Move("feed", 20)
+	enter(r, supervisor.Shadow)
+	r.ExpectNear("feed", r.Ceiling("feed"), 22)
+}
+
+func TestWithoutO2ASludgeFurnacesAirIsCutByTheEstimate(t *testing.T) {
+	r := foundAt(t, "sludge", values{"furnace_temp": 857, "o2": unreadable})
+	estimate(r, "o2", 9) // a surplus of 1 %, from an opening of 30 %
+	r.Wait(60)
+	r.ExpectNear("air", r.Ceiling("primary_air"), 5000+0.2*3500)
 }

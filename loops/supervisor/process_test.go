@@ -115,3 +115,54 @@ func TestWithoutAProbeABlockedChuteIsAFireThatTakesLittleOxygen(t *testing.T) {
 		r.ExpectAlarm("chute_blocked", c.blocked)
 	}
 }
+
+func TestAThinBedThatDoesNotGrowWithItsFeedIsABlockedChute(t *testing.T) {
+	r := foundAt(t, "grate", values{"feed": 0.3 * 32.2}) // under half its depth, a bed says nothing of what is usual
+	depth(r, 0.3)
+	enter(r, supervisor.Shadow)
+	r.Move("feed", 32.2)
+	r.ExpectAfter(327+60, r.Raised("chute_blocked"))
+}
+
+func TestAfterAFeedStopABedMustGrowFromWhatIsLeft(t *testing.T) {
+	r := steady(t, "grate")
+	depth(r, 1.4)
+	enter(r, supervisor.Shadow)
+	depth(r, 0.7)
+	stopFeed(r, 200) // which leaves half of the usual 1.4
+	r.ExpectAfter(739+60, r.Raised("chute_blocked"))
+}
+
+func TestBurnOutIsJudgedByWhatTheModelEstimates(t *testing.T) {
+	for output, raised := range map[string]bool{"unburnt": true, "fire_end": true, "steam": false} {
+		r := estimating(t, output, 90)
+		r.Wait(130)
+		r.ExpectAlarm("poor_burnout", raised)
+	}
+}
+
+func TestABedThatOutlastsAFeedStopIsExpectedToThinAllTheSame(t *testing.T) {
+	r := steady(t, "grate")
+	depth(r, 1)
+	enter(r, supervisor.Shadow)
+	r.Move("feed", 0)
+	stopFeed(r, 600)
+	r.Wait(4)
+	r.Move("feed", 32.2)
+	depth(r, 0.55)
+	r.ExpectAfter(948+60, r.Raised("chute_blocked"))
+}
+
+func TestAProbeThatIsLostInAFeedStopIsOfUseAsSoonAsItIsBack(t *testing.T) {
+	r := steady(t, "grate")
+	depth(r, unreadable)
+	enter(r, supervisor.Shadow)
+	r.Move("feed", 0)
+	stopFeed(r, 2)
+	r.Wait(8)
+	r.Move("feed", 32.2)
+	depth(r, 1)
+	r.Run(1)
+	depth(r, 0.4)
+	r.ExpectAfter(21+60, r.Raised("chute_blocked"))
+}

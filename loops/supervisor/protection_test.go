@@ -146,3 +146,10 @@ func TestWhatASiteLeavesOutHasItsDefault(t *testing.T) {
 		}
 	}
 }
+
+func TestABedsFlowIsNotJudgedAgainstAWrongTable(t *testing.T) {
+	_, err := protect(t, "fluidbed", "bed.min_flow", "1e8")
+	if err == nil || len(err.(settings.Mistakes)) != 1 {
+		t.Errorf("got %v, want one mistake", err)
+	}
+}

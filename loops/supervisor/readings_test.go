@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"stoker/internal/cycle/crosscheck"
+	"stoker/internal/furnace"
 	"stoker/loops/supervisor"
 )
 
@@ -58,10 +59,10 @@ func TestOnASilentBusTheEstimateIsNotTrusted(t *testing.T) {
 }
 
 func TestTheBurnerTakesABedWithoutFuelToTheLegalTemperatureAndItsMargin(t *testing.T) {
-	for _, bed := range []float64{838, unreadable} {
+	for _, c := range []struct{ reading, estimate float64 }{{838, 800}, {unreadable, 838}} {
 		r := steady(t, "sludge")
-		r.Set("bed_temp", bed)
-		estimate(r, "bed_temp", 838)
+		r.Set("bed_temp", c.reading)
+		estimate(r, "bed_temp", c.estimate)
 		stopFeed(r, 16)
 		r.Expect("burner", 0, 0)
 		stopFeed(r, 2)
@@ -70,4 +71,30 @@ func TestTheBurnerTakesABedWithoutFuelToTheLegalTemperatureAndItsMargin(t *testi
 	r := steady(t, "fluidbed") // whose burner stands above the bed
 	stopFeed(r, 60)
 	r.Expect("burner", 0, 0)
+}
+
+// oneOutput is a model that estimates one quantity, as an identified one may.
+type oneOutput struct {
+	furnace.Model
+	name string
+}
+
+func (m oneOutput) Outputs() []furnace.Output { return []furnace.Output{{Name: m.name}} }
+
+func estimating(t *testing.T, output string, value float64) rig {
+	r := steady(t, "grate")
+	r.Furnace.Model = oneOutput{r.Furnace.Model, output}
+	r.Restart()
+	estimate(r, output, value)
+	return r
+}
+
+func TestOnlyWhatTheModelEstimatesStandsInForASensor(t *testing.T) {
+	for output, burner := range (values{"furnace_temp": 0, "steam": 30}) {
+		r := estimating(t, output, 961)
+		r.Run(1)
+		put(r, values{"furnace_temp": unreadable, "o2": unreadable})
+		r.Wait(60)
+		r.ExpectAt("burner", burner)
+	}
 }

@@ -98,3 +98,10 @@ func TestABurnerThatIsSlowToLightKeepsItsTimeFromTheCommand(t *testing.T) {
 	r.Set("TI3", 1000)
 	r.ExpectAfter(300, func() bool { return r.Command("lance") == 0 })
 }
+
+func TestALongTimeOffDoesNotKeepTheBurnerOn(t *testing.T) {
+	r := steady(t, "on_off")
+	r.Furnace.Actuators[r.Furnace.Actuator("lance")].MinOn = 30
+	upset(r, "TI3", 865, 2, 2)
+	r.ExpectAfter(30, func() bool { return r.Command("lance") == 0 })
+}

@@ -111,6 +111,9 @@ func TestAColdBedIsHandedBackAfter20Seconds(t *testing.T) {
 	r := steady(t, "fluidbed")
 	r.Set("bed_temp", 599)
 	r.ExpectAfter(20, r.In(supervisor.Shadow))
+	if !strings.Contains(r.Decision.Reason, "left it to the plant") {
+		t.Error(r.Decision.Reason)
+	}
 	r.Set("bed_temp", 601)
 	r.ExpectAfter(10+60, func() bool { return !r.Alarm("left_to_plant").Active })
 }
@@ -145,6 +148,9 @@ func TestAfterALackOfFuelTheFallbackBringsTheFireBack(t *testing.T) {
 			t.Error(r.Decision.Reason)
 		}
 		r.ExpectAfter(seconds, func() bool { return s.steps > 0 })
+		if r.Run(1); strings.Contains(r.Decision.Reason, "lack of fuel") {
+			t.Error(r.Decision.Reason)
+		}
 	}
 }
 

@@ -102,7 +102,7 @@ func TestSignalPausesOverAHotBed(t *testing.T) {
 
 func TestSignalMovesAtItsActuatorsRateAndHoldsEachBit(t *testing.T) {
 	r := steady(t, "grate")
-	if err := play(r, "lasts = '20m'\nprimary_air = { size = 4000, hold = 20 }"); err != nil {
+	if err := play(r, "lasts = '20m'\nprimary_air = { size = 4000, hold = 19 }"); err != nil {
 		t.Fatal(err)
 	}
 	last, turns := 88000.0, 0
@@ -116,6 +116,7 @@ func TestSignalMovesAtItsActuatorsRateAndHoldsEachBit(t *testing.T) {
 			turns++
 		}
 		last = now
+		r.ExpectAt("tertiary_air", 8000)
 	}
 	if turns < 20 || turns > 40 { // about every other bit
 		t.Errorf("%d turns in 60 bits", turns)
@@ -230,5 +231,39 @@ func TestSignalSettingsHaveRanges(t *testing.T) {
 	file, _ := settings.Parse("site", nil)
 	if supervisor.ReadTestSignal(file.Root(), steady(t, "grate").Furnace).On {
 		t.Error("it is on unasked")
+	}
+}
+
+func TestSignalLastsThreeDaysUnlessToldOtherwise(t *testing.T) {
+	r := steadyAt(t, "grate", 30)
+	if err := play(r, "tertiary_air = { size = 100, hold = 600 }"); err != nil {
+		t.Fatal(err)
+	}
+	r.Run(2)
+	r.ExpectAfter(72*3600, func() bool { return !r.Alarm("test_signal").Active })
+}
+
+func TestAnEntryThatNamesAnActuatorIsNotForItsWholeRole(t *testing.T) {
+	r := steady(t, "large")
+	r.Furnace.Actuators[r.Feed].Name = "feed"
+	if err := play(r, "feed = { size = 1, hold = 60 }"); err != nil {
+		t.Fatal(err)
+	}
+	r.Wait(10)
+	r.ExpectAt("screw_2", 3.5)
+}
+
+func TestPlayingASignalLeavesItsSettingsAsTheyWere(t *testing.T) {
+	file, _ := settings.Parse("site", []byte("on = true\nprimary_air = { size = 4000, hold = 600 }"))
+	s := supervisor.ReadTestSignal(file.Root(), steady(t, "grate").Furnace)
+	for range 2 {
+		r := steady(t, "grate")
+		order(r, values{"primary_air": 88000})
+		if err := r.Play(s); err != nil {
+			t.Fatal(err)
+		}
+		r.Run(1)
+		r.ExpectNear("its first step", math.Abs(r.Command("primary_air")-88000), 1600)
+		r.Wait(10)
 	}
 }
