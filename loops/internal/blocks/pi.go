@@ -10,6 +10,9 @@ import (
 // handOverTime is how fast a loop forgets what its integral does not keep of the output that it took over, in s.
 const handOverTime = 300.0
 
+// usualPush is the most that an everyday error moves an output by, as a share of its size.
+const usualPush = 0.05
+
 // PIGains tunes bias + gain·(e + ∫e dt/reset). A reset of 0 means no integral.
 type PIGains struct {
 	Gain, Reset float64
@@ -30,10 +33,11 @@ type PILaw interface {
 }
 
 type PI[N Number[N]] struct {
-	gain     N
-	stepGain N // added to the integral per cycle and unit of error
-	leak     N // share of the offset that is lost in a cycle
-	err, Out N // zero, in their formats
+	gain      N
+	stepGain  N // added to the integral per cycle and unit of error
+	leak      N // share of the offset that is lost in a cycle
+	usualPush N
+	err, Out  N // zero, in their formats
 
 	integral, offset             N
 	integrates, running, resting bool // a loop that rests has nothing in its integral that still holds
@@ -46,7 +50,7 @@ func NewPI[N Number[N]](a Arithmetic[N], g PIGains, period float64, err, out Sig
 		stepGain = g.Gain * period / g.Reset
 	}
 	p.gain, p.stepGain, p.leak, p.integral = a.Gain(g.Gain, err, out), a.StepGain(stepGain, err, out), a.Constant(leak), p.Out
-	p.offset = p.Out
+	p.offset, p.usualPush = p.Out, p.Out.Of(usualPush*out.Size)
 	a.Keep(&p.integral)
 	return p
 }
@@ -78,8 +82,8 @@ func (p *PI[N]) Step(bias N, measuredErr float64, good bool, last, low, high N) 
 }
 
 // resume continues from an output that lies so far from the bias, while the error pushes by so much.
-// The integral takes that distance only as far as it may be right: not from an output that a limit has set,
-// and less of it the harder the error pushes. The rest fades, so a transfer at a large error leaves nothing behind.
+// At a usual error the integral takes up the difference. Otherwise it takes the distance only as far as that may be right:
+// not from an output that a limit has set, and less of it the harder the error pushes. The rest fades, and leaves nothing behind.
 func (p *PI[N]) resume(distance, push N, free bool) {
 	zero, size := p.Out, push
 	if push.Less(zero) {
@@ -89,6 +93,8 @@ func (p *PI[N]) resume(distance, push N, free bool) {
 	case !p.resting:
 	case !free || !p.integrates:
 		p.integral = zero
+	case size.Less(p.usualPush):
+		p.integral = distance.Minus(push)
 	default:
 		p.integral = distance.Minus(distance.Clamp(zero.Minus(size), size))
 	}

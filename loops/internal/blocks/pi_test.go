@@ -65,3 +65,23 @@ func TestSlowIntegratorsDoNotStall(t *testing.T) {
 		}
 	})
 }
+
+func TestPIKeepsNothingOfATransferAtALargeErrorOrAtALimit(t *testing.T) {
+	inBothArithmetics(t, func(t *testing.T, l Laws) {
+		for name, c := range map[string]struct{ err, last, high, want float64 }{
+			"a usual error": {1, 40, 100, 38}, "a large error": {9, 40, 100, 50}, "a large error, far off": {3, 30, 100, 36}, "at a limit": {1, 20, 20, 50},
+		} {
+			p := l.PI(PIGains{Gain: 2, Reset: 1e6}, 1, someError, someOutput)
+			output := p.Control(50, c.err, true, c.last, 0, c.high)
+			if math.Abs(output-c.last) > 1e-3 {
+				t.Errorf("%s: a bump to %g", name, output)
+			}
+			for range 3000 {
+				output = p.Control(50, 0, true, output, 0, 100)
+			}
+			if math.Abs(output-c.want) > 0.01 {
+				t.Errorf("%s: it rests at %g, want %g", name, output, c.want)
+			}
+		}
+	})
+}
