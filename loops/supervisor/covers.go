@@ -10,7 +10,9 @@ func byAnotherSensorAlarm(v *Supervisor, g *guard) bool {
 	return v.diagnostics.Findings[g.signal].Contradicted || blocksFeed && v.lost(g.signal)
 }
 
-func byLackOfFuel(v *Supervisor, _ *guard) bool { return v.overrides.sinceHeld < 1.5*v.recoveryTime() }
+func byLackOfFuel(v *Supervisor, _ *guard) bool {
+	return v.blind() || v.overrides.sinceHeld < 1.5*v.recoveryTime()
+}
 
 // byAnyUpset is for what any trouble with the fuel, the air or an actuator would bring about.
 func byAnyUpset(v *Supervisor, g *guard) bool {
@@ -24,11 +26,4 @@ func byAnyUpset(v *Supervisor, g *guard) bool {
 }
 
 // byAHandOver lasts while the alarm that says why the strategy was relieved is active.
-func byAHandOver(v *Supervisor, _ *guard) bool {
-	for i := range v.guards {
-		if g := &v.guards[i]; g.tally == handOver && g.acting {
-			return true
-		}
-	}
-	return false
-}
+func byAHandOver(v *Supervisor, _ *guard) bool { return v.causesOfHandOver() > 0 }

@@ -19,6 +19,13 @@ func TestASilentBusRaisesOneAlarm(t *testing.T) {
 	r.ExpectAlarms("no_inputs")
 }
 
+func TestTheBurnersSafeValueOnASilentBusRaisesNoAlarm(t *testing.T) {
+	r := steady(t, "fluidbed")
+	clear(r.Now.Readings)
+	r.Wait(60)
+	r.ExpectAlarms("no_inputs")
+}
+
 func TestALostSensorRaisesOneAlarm(t *testing.T) {
 	for sensor, alarm := range map[string]string{"furnace_temp": "temp_unknown", "bed_temp": "bed_temp_unknown", "o2": "sensor_contradicted.o2"} {
 		r := steady(t, "fluidbed")

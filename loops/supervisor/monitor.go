@@ -61,8 +61,8 @@ type monitor struct {
 	travel          float64
 	lastingTravel   float64   // over five times the memory
 	misfit          []float64 // by sensor of the observer: mean square of its innovation
-	backOff         float64   // % of O2 above its setpoint
 	bias            []float64 // and its mean
+	backOff         float64   // % of O2 above its setpoint
 	upsets          float64
 	judged          float64 // s for which the strategy has had a free hand
 
@@ -104,7 +104,7 @@ func (v *Supervisor) watchStrategy() {
 		return
 	}
 	m.judged += period
-	if v.actions&(blockFeed|track) != 0 {
+	if v.actions&(blockFeed|cutFuel|track) != 0 {
 		m.judged = 0
 	}
 	weight := 1.0
@@ -199,41 +199,6 @@ func (m *monitor) misfits() bool {
 func (m *monitor) restart() {
 	m.swings, m.travel, m.lastingTravel, m.extreme, m.judged, m.backOff = 0, 0, 0, 0, 0, 0
 	clear(m.misfit)
-}
-
-// note takes in that a guard has begun to act.
-func (v *Supervisor) note(g *guard) {
-	switch m := &v.monitor; {
-	case g.tally == excuse && m.handOvers > 0 && byAHandOver(v, g):
-		m.handOvers--
-		v.endHandOver()
-	case !v.monitored():
-	case g.tally == upset && !v.recovering():
-		m.upsets++
-	case g.tally == handOver && m.sinceHandOver > 0:
-		m.handOvers, m.sinceHandOver, m.upsets = m.handOvers+1, 0, 0
-	}
-}
-
-// LockedOut reports whether the strategy has had to be relieved twice, so that only a reset brings auto back.
-func (v *Supervisor) LockedOut() bool { return v.monitor.handOvers >= 2 }
-
-// LockOut takes that up from an earlier run.
-func (v *Supervisor) LockOut() { v.monitor.handOvers = 2 }
-
-// resetMonitor ends what the monitor holds against the strategy.
-func (v *Supervisor) resetMonitor() {
-	v.monitor.restart()
-	v.monitor.handOvers, v.monitor.upsets = 0, 0
-	v.endHandOver()
-}
-
-func (v *Supervisor) endHandOver() {
-	for i := range v.guards {
-		if g := &v.guards[i]; g.tally == handOver {
-			g.acting, g.contrary = false, 0
-		}
-	}
 }
 
 func (m *monitor) State(c *checkpoint.Codec) {

@@ -228,6 +228,12 @@ func TestAStrategyIsTriedAgainOnceAndThenLockedOutUntilAReset(t *testing.T) {
 	}
 }
 
+func TestAStrategyThatFailsAtOnceOnEveryTryIsLockedOut(t *testing.T) {
+	r := steady(t, "sludge")
+	r.Use(panicking())
+	r.ExpectAfter(302, r.LockedOut)
+}
+
 func TestEightHoursInAutoClearAHandOver(t *testing.T) {
 	for hours, locked := range map[float64]bool{7.9: true, 8.1: false} {
 		r, s := watched(t, "sludge")
@@ -248,6 +254,15 @@ func TestTwoCausesAtOnceAreOneHandOver(t *testing.T) {
 	upset(r, "bed_temp", 599, 2, 2)
 	if r.ExpectAlarm("repeated_failsafes", true); r.LockedOut() {
 		t.Error("locked out")
+	}
+}
+
+func TestAnotherAlarmInTheCycleOfAHandOverIsNotASecond(t *testing.T) {
+	r, _ := watched(t, "sludge")
+	r.Diagnostics.Diverged, r.Diagnostics.Late = true, true
+	r.Run(1)
+	if r.LockedOut() {
+		t.Error("it is locked out")
 	}
 }
 
@@ -302,6 +317,14 @@ func TestTravelDoesNotCountAroundAFeedBlockOrAnOutage(t *testing.T) {
 		})
 		r.ExpectMode(supervisor.Auto, true)
 	}
+}
+
+func TestTheAirThatAFailsafeOpensIsNotTheStrategysTravel(t *testing.T) {
+	r, _ := watched(t, "sludge")
+	for range 2 {
+		upset(r, "furnace_temp", 1200, 30, 100)
+	}
+	r.ExpectAlarm("runaway_travel", false)
 }
 
 func TestAnUneasyStrategyLosesGainAndGetsItBackOverHours(t *testing.T) {
