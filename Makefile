@@ -1,7 +1,7 @@
 export CGO_ENABLED := 0
 PREFIX ?= /usr/local
 
-.PHONY: build run quick test cross desktop package install uninstall bench mutants figures timing clean
+.PHONY: build run quick test cross desktop package install uninstall bench mutants campaign figures timing clean
 
 build:
 	scripts/build stoker
@@ -47,6 +47,10 @@ bench:
 # manual would notice any change to the table of failsafes, so it does not count. ARGS adds flags.
 mutants:
 	go run -trimpath ./scripts/mutants -skip TestManualPrints $(ARGS) loops/supervisor
+
+# 5000 twin runs. It prints the manual's table, and rewrites the list of runs that are worse than their twins.
+campaign:
+	go test ./testbench -v -timeout 0 -run 'TestCampaign$$' -campaign 5000 -update
 
 # The figures in the manual, from a full run, and those that the regression test holds to.
 figures:

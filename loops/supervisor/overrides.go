@@ -27,6 +27,7 @@ type overrideLimits struct {
 	heldFuel  float64 // meanFuel when a hold or a cut began; NaN while there is none
 	air       float64 // ceiling on the cooling flows, as a share of their ranges
 	blocked   float64 // s for which feed has been blocked
+	stutter   float64   // the same of late, over all blocks that are not the strategy's fault
 	heldAir   []float64
 	ramps     []float64 // by actuator: a fuel actuator's own ceiling since a takeover, likewise
 	sinceHeld float64   // s since the fire last lacked its fuel
@@ -40,6 +41,7 @@ func (r *overrideLimits) State(c *checkpoint.Codec) {
 	c.Float("held_fuel", &r.heldFuel)
 	c.Float("air", &r.air)
 	c.Float("blocked", &r.blocked)
+	c.Float("stutter", &r.stutter)
 	c.Floats("held_air", r.heldAir)
 	c.Floats("ramps", r.ramps)
 	c.Float("since_held", &r.sinceHeld)
@@ -175,13 +177,26 @@ func (v *Supervisor) limitFuel() {
 	for _, i := range v.feeders.members {
 		r.feedBound = r.feedBound || v.now.Ceiling[i] < v.asked.positions[i]
 	}
+	v.timeRecovery()
+}
+
+// timeRecovery gives the fire to the fallback's loops while it lacks fuel, and for a while after.
+func (v *Supervisor) timeRecovery() {
+	r, period := &v.overrides, v.furnace.Period
+	r.stutter *= 1 - period/fuelLag
+	for i := range v.guards {
+		if g := &v.guards[i]; g.acting && g.action&blockFeed != 0 && g.tally != upset { // the monitor counts those
+			r.stutter += period
+			break
+		}
+	}
 	r.sinceHeld += period
 	if r.blocked > briefBlock || v.actions&(cutFuel|lacksFuel) != 0 {
 		r.sinceHeld = 0
 	}
 	r.recovery = max(r.recovery-period, 0)
 	starved := v.actions&lacksFuel != 0 && !v.furnace.WasteCoolsFirst // a grate's strategies have the time to answer that
-	if r.blocked > briefBlock || starved || r.recovery > 0 && r.feedBound {
+	if r.blocked > briefBlock || r.blocked > 0 && r.stutter > briefBlock || starved || r.recovery > 0 && r.feedBound {
 		r.recovery = v.recoveryTime()
 	}
 }
@@ -203,7 +218,7 @@ func (v *Supervisor) limitFeeders(share float64) {
 	}
 	for _, i := range v.feeders.members {
 		ceiling := share * v.furnace.Actuators[i].Nominal
-		if over(i) > 0 {
+		if over(i) > 0 && above > 0 { // the position of a stopped feeder can be so small that its flow rounds to 0
 			ceiling += over(i) * min(unused/above, 1)
 		}
 		v.atMost(i, ceiling)

@@ -265,6 +265,37 @@ func TestABlockOfOver15SecondsEndsOnTheRampFromWhereTheFeederHasGot(t *testing.T
 	}
 }
 
+func TestBriefBlocksThatRecurCountAsALongOne(t *testing.T) {
+	for pause, wantStrategy := range map[float64]bool{20: false, 120: false, 240: true} {
+		r := steady(t, "grate")
+		s := useSpy(r)
+		for range 8 {
+			r.Wait(pause)
+			stopFeed(r, 8)
+		}
+		r.Wait(5)
+		s.steps = 0
+		r.Wait(30)
+		if (s.steps > 0) != wantStrategy {
+			t.Errorf("after blocks %g s apart the strategy ran %d cycles", pause, s.steps)
+		}
+	}
+}
+
+func TestAFeederThatHasAllButStoppedHasACeiling(t *testing.T) {
+	at := values{"ram_1": math.SmallestNonzeroFloat64, "screw_2": 0, "screw_3": 0, "screw_4": 0}
+	r := foundAt(t, "large", at)
+	order(r, at)
+	r.Stuck = r.Feed
+	r.Wait(5)
+	stopFeed(r, 30)
+	for range 10 {
+		if r.Wait(1); !(r.Ceiling("ram_1") < 2) {
+			t.Fatalf("the ram's ceiling is %g", r.Ceiling("ram_1"))
+		}
+	}
+}
+
 func TestTheOtherFeedersMayKeepThePartOfOneThatHasStopped(t *testing.T) {
 	for _, c := range []struct{ ram, screws float64 }{{25, 5.25}, {37.5, 4.375}, {50, 3.5}} { // 21 t/h in all, and the ram gives 0.21 a percent
 		at := values{"ram_1": 25, "screw_2": 5.25, "screw_3": 5.25, "screw_4": 5.25}
