@@ -27,7 +27,7 @@ type overrideLimits struct {
 	heldFuel  float64 // meanFuel when a hold or a cut began; NaN while there is none
 	air       float64 // ceiling on the cooling flows, as a share of their ranges
 	blocked   float64 // s for which feed has been blocked
-	stutter   float64   // the same of late, over all blocks that are not the strategy's fault
+	stutter   float64 // the same of late, over all blocks that are not the strategy's fault
 	heldAir   []float64
 	ramps     []float64 // by actuator: a fuel actuator's own ceiling since a takeover, likewise
 	sinceHeld float64   // s since the fire last lacked its fuel
@@ -216,12 +216,12 @@ func (v *Supervisor) limitFeeders(share float64) {
 		unused += v.feeders.scales[k] * max(-over(i), 0)
 		above += v.feeders.scales[k] * max(over(i), 0)
 	}
+	kept := 1.0
+	if above > unused {
+		kept = unused / above
+	}
 	for _, i := range v.feeders.members {
-		ceiling := share * v.furnace.Actuators[i].Nominal
-		if over(i) > 0 && above > 0 { // the position of a stopped feeder can be so small that its flow rounds to 0
-			ceiling += over(i) * min(unused/above, 1)
-		}
-		v.atMost(i, ceiling)
+		v.atMost(i, share*v.furnace.Actuators[i].Nominal+max(over(i), 0)*kept)
 	}
 }
 

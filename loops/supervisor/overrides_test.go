@@ -282,6 +282,18 @@ func TestBriefBlocksThatRecurCountAsALongOne(t *testing.T) {
 	}
 }
 
+func TestOver15SecondsUnderTheLegalTemperatureAreALackOfFuel(t *testing.T) {
+	for cold, wantStrategy := range map[float64]bool{4: true, 10: false} { // and the block lasts 10 s more
+		r := steady(t, "grate")
+		s := useSpy(r)
+		upset(r, "furnace_temp", 849, cold, 40)
+		s.steps = 0
+		if r.Wait(10); (s.steps > 0) != wantStrategy {
+			t.Errorf("after %g s the strategy ran %d cycles", cold, s.steps)
+		}
+	}
+}
+
 func TestAFeederThatHasAllButStoppedHasACeiling(t *testing.T) {
 	at := values{"ram_1": math.SmallestNonzeroFloat64, "screw_2": 0, "screw_3": 0, "screw_4": 0}
 	r := foundAt(t, "large", at)
