@@ -76,7 +76,7 @@ func TestASimulationReplaysToTheSameCommands(t *testing.T) {
 	dir := recordGrate(t, "--strategy", "pid", "--arith", "fixed", "--test-signal", "--setpoint", "steam=95",
 		"--fault", "o2:open@1m+3m", "--fault", "bus:silent@6m+10s", "--operator", "manual@12m")
 	d := replayJSON(t, grateFile(t), dir, "--strict")
-	if !d.Identical || d.Cycles != 4501 || len(d.Changed) > 0 || !d.has("mode", "manual") || !d.has("alarm", "not_acknowledged") {
+	if !d.Identical || d.Cycles != 4501 || len(d.Changed) > 0 || !d.has("mode", "manual") || !d.has("alarm", "no_inputs") {
 		t.Errorf("%+v", d)
 	}
 	sheet := mustSucceed(t, "replay", grateFile(t), dir)

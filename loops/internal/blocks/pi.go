@@ -52,6 +52,7 @@ func NewPI[N Number[N]](a Arithmetic[N], g PIGains, period float64, err, out Sig
 	p.gain, p.stepGain, p.leak, p.integral = a.Gain(g.Gain, err, out), a.StepGain(stepGain, err, out), a.Constant(leak), p.Out
 	p.offset, p.usualPush = p.Out, p.Out.Of(usualPush*out.Size)
 	a.Keep(&p.integral)
+	a.Keep(&p.offset)
 	return p
 }
 
