@@ -44,6 +44,7 @@ type Summary struct {
 	Seed           uint64           `json:"seed"`
 	ModelFile      string           `json:"model_file,omitempty"`
 	Notes          []string         `json:"notes"`
+	Warnings       []string         `json:"warnings"`
 }
 
 type split[T any] struct {
@@ -78,7 +79,7 @@ func (r *Report) Summary() Summary {
 		R2:     split[*float64]{finite(r.Train.R2), finite(r.Test.R2)},
 		RMSE:   split[*float64]{finite(r.Train.RMSE), finite(r.Test.RMSE)},
 		Inputs: map[string]input{}, Dropped: append([]string{}, r.Dropped...), Noise: r.Model.Noise, Orders: r.orders(),
-		Candidates: r.Candidates, Penalties: r.Penalties, Seed: r.Seed, Notes: append([]string{}, r.Notes...),
+		Candidates: r.Candidates, Penalties: r.Penalties, Seed: r.Seed, Notes: append([]string{}, r.Notes...), Warnings: r.warnings(),
 	}
 	if r.searched() {
 		s.CrossValidated = finite(r.CrossValidated)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"stoker/internal/study/report"
 	"stoker/linmodel/ident"
 )
 
@@ -18,6 +19,7 @@ type table [][]string
 type view struct {
 	Supported             bool
 	Verdict, Scope        string
+	Warnings              []string
 	Fit, Inputs           table
 	FitNotes, InputsNotes []string
 	Noise                 string
@@ -32,27 +34,14 @@ func (r *Report) Text() string {
 			fmt.Fprintf(w, "  %s\n", strings.Join(row, "\t"))
 		}
 		for _, note := range notes {
-			fmt.Fprintln(w, wrap(note))
+			fmt.Fprintln(w, report.Wrap(note))
 		}
 	}
-	section(nil, v.Verdict, v.Scope, "")
+	section(nil, slices.Concat([]string{v.Verdict}, v.Warnings, []string{v.Scope, ""})...)
 	section(v.Fit, append(v.FitNotes, "")...)
 	section(v.Inputs, append(v.InputsNotes, "", v.Noise)...)
 	w.Flush() // a strings.Builder takes everything
 	return text.String()
-}
-
-func wrap(sentences string) string {
-	const width = 100
-	var lines []string
-	for word := range strings.FieldsSeq(sentences) {
-		if last := len(lines) - 1; last >= 0 && len(lines[last])+len(word) < width {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, word)
-		}
-	}
-	return strings.Join(lines, "\n")
 }
 
 func (r *Report) view() view {
@@ -62,6 +51,9 @@ func (r *Report) view() view {
 		Scope: fmt.Sprintf("Method %s, on %d rows at %s s", r.Method, len(r.Simulated), figure(r.Data.Period)),
 		Noise: fmt.Sprintf("Unexplained, as standard deviations: a wander of %s with a memory of %s s, and white noise of %s.",
 			r.inUnit(noise.Spread), figure(noise.Memory), r.inUnit(noise.White)),
+	}
+	for _, warning := range r.warnings() {
+		v.Warnings = append(v.Warnings, "Warning: "+warning)
 	}
 	if !v.Supported {
 		v.Verdict = fmt.Sprintf("The data does not support a model of %s: %s. Do not rely on the figures below.", r.Model.Output, r.Objection)
