@@ -65,7 +65,7 @@ func (r *Run) places(columns []plantdata.Column) []int {
 // ReadTable reads a recording as plant data, in plant time. Bad quality is
 // NaN, and a restart or a loss leaves rows of NaN. If the options ask for no
 // columns, it keeps the sensors and the positions. Of the other options only
-// Resample and Period apply, and both average to a longer period.
+// Resample, Period and Finest apply, and each averages to a longer period.
 func ReadTable(path string, o plantdata.Options) (*plantdata.Table, error) {
 	recording, err := Open(path)
 	if err != nil {
@@ -75,7 +75,8 @@ func ReadTable(path string, o plantdata.Options) (*plantdata.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := tabulator{resample: max(o.Resample, o.Period)}
+	o.Resample = max(o.Resample, o.Period)
+	t := tabulator{options: o}
 	t.Columns, err = tableColumns(all, o)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -87,10 +88,17 @@ func ReadTable(path string, o plantdata.Options) (*plantdata.Table, error) {
 	if t.gaps > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("gaps in the recording, from restarts or lost cycles: %d", t.gaps))
 	}
-	if t.resample != 0 && t.resample != t.Period {
-		return t.Resample(t.resample)
+	if t.resample == t.Period {
+		return &t.Table, nil
 	}
-	return &t.Table, nil
+	if t.averaged == nil || time.Duration(t.Rows())*t.Period >= t.resample {
+		err = t.average()
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.averaged.Notes = t.Notes
+	return t.averaged, nil
 }
 
 func tableColumns(all []Column, o plantdata.Options) ([]plantdata.Column, error) {
@@ -108,7 +116,9 @@ func tableColumns(all []Column, o plantdata.Options) ([]plantdata.Column, error)
 // tabulator puts entries on a table's grid.
 type tabulator struct {
 	plantdata.Table
+	options  plantdata.Options
 	resample time.Duration
+	averaged *plantdata.Table // the rows that have left Table, so that a long recording is never held whole
 	places   []int
 	last     time.Duration
 	gaps     int
@@ -117,6 +127,7 @@ type tabulator struct {
 func (t *tabulator) add(e *Entry) error {
 	if t.Period == 0 {
 		t.Start, t.Period, t.last = e.Time, e.Run.period(), -e.Run.period()
+		t.resample = t.options.Coarsened(t.Period)
 	} else if e.Run.period() != t.Period {
 		return fmt.Errorf("the recording's period changes from %v to %v at %s: move the files of one period to a directory of their own",
 			t.Period, e.Run.period(), e.Time.Format(time.RFC3339))
@@ -139,6 +150,27 @@ func (t *tabulator) add(e *Entry) error {
 		*values = append(*values, e.value(place))
 	}
 	t.last = e.PlantTime
+	const rowsAtOnce = 1000
+	if t.resample != t.Period && time.Duration(t.Rows()/rowsAtOnce)*t.Period >= t.resample {
+		return t.average()
+	}
+	return nil
+}
+
+// average leaves only the rows that do not fill a longer one.
+func (t *tabulator) average() error {
+	means, err := t.Resample(t.resample)
+	if err != nil {
+		return err
+	}
+	used := means.Rows() * int(t.resample/t.Period)
+	for i := range t.Columns {
+		t.Columns[i].Values = slices.Delete(t.Columns[i].Values, 0, used)
+		if t.averaged != nil {
+			means.Columns[i].Values = append(t.averaged.Columns[i].Values, means.Columns[i].Values...)
+		}
+	}
+	t.averaged = means
 	return nil
 }
 

@@ -10,6 +10,7 @@
 package plantdata
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -24,6 +25,9 @@ type Options struct {
 	Columns []string
 	// Optional are further columns, kept if the file has them.
 	Optional []string
+
+	// Finest is about the period that finer data are averaged to, unless Resample is given.
+	Finest time.Duration
 
 	TimeColumn  string        // --time-column
 	Period      time.Duration // --period: between the rows of a file without times, else of the grid
@@ -65,6 +69,11 @@ func (o Options) separator() byte {
 		return o.Separator[0]
 	}
 	return map[string]byte{"tab": '\t', `\t`: '\t', "blank": blank, "space": blank, "comma": ',', "semicolon": ';'}[o.Separator]
+}
+
+// Coarsened is the period that data of some period are to be averaged to.
+func (o Options) Coarsened(period time.Duration) time.Duration {
+	return cmp.Or(o.Resample, max(o.Finest/period, 1)*period)
 }
 
 func (o Options) wantsAll() bool { return len(o.Columns)+len(o.Optional) == 0 }

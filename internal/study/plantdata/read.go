@@ -47,10 +47,10 @@ func Read(r io.Reader, o Options) (*Table, error) {
 		return nil, err
 	}
 	t, err := c.table()
-	if err != nil || o.Resample == 0 {
+	if err != nil || o.Coarsened(t.Period) == t.Period {
 		return t, err
 	}
-	return t.Resample(o.Resample)
+	return t.Resample(o.Coarsened(t.Period))
 }
 
 // table puts the collected signals on one grid.

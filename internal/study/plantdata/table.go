@@ -41,6 +41,16 @@ func (t *Table) Column(name string) (*Column, error) {
 	return &t.Columns[i], nil
 }
 
+// Values are those of the column with exactly this name. They are nil if there is none, or it has no good value.
+func (t *Table) Values(name string) []float64 {
+	for _, c := range t.Columns {
+		if c.Name == name && slices.ContainsFunc(c.Values, func(v float64) bool { return !math.IsNaN(v) }) {
+			return c.Values
+		}
+	}
+	return nil
+}
+
 // Stretches is the rows of a table in which all of some columns are good.
 type Stretches struct {
 	Columns []Column // in the order asked for; every value is finite
