@@ -1,7 +1,7 @@
 export CGO_ENABLED := 0
 PREFIX ?= /usr/local
 
-.PHONY: build run quick test cross desktop package install uninstall bench mutants campaign figures timing clean
+.PHONY: build run quick test cross desktop package install uninstall bench mutants campaign learning figures timing clean
 
 build:
 	scripts/build stoker
@@ -51,6 +51,12 @@ mutants:
 # 5000 twin runs. It prints the manual's table, and rewrites the list of runs that are worse than their twins.
 campaign:
 	go test ./testbench -v -timeout 0 -run 'TestCampaign$$' -campaign 5000 -update
+
+# The figures of docs/tuning.md. It takes two hours on two cores, and tunes no furnace whose model file is in dist/fleet.
+learning:
+	mkdir -p dist/fleet
+	-go test ./internal/study/tune -v -timeout 0 -run TestFleet -fleet $(CURDIR)/dist/fleet
+	go test ./testbench -v -timeout 0 -run 'TestCampaign$$' -campaign 5000 -campaign-learnt $(CURDIR)/dist/fleet
 
 # The figures in the manual, from a full run, and those that the regression test holds to.
 figures:

@@ -34,6 +34,10 @@ type channel struct {
 	response       float64 // share of a step that the lag passes in a cycle
 	variance       float64
 
+	// A dead time that has been fitted is a state too, by Padé's approximation: twice a lag of half its length, less the input.
+	pade         int // or -1
+	padeResponse float64
+
 	moved, lagged float64   // the actuators' effect, and that through the lag
 	deadTime      []float64 // lagged, on its way through the dead time
 	head          int
@@ -50,6 +54,7 @@ type channel struct {
 func newChannel(s furnace.Sensor, period float64) channel {
 	return channel{
 		state:    -1,
+		pade:     -1,
 		response: 1 - math.Exp(-period/s.Lag),
 		variance: s.Noise * s.Noise,
 		deadTime: make([]float64, int(math.Round(s.Delay/period))+1),
@@ -79,6 +84,14 @@ func (c *channel) advance(step float64) {
 	c.lagged += c.response * (c.moved - c.lagged)
 	c.deadTime[c.head] = c.lagged
 	c.head = (c.head + 1) % len(c.deadTime)
+}
+
+// shown is what a sensor with states shows.
+func (c *channel) shown(x []float64) float64 {
+	if c.pade >= 0 {
+		return 2*x[c.pade] - x[c.state]
+	}
+	return x[c.state]
 }
 
 // unseen is the movement that has not reached the reading yet.

@@ -62,7 +62,11 @@ func New(f *furnace.Furnace) *EKF {
 		}
 		c.optional = s.Optional && f.Version > 1
 		e.deadTime = max(e.deadTime, s.Delay)
-		if s.Lag >= slowSensor {
+		if s.Fitted && s.Delay > 0 {
+			c.pade, c.padeResponse, c.deadTime = e.lags, 1-math.Exp(-2*f.Period/s.Delay), c.deadTime[:1]
+			e.lags++
+		}
+		if s.Lag >= slowSensor || s.Fitted {
 			c.state = e.lags
 			e.lags++
 		}
@@ -142,6 +146,9 @@ func (e *EKF) begin(positions []float64, interval float64) {
 		c.reset()
 		if c.state >= 0 {
 			e.x[c.state], e.q[c.state] = e.y[c.output], 1e4*c.variance
+		}
+		if c.pade >= 0 {
+			e.x[c.pade], e.q[c.pade] = e.y[c.output], 1e4*c.variance
 		}
 	}
 	e.p.reset(e.q)

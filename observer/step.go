@@ -85,6 +85,10 @@ func (e *EKF) predict(positions []float64) {
 		c := &e.channels[i]
 		upset = upset || c.gateFailed()
 		diverging = diverging || (c.gateFailed() && !c.optional)
+		if c.pade >= 0 {
+			e.x[c.pade] += c.padeResponse * (e.x[c.state] - e.x[c.pade])
+			e.phi[c.pade][c.pade], e.phi[c.pade][c.state], e.q[c.pade] = 1-c.padeResponse, c.padeResponse, 1e-4*c.variance
+		}
 		if c.state >= 0 {
 			e.x[c.state] += c.response * (e.y[c.output] - e.x[c.state])
 			row := e.phi[c.state]
@@ -111,9 +115,11 @@ func (e *EKF) predict(positions []float64) {
 func (e *EKF) correct(c *channel, reading float64) {
 	h, expected := e.c[c.output], e.y[c.output]
 	if c.state >= 0 {
-		h, expected = e.h, e.prior[c.state]
+		h, expected = e.h, c.shown(e.prior)
 		clear(h)
-		h[c.state] = 1
+		if h[c.state] = 1; c.pade >= 0 {
+			h[c.state], h[c.pade] = -1, 2
+		}
 	}
 	expected += dot(h, e.x) - dot(h, e.prior) - c.unseen()
 	surprise := reading - expected
@@ -151,7 +157,7 @@ func (e *EKF) publish(readings []hal.Reading, positions []float64) {
 		if r := readings[c.sensor]; r.Quality == hal.Good && !e.Rejected[c.sensor] {
 			shown := e.y[c.output]
 			if c.state >= 0 {
-				shown = e.x[c.state]
+				shown = c.shown(e.x)
 			}
 			e.Offset[c.output] += e.period / offsetMemory * (r.Value - shown + c.unseen() - e.Offset[c.output])
 		}

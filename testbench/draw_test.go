@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -86,10 +88,32 @@ type drawing struct {
 	length  time.Duration
 }
 
+// addLearning switches adaptation on. A grate becomes one of those that have a model file.
+func (d *drawing) addLearning(number int) (err error) {
+	if d.subject.String() == "grate2" {
+		number = 1 + number%20
+		text, _ := sim.FleetSite(number)
+		model := filepath.Join(*learnt, fmt.Sprintf("fleet%d.json", number))
+		if _, err := os.Stat(model); err != nil {
+			model = site.NoModel
+		}
+		d.siteFlags = fmt.Sprintf("--furnace %d --model %s", number, model)
+		d.Site, err = site.Reader{ModelFile: model}.Parse(d.subject.String(), []byte(text))
+	}
+	if err == nil {
+		d.Site.Control.Adapt = true
+	}
+	return err
+}
+
 // draw returns the trial of a seed. Its strategy is any but the fallback.
 func draw(seed uint64) (d *drawing, err error) {
 	d = &drawing{subject: subjects[seed%uint64(len(subjects))], random: rand.New(rand.NewPCG(seed, 0)), length: time.Hour}
-	d.Site, d.siteFlags, err = d.subject.site(1 + d.random.IntN(fleetSize))
+	number := 1 + d.random.IntN(fleetSize)
+	d.Site, d.siteFlags, err = d.subject.site(number)
+	if *learnt != "" && err == nil {
+		err = d.addLearning(number)
+	}
 	if err != nil {
 		return nil, err
 	}

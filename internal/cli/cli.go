@@ -32,7 +32,9 @@ type commands struct {
 	Bench    benchCmd    `cmd:"" help:"Score every strategy against the baseline, and check the targets."`
 	Rig      rigCmd      `cmd:"" help:"Serve a simulated plant as a Modbus device, to test a gateway on the bench."`
 	Design   designCmd   `cmd:"" help:"Show a site's operating point, gains, poles and margins."`
-	Ident    identCmd    `cmd:"" help:"Fit a model to plant data."`
+	Tune     tuneCmd     `cmd:"" help:"Learn the furnace from a recording or a historian's export."`
+	Compare  compareCmd  `cmd:"" help:"Set the periods under stoker beside those under the plant's own control."`
+	Ident    identCmd    `cmd:"" help:"Fit a linear model of one signal to plant data."`
 	Forecast forecastCmd `cmd:"" help:"Step a model file, or drive it by a schedule."`
 	Replay   replayCmd   `cmd:"" help:"Send a recording or a historian's export through the observer and the loops."`
 	Export   exportCmd   `cmd:"" help:"Write a recording as CSV."`

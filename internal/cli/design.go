@@ -13,6 +13,7 @@ type designCmd struct {
 	Site     string `arg:"" help:"The site file."`
 	Strategy string `help:"The strategy to design (default: the site's)."`
 	arithFlag
+	modelFlag
 	JSON bool `name:"json" help:"Print one JSON document."`
 }
 
@@ -42,7 +43,7 @@ type quantity struct {
 }
 
 func (c *designCmd) Run(out streams) error {
-	s, err := loadSite(c.Site)
+	s, err := loadSite(c.Site, c.Model)
 	if err != nil {
 		return badInput(err)
 	}

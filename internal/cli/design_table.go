@@ -34,7 +34,7 @@ func printAssumed(w io.Writer, assumed []settings.Assumption, strategy string, s
 	if len(assumed) == 0 {
 		return
 	}
-	fmt.Fprint(w, "\nAssumed. Each can be set in the site file; * marks those that are.\n"+
+	fmt.Fprint(w, "\nAssumed. Each can be set in the site file; * marks those that are, and + those from the model file.\n"+
 		"The model and the strategies name a signal by its role, in t/h, Nm³/h, MW, °C and s.\n")
 	var tables []string
 	entries := map[string][]string{}
@@ -47,6 +47,8 @@ func printAssumed(w io.Writer, assumed []settings.Assumption, strategy string, s
 		table, entry := a.Key[:dot], a.Key[dot+1:]+" = "+a.Value
 		if a.Overridden {
 			entry += " *"
+		} else if a.Learnt {
+			entry += " +"
 		}
 		if entries[table] == nil {
 			tables = append(tables, table)

@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"stoker/internal/store/recording"
 	"stoker/internal/study/plantdata"
@@ -15,26 +14,28 @@ type replayCmd struct {
 	File     string `arg:"" help:"A recording, as a directory or one file, or a historian's export."`
 	Strategy string `placeholder:"NAME" help:"What if: the strategy, in place of the recording's or the site's."`
 	arithFlag
+	modelFlag
 	Strict bool   `help:"Exit with 1 unless every command is the recorded one."`
 	CSV    string `name:"csv" placeholder:"FILE" help:"Write every cycle: readings, estimates and commands. - is standard output."`
 	JSON   bool   `name:"json" help:"Print the summary as JSON."`
 
-	Map     []string `group:"A historian's export" sep:"none" placeholder:"INPUT=TAG" help:"Where an input comes from: steam=FIC101.PV, furnace_temp=TI7*1-273.15, burner=const:0 or co=none. Default: the column of its own name. Repeatable."`
-	MapFile string   `group:"A historian's export" placeholder:"FILE" help:"The same in TOML, under [map]. --map overrules it."`
-	Between string   `group:"A historian's export" enum:"interpolate,hold" default:"interpolate" placeholder:"HOW" help:"Between two samples: interpolate (the default) or hold."`
-	dataFlags
+	Between string `group:"A historian's export" enum:"interpolate,hold" default:"interpolate" placeholder:"HOW" help:"Between two samples: interpolate (the default) or hold."`
+	historyFlags
 }
 
 func (c *replayCmd) Run(out streams) error {
 	if c.CSV == "-" && c.JSON {
 		return badInput(errors.New("--csv - and --json cannot share standard output"))
 	}
-	if err := checkOutput(c.CSV, c.Site, c.File, c.MapFile); err != nil {
+	if err := checkOutput(c.CSV, c.Site, c.File, c.MapFile, string(c.Model)); err != nil {
 		return err
 	}
-	s, err := loadSite(c.Site)
+	s, err := loadSite(c.Site, c.Model)
 	if err != nil {
 		return badInput(err)
+	}
+	if err := checkOutput(c.CSV, s.NamedModel); err != nil {
+		return err
 	}
 	o := replay.Options{Site: s, Strategy: c.Strategy, Arith: c.Arith, Stoker: version()}
 	file := &lateFile{path: c.CSV, stdout: out.stdout}
@@ -71,8 +72,8 @@ func (c *replayCmd) playRecording(o replay.Options) (*replay.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.Map != nil || c.MapFile != "" || c.dataFlags != (dataFlags{}) {
-		return nil, fmt.Errorf("%s is a recording by stoker, which names its own inputs: leave out --map and the flags for reading a file", c.File)
+	if err := c.refuseFor(c.File); err != nil {
+		return nil, err
 	}
 	if err := checkOutput(c.CSV, recording.Files...); err != nil {
 		return nil, err
@@ -81,17 +82,9 @@ func (c *replayCmd) playRecording(o replay.Options) (*replay.Summary, error) {
 }
 
 func (c *replayCmd) playHistorian(o replay.Options) (*replay.Summary, error) {
-	mapping := replay.NewMapping(o.Site.Control.Furnace)
-	if c.MapFile != "" {
-		if err := mapping.Load(c.MapFile); err != nil {
-			return nil, err
-		}
-	}
-	for _, pair := range c.Map {
-		input, source, _ := strings.Cut(pair, "=")
-		if err := mapping.Set(input, source); err != nil {
-			return nil, fmt.Errorf("--map: %w", err)
-		}
+	mapping, err := c.mapping(o.Site.Control.Furnace)
+	if err != nil {
+		return nil, err
 	}
 	table, err := plantdata.ReadFile(c.File, mapping.Ask(c.Options()))
 	if err != nil {

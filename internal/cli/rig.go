@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"stoker/internal/site"
 	"stoker/sim"
 	"stoker/sim/rig"
 	"stoker/testbench"
@@ -92,7 +93,7 @@ func (c *rigCmd) stage(stderr io.Writer) (*testbench.Stage, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := siteOf(c.chooseSimulated(c.Site, c.Plant))
+	s, err := siteOf(c.chooseSimulated(c.Site, c.Plant, site.NoModel))
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-// The commissioning page's road, on a grate that is not the template's.
+// The identification page's road, on a grate that is not the template's.
 func TestFromARecordingToMPCOnTheIdentifiedModel(t *testing.T) {
 	if testing.Short() {
 		t.Skip("half a minute of simulating and fitting")

@@ -26,7 +26,8 @@ type runCmd struct {
 	furnaceFlags `embed:""`
 	Strategy     string `placeholder:"NAME" help:"The control strategy, in place of the site's."`
 	arithFlag
-	TestSignal bool           `help:"Add the site's [test_signal] to the actuators in auto, to gather data for ident."`
+	modelFlag
+	TestSignal bool           `help:"Shake the actuators gently in auto, to gather data for tune or ident."`
 	Broker     string         `placeholder:"URL" help:"The MQTT broker, such as tcp://localhost:1883, in place of the site's."`
 	Listen     string         `placeholder:"ADDR" help:"Where the panel listens, such as localhost:8080, in place of the site's. off for no panel."`
 	For        *time.Duration `placeholder:"DURATION" help:"Stop after this much wall time, such as 90s."`
@@ -70,7 +71,7 @@ func (c *runCmd) Run(ctx context.Context, out streams) error {
 
 // config reads the site, and lays the flags for its services over it.
 func (c *runCmd) config() (*daemon.Config, error) {
-	config, err := c.chooseSimulated(c.Site, c.Plant)
+	config, err := c.chooseSimulated(c.Site, c.Plant, c.Model)
 	if err != nil {
 		return nil, err
 	}

@@ -20,7 +20,8 @@ type simCmd struct {
 	furnaceFlags `embed:""`
 	Strategy     string `placeholder:"NAME" help:"The strategy, such as pid, acc, lqr or mpc; plc scores the simulated plant's own control alone. Default: the site's."`
 	arithFlag
-	TestSignal  bool     `help:"Add the site's [test_signal] to the actuators in auto, to gather data for ident."`
+	modelFlag
+	TestSignal  bool     `help:"Shake the actuators gently in auto, to gather data for tune or ident."`
 	Scenario    string   `placeholder:"NAME" help:"What happens to the plant. The fleet and version 2 grates: day (default), turndown, rain, aged. Others: waste (default), blockage, and by type load-change, steam-dip, wet-load, fuel-pulse, feed-step, nitrogen-step."`
 	Seed        uint64   `default:"1" help:"Chooses the random waste and the sensors' noise."`
 	Hours       *float64 `placeholder:"H" help:"Plant hours to score, after one of warm-up (three on a version 2 grate). Default: the scenario's length."`
@@ -32,7 +33,7 @@ type simCmd struct {
 	RandomWaste bool     `help:"Add the random waste to any scenario."`
 	Inputs      string   `placeholder:"FILE" help:"Run open loop, without noise, from a CSV file of time (s) and any actuators and disturbances."`
 	CSV         string   `name:"csv" placeholder:"FILE" help:"Write every signal: a row for each second, or for each row of --inputs. - is standard output."`
-	Record      string   `placeholder:"DIR" help:"Record what the controller saw and did, warm-up included, for ident, replay and export."`
+	Record      string   `placeholder:"DIR" help:"Record what the controller saw and did, warm-up included, for tune, compare, ident, replay and export."`
 	JSON        bool     `name:"json" help:"Print the result as JSON."`
 }
 
@@ -67,16 +68,19 @@ func (c *simCmd) checkFlags() error {
 		return errors.New("with --inputs no controller runs, so there is nothing to --record: use --csv")
 	case c.Record != "" && holdsRecording(c.Record):
 		return fmt.Errorf("%s already holds a recording: remove it, or --record to another directory", c.Record)
-	case c.Inputs != "" && (c.Strategy != "" || c.PLC != "" || c.Arith != "" || c.TestSignal || c.Scenario != "" || c.Hours != nil || c.Setpoint != nil || c.Misstate != nil || c.RandomWaste || c.Fault != nil || c.Operator != nil):
-		return errors.New("with --inputs the file alone drives the plant: leave out --strategy, --plc, --arith, --test-signal, --scenario, --hours, --misstate, --setpoint, --fault, --operator and --random-waste")
+	case c.Inputs != "" && (c.Strategy != "" || c.PLC != "" || c.Arith != "" || c.Model != "" || c.TestSignal || c.Scenario != "" || c.Hours != nil || c.Setpoint != nil || c.Misstate != nil || c.RandomWaste || c.Fault != nil || c.Operator != nil):
+		return errors.New("with --inputs the file alone drives the plant: leave out --strategy, --plc, --arith, --model, --test-signal, --scenario, --hours, --misstate, --setpoint, --fault, --operator and --random-waste")
 	}
-	return checkOutput(c.CSV, c.Inputs, c.Site)
+	return checkOutput(c.CSV, c.Inputs, c.Site, string(c.Model))
 }
 
 func (c *simCmd) runClosedLoop(out streams, vary map[string]float64) error {
 	trial, err := c.trial(vary)
 	if err != nil {
 		return badInput(err)
+	}
+	if err := checkOutput(c.CSV, trial.Site.NamedModel); err != nil {
+		return err
 	}
 	warnOfMisfit(out.stderr, trial.Site)
 	samples := sampleFile{lateFile: lateFile{path: c.CSV, stdout: out.stdout}}
@@ -138,7 +142,7 @@ func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
 	if err != nil {
 		return t, err
 	}
-	t.Site, err = siteOf(c.chooseSimulated(c.Site, c.Plant))
+	t.Site, err = siteOf(c.chooseSimulated(c.Site, c.Plant, c.Model))
 	if err != nil || c.Site == "" || t.Site.Control.Furnace.Version >= 2 {
 		return t, err
 	}
@@ -152,7 +156,7 @@ func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
 }
 
 func (c *simCmd) script(vary map[string]float64, stderr io.Writer) (*testbench.Script, error) {
-	s, err := siteOf(c.chooseSimulated(c.Site, c.Plant))
+	s, err := siteOf(c.chooseSimulated(c.Site, c.Plant, c.Model))
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ type furnaceFlags struct {
 var errNoPlant = fmt.Errorf("say what to simulate: --plant %s|%s, or --site FILE", strings.Join(sim.Names(), "|"), sim.Fleet)
 
 // chooseSimulated is chooseConfig, with the fleet among the built-in plants.
-func (c furnaceFlags) chooseSimulated(path, plant string) (*daemon.Config, error) {
+func (c furnaceFlags) chooseSimulated(path, plant string, model daemon.WithModel) (*daemon.Config, error) {
 	switch {
 	case c.Furnace != nil && *c.Furnace < 1:
 		return nil, fmt.Errorf("--furnace counts from 1, so it cannot be %d", *c.Furnace)
@@ -32,12 +32,12 @@ func (c furnaceFlags) chooseSimulated(path, plant string) (*daemon.Config, error
 		if err != nil {
 			return nil, err
 		}
-		return daemon.Parse(fmt.Sprintf("the site of fleet furnace %d", number), []byte(text))
+		return model.Parse(fmt.Sprintf("the site of fleet furnace %d", number), []byte(text))
 	case plant == sim.Fleet:
 		return nil, fmt.Errorf("--plant %s brings its own site: leave it out to simulate %s", sim.Fleet, path)
 	}
-	config, err := chooseConfig(path, plant)
-	if err != nil && path == "" {
+	config, err := chooseConfig(path, plant, model)
+	if err != nil && path == "" && model == "" {
 		return nil, fmt.Errorf("%w, or %s for a furnace of the fleet", err, sim.Fleet)
 	}
 	return config, err

@@ -18,7 +18,8 @@ type stepCmd struct {
 	Site     string `arg:"" help:"The site file. Its board and wiring are not used."`
 	Strategy string `placeholder:"NAME" help:"The control strategy, in place of the site's."`
 	arithFlag
-	TestSignal bool   `help:"Add the site's [test_signal] to the actuators in auto, to gather data for ident."`
+	modelFlag
+	TestSignal bool   `help:"Shake the actuators gently in auto, to gather data for tune or ident."`
 	Record     string `placeholder:"DIR" help:"Record every cycle there."`
 	StateDir   string `placeholder:"DIR" help:"Keep the latch, setpoints and observer there over a restart."`
 	Reset      bool   `help:"Clear a saved latch of safe mode before starting."`
@@ -32,7 +33,7 @@ func (c *stepCmd) Help() string {
 
 func (c *stepCmd) Run(ctx context.Context, out streams) error {
 	signal.Ignore(syscall.SIGPIPE) // the recording outlives the simulator
-	s, err := loadSite(c.Site)
+	s, err := loadSite(c.Site, c.Model)
 	if err != nil {
 		return badInput(err)
 	}

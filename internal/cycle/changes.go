@@ -1,6 +1,7 @@
 package cycle
 
 import (
+	"math"
 	"slices"
 
 	"stoker/hal"
@@ -19,6 +20,7 @@ const (
 	AlarmCleared                        // the alarms
 	ModeChanged                         // also told of the first record
 	ReasonChanged                       // the mode stands, but with another reason or strategy
+	ModelAdapted                        // the Adapted columns have changed
 )
 
 // Change is an event that an operator would be told of.
@@ -38,6 +40,7 @@ type ChangeDetector struct {
 	started          bool
 	mode             loops.Mode
 	reason, strategy string
+	adaptations      float64 // NaN before the first record
 	quality          []hal.Quality
 	states           []loops.AlarmState
 	changes          []Change
@@ -58,9 +61,9 @@ func (d *ChangeDetector) Follow(columns []Column, alarms []loops.Alarm) {
 			states[i] = d.states[before]
 		}
 	}
-	d.columns, d.alarms = columns, alarms
+	d.columns, d.alarms, d.adaptations = columns, alarms, math.NaN()
 	d.quality, d.states = make([]hal.Quality, len(columns)), states
-	d.changes = make([]Change, 0, MaxRequests+len(columns)+len(alarms)+1)
+	d.changes = make([]Change, 0, MaxRequests+len(columns)+len(alarms)+2)
 }
 
 // Next returns what a record changes. The list is valid until the next call.
@@ -76,6 +79,12 @@ func (d *ChangeDetector) Next(r *Record) []Change {
 			d.changes = append(d.changes, Change{Kind: QualityChanged, Index: i, Was: was})
 		}
 		d.quality[i] = r.Quality[i]
+		if c := &d.columns[i]; c.Kind == Counter && c.Name == Adaptations && r.Values[i] != d.adaptations {
+			if !math.IsNaN(d.adaptations) {
+				d.note(ModelAdapted, i)
+			}
+			d.adaptations = r.Values[i]
+		}
 	}
 	for i, was := range d.states {
 		if was != r.Alarms[i] {

@@ -72,6 +72,7 @@ func (c *Controller) layOutRecord() error {
 	}
 	c.add(Flag, hal.Enable, "", "", source{flag: &c.diagnostics.Enabled})
 	c.add(Flag, "writing", "", "", source{flag: &c.writing})
+	c.addAdaptation()
 	if c.informant != nil {
 		c.add(Counter, FailedSolves, "", "", source{number: &c.counts.failedSolves})
 	}

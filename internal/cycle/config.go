@@ -1,6 +1,8 @@
 package cycle
 
 import (
+	"time"
+
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
 	"stoker/loops"
@@ -21,10 +23,15 @@ type Config struct {
 	Strategy   string
 	Arith      string // Float or Fixed
 	StartAuto  bool   // go to auto without being asked
+
+	Adapt bool
+	// Model is the fingerprint of the model file, or "". What was adapted beside another is dropped.
+	Model string
+	Turn  time.Duration // for which stoker and the plant's own control drive in turn; 0 for no turns
 }
 
-// ReadConfig reads the control settings of a site file.
-func ReadConfig(root *settings.Table, f *furnace.Furnace) Config {
+// ReadConfig reads the control settings of a site file. model is as in Config.
+func ReadConfig(root *settings.Table, f *furnace.Furnace, model string) Config {
 	tuning := loops.ReadTuning(root, f.Lumped)
 	strategies := tuning.Strategies()
 	return Config{
@@ -35,5 +42,8 @@ func ReadConfig(root *settings.Table, f *furnace.Furnace) Config {
 		Strategy:   root.Table("control").ChoiceOr("strategy", strategies[0], strategies...),
 		Arith:      root.Table("control").ChoiceOr("arith", Float, Float, Fixed),
 		StartAuto:  root.ChoiceOr("start", "shadow", "shadow", "auto") == "auto",
+		Adapt:      root.Table("adaptation").BoolOr("on", model != ""),
+		Model:      model,
+		Turn:       root.Table("comparison").DurationOr("turn", 0, 2*time.Hour, 168*time.Hour),
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"stoker/hal"
+	"stoker/internal/cycle/adapt"
 	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/cycle/crosscheck"
 	"stoker/internal/cycle/lumping"
@@ -44,6 +45,9 @@ type Controller struct {
 	ekf       *observer.EKF
 	soft      *observer.SoftSensors
 	saved     *savedObserver
+	adapter   *adapt.Adapter // nil without adaptation
+	faults    []int          // the alarms that freeze it
+	dormant   adapt.Memory   // of an earlier run, kept for a later one if this has no adaptation
 
 	strategyNames  []string
 	siteStrategy   string
@@ -55,8 +59,10 @@ type Controller struct {
 	informant      loops.Informant // nil unless a strategy is one
 	informantName  string
 	ownLimits      map[string]string
-	separable      separable // likewise
+	separable      separable           // likewise
+	derating       map[string]derating // by strategy
 	counts         counts
+	turns          turns
 	supervisor     *loops.Supervisor
 	now            loops.Inputs
 	diagnostics    loops.Diagnostics
@@ -78,14 +84,19 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 		return nil, err
 	}
 	c := &Controller{
-		furnace: f, channels: ch, ekf: observer.New(f.Lumped), soft: observer.NewSoftSensors(f.Lumped),
+		furnace: f, channels: ch, soft: observer.NewSoftSensors(f.Lumped), turns: turns{length: cfg.Turn.Seconds()}, derating: map[string]derating{},
 		strategyNames: cfg.Tuning.Strategies(), siteStrategy: cfg.Strategy, commands: make([]hal.Command, len(outputs)), ownLimits: ownLimits(f),
 	}
+	modelled := *f.Lumped
+	if adapter := adapt.New(f.Lumped, cfg.Model); cfg.Adapt && adapter != nil {
+		c.adapter, modelled.Model = adapter, adapter
+	}
+	c.ekf = observer.New(&modelled)
 	wired := c.prepareInputs()
 	if f.Version > 1 {
 		c.lumped = lumping.NewSensors(f)
 	}
-	if err := c.design(cfg); err != nil {
+	if err := c.design(cfg, &modelled); err != nil {
 		return nil, err
 	}
 	fallback := c.strategies[slices.Index(c.strategyNames, cfg.Tuning.Fallback())]
@@ -93,6 +104,7 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 	if err := c.supervisor.Play(cfg.TestSignal); err != nil {
 		return nil, err
 	}
+	c.faults = c.findFaults()
 	c.obey(Request{Action: SetStrategy, Name: cfg.Strategy})
 	if cfg.StartAuto {
 		c.supervisor.Want(loops.Auto)
@@ -101,7 +113,7 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 }
 
 // design prepares every strategy of the site, since an operator may switch to any.
-func (c *Controller) design(cfg Config) error {
+func (c *Controller) design(cfg Config, modelled *furnace.Furnace) error {
 	if err := cfg.Tuning.Check(cfg.Strategy, c.furnace); err != nil {
 		return err
 	}
@@ -109,7 +121,7 @@ func (c *Controller) design(cfg Config) error {
 		c.integers = new(fixed.Unit)
 	}
 	for _, name := range c.strategyNames {
-		strategy, err := cfg.Tuning.Design(name, c.furnace.Lumped, c.integers)
+		strategy, err := cfg.Tuning.Design(name, modelled, c.integers)
 		if err != nil {
 			return err
 		}
@@ -121,6 +133,9 @@ func (c *Controller) design(cfg Config) error {
 		if _, ok := strategy.(interface{ SteersByTheModel() }); ok {
 			c.byModel = append(c.byModel, name)
 		}
+		if s, ok := strategy.(derating); ok {
+			c.derating[name] = s
+		}
 		switch s := strategy.(type) { // here, since asking for an interface may allocate
 		case loops.Informant:
 			c.informant, c.informantName = s, name
@@ -129,6 +144,12 @@ func (c *Controller) design(cfg Config) error {
 		}
 	}
 	return nil
+}
+
+// derating is a strategy that gives up steam for waste that would not burn out.
+type derating interface {
+	// SteamGivenUp is a share of full load.
+	SteamGivenUp() float64
 }
 
 // Commands returns the outputs of the last cycle, in the order given to New.
@@ -146,7 +167,9 @@ func (c *Controller) Step(in Inputs) *Record {
 	c.validate(in)
 	c.observe(c.crosscheck())
 	c.substitute()
+	c.takeTurns()
 	decision := c.supervisor.Step()
+	c.adapt()
 	c.output(decision, in.Acknowledged)
 	c.fillRecord(decision)
 	return &c.record

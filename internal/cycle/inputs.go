@@ -32,6 +32,10 @@ func (c *Controller) validate(in Inputs) {
 	e, ch := &c.diagnostics, &c.channels
 	e.Acknowledged, e.Late, e.Troubles = in.Acknowledged, in.Late, in.ServiceFaults
 	e.ModelInUse = slices.Contains(c.byModel, c.record.Strategy)
+	e.SteamGivenUp = 0
+	if s := c.derating[c.record.Strategy]; s != nil {
+		e.SteamGivenUp = s.SteamGivenUp()
+	}
 	// A switch that cannot be read takes the side that restrains stoker, but for
 	// the burner: asking for one that is not there does no harm.
 	e.Enabled = on(in.Readings, ch.enable, false)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"stoker/internal/cycle/adapt"
 	"stoker/internal/cycle/crosscheck"
 	"stoker/internal/cycle/lumping"
 	"stoker/internal/furnace"
@@ -30,6 +31,9 @@ type Memory struct {
 
 	Learnt []lumping.Constants `json:"learnt,omitempty"` // of a version 2 site's sensors
 	Usual  []crosscheck.Usual  `json:"usual,omitempty"`
+
+	Adaptation adapt.Memory `json:"adaptation,omitzero"`
+	Turn       float64      `json:"turn_s,omitempty"` // since stoker's last began
 }
 
 // Choices is the part of a Memory that says who drives.
@@ -54,12 +58,17 @@ func (c *Controller) Remember(m *Memory) {
 	*m = Memory{
 		Plant: f.Type, Latch: c.supervisor.Latch(), Settled: c.ekf.Settled(),
 		Setpoints: m.Setpoints[:0], SiteSetpoints: m.SiteSetpoints[:0],
-		Positions: m.Positions[:0], State: m.State[:0], Drift: m.Drift[:0], Learnt: m.Learnt,
+		Positions: m.Positions[:0], State: m.State[:0], Drift: m.Drift[:0], Learnt: m.Learnt, Adaptation: m.Adaptation, Turn: c.turns.elapsed,
 		Usual: c.checker.Learnt(m.Usual[:0]), WithheldFeed: slices.Grow(m.WithheldFeed[:0], len(f.Actuators)),
 		Choices: Choices{Strategy: c.record.Strategy, SiteStrategy: c.siteStrategy, LockedOut: c.supervisor.LockedOut(), Mode: c.chosenMode},
 	}
 	if c.lumped != nil {
 		m.Learnt = c.lumped.Learnt(slices.Grow(m.Learnt[:0], len(f.Sensors)))
+	}
+	if c.adapter != nil {
+		m.Adaptation = c.adapter.Remember(m.Adaptation.Terms)
+	} else {
+		m.Adaptation = c.dormant
 	}
 	for i, sp := range f.Setpoints {
 		m.Setpoints = append(m.Setpoints, Named{sp.Name, c.now.Setpoints[i].Target})
@@ -98,6 +107,12 @@ func (c *Controller) Restore(m Memory) {
 		}
 	}
 	c.checker.Resume(m.Usual)
+	c.turns.elapsed = max(m.Turn, 0)
+	if c.adapter != nil {
+		c.adapter.Resume(m.Adaptation)
+	} else {
+		c.dormant = m.Adaptation
+	}
 	if c.lumped != nil {
 		c.lumped.Resume(m.Learnt)
 	}

@@ -22,6 +22,7 @@ const (
 	Innovation              // steam_innovation: reading less prediction, in standard deviations
 	Flag                    // enable, steam_rejected: 0 or 1
 	Counter                 // a count since the start
+	Adapted                 // adapted_moisture: how far adaptation has moved a usual value
 )
 
 // Column describes one value of every record.

@@ -19,6 +19,7 @@ const (
 	Acknowledge                   // Name: an alarm, or "" for all
 	Reset                         // clears the latch of safe, or else what is held against a strategy or a sensor
 	SetPlain                      // Name, Value: 1 sends that loop of decoupling back to plain PI, 0 decouples it
+	Adaptation                    // Name: on, off, undo or forget
 )
 
 // MaxRequests is how many requests one cycle takes.
@@ -61,6 +62,8 @@ func (c *Controller) obey(r Request) (refusal string) {
 		c.reset()
 	case SetPlain:
 		return c.setPlain(r)
+	case Adaptation:
+		return c.steerAdaptation(r.Name)
 	default:
 		return "there is no such action"
 	}
@@ -101,7 +104,7 @@ func (c *Controller) setMode(name string) (refusal string) {
 	}
 	c.supervisor.Want(mode)
 	if mode != loops.Safe {
-		c.chosenMode = mode.String()
+		c.chosenMode, c.turns.elapsed = mode.String(), 0
 	}
 	return ""
 }

@@ -27,6 +27,13 @@ func (c *Controller) State(codec *checkpoint.Codec) {
 	for i, state := range c.strategyStates {
 		codec.Part(c.strategyNames[i], state)
 	}
+	if c.adapter != nil {
+		codec.Part("adaptation", c.adapter)
+	}
+	if c.turns.length > 0 {
+		codec.Float("turn", &c.turns.elapsed)
+		codec.Float("calm", &c.turns.calm)
+	}
 	if c.integers != nil {
 		codec.Part("fixed_point", c.integers)
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"stoker/hal"
 	"stoker/internal/cycle"
@@ -22,7 +23,7 @@ var workspace = strings.Fields(`
 	control.Inputs.Low control.Inputs.High control.Inputs.Floor control.Inputs.Ceiling
 	cycle.Controller.validated crosscheck.gauge.burn crosscheck.Finding.Drifted crosscheck.Finding.Suspect crosscheck.Finding.Excess crosscheck.Finding.Truth crosscheck.Finding.Allowance
 	crosscheck.reconciler.weights crosscheck.reconciler.z crosscheck.reconciler.a crosscheck.reconciler.b supervisor.guard.caused
-	validate.Sensor.votes validate.Actuator.Quality
+	adapt.Adapter.Learning validate.Sensor.votes validate.Actuator.Quality
 	observer.Estimate.Rate observer.Estimate.Output observer.Estimate.Sigma observer.Estimate.Innovation observer.Estimate.Rejected
 	observer.EKF.detuning observer.EKF.phi observer.EKF.c observer.EKF.q observer.EKF.h observer.EKF.gain observer.EKF.prior
 	observer.EKF.y1 observer.EKF.dx1 observer.EKF.kick observer.EKF.direct observer.SoftSensors.Values
@@ -110,6 +111,7 @@ func badDay(l *line, strategy, fallback string) []func() {
 	return []func(){
 		func() { l.run(401 + 400*(f.Version-1)) },
 		ask(40, cycle.SetSetpoint, setpoint.Name, setpoint.Min),
+		ask(1, cycle.Adaptation, "forget", 0),
 		ask(20, cycle.SetPlain, furnace.BedTemp, 1),
 		fail(3, o2.Name, reading(15)),
 		fail(130, o2.Name, hal.Reading{Quality: hal.Fault}),
@@ -128,7 +130,7 @@ func badDay(l *line, strategy, fallback string) []func() {
 func TestACheckpointHoldsEveryFieldAndGoesOnBitForBit(t *testing.T) {
 	eachStrategy(t, func(name string, cfg cycle.Config) {
 		for _, cfg.Arith = range []string{cycle.Float, cycle.Fixed} {
-			cfg.TestSignal.On = cfg.Arith == cycle.Float
+			cfg.TestSignal.On, cfg.Adapt, cfg.Turn = cfg.Arith == cycle.Float, cfg.Arith == cycle.Float, 2*time.Hour
 			t.Run(name+"/"+cfg.Arith, func(t *testing.T) { restoreAllDay(t, cfg) })
 		}
 	})
@@ -146,7 +148,7 @@ func restoreAllDay(t *testing.T, cfg cycle.Config) {
 		if fields := differences(original.record, copied.record); len(fields) > 0 {
 			t.Fatalf("after turn %d the records differ in %v", i, fields)
 		}
-		if testing.Short() && i != 0 && i != 5 { // a design takes longer than the day
+		if testing.Short() && i != 0 && i != 6 { // a design takes longer than the day
 			continue
 		}
 		saved, ok := new(checkpoint.Codec).Save(nil, original.Controller)

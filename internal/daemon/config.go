@@ -35,8 +35,14 @@ type Watchdog struct {
 }
 
 // Load reads a site file. Its error lists every mistake of every table.
-func Load(path string) (*Config, error) {
-	c, err := read(func(r site.Reader) (*site.Site, error) { return r.Load(path) })
+func Load(path string) (*Config, error) { return WithModel("").Load(path) }
+
+// WithModel reads sites with this model file in place of their own, unless it is "".
+type WithModel string
+
+// Load reads a site file.
+func (m WithModel) Load(path string) (*Config, error) {
+	c, err := m.read(func(r site.Reader) (*site.Site, error) { return r.Load(path) })
 	if err != nil {
 		return nil, err
 	}
@@ -47,18 +53,18 @@ func Load(path string) (*Config, error) {
 }
 
 // Builtin returns the configuration of a simulated plant.
-func Builtin(plant string) (*Config, error) {
-	return read(func(r site.Reader) (*site.Site, error) { return r.Builtin(plant) })
+func (m WithModel) Builtin(plant string) (*Config, error) {
+	return m.read(func(r site.Reader) (*site.Site, error) { return r.Builtin(plant) })
 }
 
 // Parse reads the text of a site file, as site.Parse does.
-func Parse(name string, data []byte) (*Config, error) {
-	return read(func(r site.Reader) (*site.Site, error) { return r.Parse(name, data) })
+func (m WithModel) Parse(name string, data []byte) (*Config, error) {
+	return m.read(func(r site.Reader) (*site.Site, error) { return r.Parse(name, data) })
 }
 
-func read(from func(site.Reader) (*site.Site, error)) (*Config, error) {
+func (m WithModel) read(from func(site.Reader) (*site.Site, error)) (*Config, error) {
 	c := &Config{}
-	s, err := from(site.Reader{Services: c.readTables})
+	s, err := from(site.Reader{Services: c.readTables, ModelFile: string(m)})
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 func simulatedRun(t *testing.T) Options {
-	config, err := Builtin("sludge")
+	config, err := WithModel("").Builtin("sludge")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,6 +1,7 @@
 package furnace
 
 import (
+	"cmp"
 	"embed"
 	"slices"
 	"strconv"
@@ -48,35 +49,50 @@ func (l *layout) assume() error {
 	return l.root.AssumeAll(text.String())
 }
 
-// assumeTestSignal gives every actuator that the loops move a small shake: slow for the fuel, quick for the gas.
+// assumeTestSignal shakes the members of a lumped actuator together, as the loops move them: the fuel slowly, and the gas quickly.
 func (l *layout) assumeTestSignal() {
 	if slices.ContainsFunc(l.root.Table("test_signal").Keys(), func(key string) bool { return key != "on" && key != "lasts" }) {
 		return // the file says what to shake
 	}
-	for i, a := range l.Actuators {
-		if !l.Movable(i) || a.Nominal == 0 {
-			continue
+	table := l.root.Table("test_signal")
+	for sequence, lumped := range l.Lumped.Actuators {
+		shake := cmp.Or(shakes[l.Type+" "+lumped.Name], shakes[l.Type])
+		for _, m := range lumped.Members {
+			if a := &l.Actuators[m.Actuator]; l.Movable(m.Actuator) && a.Nominal > 0 && shake.size > 0 {
+				t := table.Table(a.Name)
+				t.Assume("size", Significant(min(shake.size*a.Nominal, 0.14*a.Span()), 3))
+				t.Assume("hold", shake.hold)
+				t.Assume("sequence", float64(sequence+1))
+			}
 		}
-		hold := 60.0
-		if a.Is(Fuel) && l.WasteCoolsFirst {
-			hold = 300
+	}
+	for i, sp := range l.Setpoints { // the loops undo an actuator's slow moves, but follow a setpoint's
+		if shake, shaken := shakes[l.Type+" "+sp.Role+"_setpoint"]; shaken {
+			t := table.Table(sp.Name + "_setpoint")
+			t.Assume("size", Significant(min(shake.size*sp.Nominal, 0.14*(sp.Max-sp.Min)), 3))
+			t.Assume("hold", shake.hold)
+			t.Assume("sequence", float64(len(l.Lumped.Actuators)+1+i))
 		}
-		t := l.root.Table("test_signal").Table(a.Name)
-		t.Assume("size", min(0.06*a.Nominal, 0.1*a.Span()))
-		t.Assume("hold", hold)
 	}
 }
 
+// shakes gives a test signal's size, as a share of nominal, and the seconds for which it holds: by furnace type, or by that and a lumped actuator.
+var shakes = map[string]struct{ size, hold float64 }{
+	"grate": {0, 1}, "grate feed": {0.2, 300}, "grate grate_speed": {0.22, 150}, "grate primary_air": {0.09, 60}, "grate secondary_air": {0.1, 40},
+	"grate bed_depth_setpoint": {0.1, 900},
+	"fluidbed":                 {0.06, 60}, "fluidbed feed": {0.04, 40}, "sludge": {0.04, 60},
+}
+
 var arithmetic = template.FuncMap{
-	"times": func(a, b float64) float64 { return significant(a*b, 4) },
-	"over":  func(a, b float64) float64 { return significant(a/b, 4) },
+	"times": func(a, b float64) float64 { return Significant(a*b, 4) },
+	"over":  func(a, b float64) float64 { return Significant(a/b, 4) },
 	"plus":  func(a, b float64) float64 { return a + b },
 	"min":   func(a, b float64) float64 { return min(a, b) },
 	"max":   func(a, b float64) float64 { return max(a, b) },
 }
 
-// significant rounds to so many digits.
-func significant(value float64, digits int) float64 {
+// Significant rounds to so many digits.
+func Significant(value float64, digits int) float64 {
 	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64)
 	return value
 }

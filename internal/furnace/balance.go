@@ -42,6 +42,15 @@ type Balance struct {
 	perOxygen  float64  // kJ that a fluidized bed gains from each Nm³
 }
 
+// CheckAs takes all that the supervisor and the cross-checks rely on from another furnace of the same layout.
+// The lumped furnace keeps its own model and lags.
+func (f *Furnace) CheckAs(other *Furnace) {
+	f.Plumbing, f.Lumped.Plumbing, f.Lumped.Thermal, f.Lumped.bedShare = other.Plumbing, other.Lumped.Plumbing, other.Lumped.Thermal, other.Lumped.bedShare
+	for i := range f.Sensors {
+		f.Sensors[i].Lag, f.Sensors[i].Delay = other.Sensors[i].Lag, other.Sensors[i].Delay
+	}
+}
+
 // NewBalance works on the site's own actuators.
 func NewBalance(f *Furnace) *Balance {
 	b := &Balance{Thermal: f.Lumped.Thermal, furnace: f, burnerGas: burnerGas}

@@ -63,6 +63,7 @@ func (k *kind) readLayout(root *settings.Table, f *Furnace, open func(string) ([
 		return nil
 	}
 	f.Lumped.Model = readModel(model, f.Lumped)
+	readStateNoise(model.Table("noise"), f.Lumped.Model)
 	if f.identified {
 		f.Lumped.Model = cmp.Or(l.readIdentified(model, open), f.Lumped.Model)
 	}
@@ -228,7 +229,7 @@ func (l *layout) readSensor(t *settings.Table, name string, r *sensorRole) {
 		t.Assume("jump", r.jump*size)
 	}
 	s := readSensor(t, signal{name: name, unit: unit}, r.role)
-	s.Conversion, s.Optional, s.LearnNoise = c, r.least == 0, learnNoise
+	s.Conversion, s.Optional, s.LearnNoise, s.Fitted = c, r.least == 0, learnNoise, t.Learnt("lag") || t.Learnt("delay")
 	switch r.role {
 	case O2:
 		l.Plumbing.WetO2 = t.Choice("basis", "wet", "dry") == "wet"
@@ -238,6 +239,9 @@ func (l *layout) readSensor(t *settings.Table, name string, r *sensorRole) {
 		}
 	case BedPressure:
 		l.readProbe(t, &s)
+	case BurnoutTemp:
+		t.AssumeLearnt("usual")
+		s.Usual = t.FloatOr("usual", 0, 1e-6, huge)
 	}
 	l.Sensors = append(l.Sensors, s)
 }
@@ -255,6 +259,8 @@ func (l *layout) readProbe(t *settings.Table, s *Sensor) {
 		return
 	}
 	s.Air = l.Actuator(t.Choice("air", zones...))
+	t.AssumeLearnt("usual")
+	t.AssumeLearnt("exponent")
 	s.Usual, s.Exponent = t.FloatOr("usual", 0, 1e-6, huge), t.FloatOr("exponent", 0, 1, 2)
 }
 

@@ -86,7 +86,7 @@ func TestAnAssumedFigureCanBeOverridden(t *testing.T) {
 		t.Errorf("the fire ends at %g %%", end)
 	}
 	listed := fmt.Sprint(f.Assumed)
-	for _, want := range []string{"{model.bed.fire_end 50 true}", "{model.bed.stroke 120 false}", "{actuators.ram.scale 0.42 false}"} {
+	for _, want := range []string{"{model.bed.fire_end 50 true false}", "{model.bed.stroke 120 false false}", "{actuators.ram.scale 0.42 false false}"} {
 		if !strings.Contains(listed, want) {
 			t.Errorf("no %s in %s", want, listed)
 		}
@@ -153,7 +153,7 @@ func TestSoftSensorsTakeThePlantsUnits(t *testing.T) {
 
 func TestTheColdLimitFollowsTheLegalTemperature(t *testing.T) {
 	listed := fmt.Sprint(load(t, "smallest_grate", "[protection]\nlegal_temp = 950").Assumed)
-	for _, want := range []string{"{acc.cold_temp 975 false}", "{pid.cold_temp 975 false}"} {
+	for _, want := range []string{"{acc.cold_temp 975 false false}", "{pid.cold_temp 975 false false}"} {
 		if !strings.Contains(listed, want) {
 			t.Errorf("no %s in %s", want, listed)
 		}

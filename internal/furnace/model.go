@@ -30,6 +30,16 @@ type State struct {
 	Memory float64
 	// Slow is set for a state that cannot jump, so that a sudden surprise is not put down to it.
 	Slow bool
+	// Ripple is set for a disturbance that swings about 0 within a minute or two, too quickly for a plan to follow.
+	Ripple bool
+}
+
+// Physics returns the model that another wraps, or else that one.
+func Physics(m Model) Model {
+	if wrapper, ok := m.(interface{ Unwrap() Model }); ok {
+		return wrapper.Unwrap()
+	}
+	return m
 }
 
 // Output is one output of a model. A sensor of the same name measures it.
@@ -75,10 +85,20 @@ func temperature(name string, nominal, noise float64) State {
 func readDisturbance(t *settings.Table, name string, nominal, low, high float64) State {
 	entry := t.Table(name)
 	spread := entry.Float("spread", 1e-6, (high-low)/2)
-	memory := entry.Float("memory", 30, 1e7)
+	memory := entry.Float("memory", 10, 1e7)
 	return State{
 		Name: name, Nominal: nominal, Low: low, High: high,
 		Spread: spread, Memory: memory, Noise: spread * math.Sqrt(2/memory),
+	}
+}
+
+// readStateNoise lets a site say how far the balances that err most are trusted.
+func readStateNoise(t *settings.Table, m Model) {
+	for i := range m.States() {
+		if s := &m.States()[i]; s.Name == FurnaceTemp || s.Name == BedTemp || s.Name == Steam {
+			t.Assume(s.Name, s.Noise)
+			s.Noise = t.Float(s.Name, 0, huge)
+		}
 	}
 }
 

@@ -49,7 +49,7 @@ func (p *page) complete() error {
 		return errors.New("only a grate has sections and zones")
 	}
 	p.LHV, p.Basis = cmp.Or(p.LHV, usual.lhv), cmp.Or(p.Basis, usual.basis)
-	p.Throughput = cmp.Or(p.Throughput, significant(usual.heat*3.6/p.LHV, 3))
+	p.Throughput = cmp.Or(p.Throughput, Significant(usual.heat*3.6/p.LHV, 3))
 	p.Feeders, p.Sections, p.Zones = cmp.Or(p.Feeders, 1), cmp.Or(p.Sections, 3), cmp.Or(p.Zones, 4)
 	for _, bound := range []struct {
 		name             string
@@ -63,13 +63,13 @@ func (p *page) complete() error {
 		}
 	}
 	p.heat = p.Throughput * p.LHV / 3.6
-	p.steam = significant(usual.yield*p.heat, 3)
+	p.steam = Significant(usual.yield*p.heat, 3)
 
 	waste := usual.waste.withLHV(p.LHV)
 	air, vapour := waste.atO2(usual.o2, usual.basis == "wet")
 	p.air, p.o2 = 1000*p.Throughput*air/(1+usual.falseAir), usual.o2
 	if p.Basis != usual.basis {
-		p.o2 = significant(p.o2*map[string]float64{"wet": 1 - vapour, "dry": 1 / (1 - vapour)}[p.Basis], 2)
+		p.o2 = Significant(p.o2*map[string]float64{"wet": 1 - vapour, "dry": 1 / (1 - vapour)}[p.Basis], 2)
 	}
 	return nil
 }
@@ -77,7 +77,7 @@ func (p *page) complete() error {
 // line writes a line, in which each %v takes a number with three digits.
 func (p *page) line(format string, numbers ...float64) {
 	for _, n := range numbers {
-		format = strings.Replace(format, "%v", plain(significant(n, 3)), 1)
+		format = strings.Replace(format, "%v", plain(Significant(n, 3)), 1)
 	}
 	p.text.WriteString(format + "\n")
 }
@@ -107,7 +107,7 @@ func (p *page) writeSensors() {
 		}
 		switch r.role {
 		case Steam:
-			entry(r.role, "", 0, significant(1.8*p.steam, 2))
+			entry(r.role, "", 0, Significant(1.8*p.steam, 2))
 		case O2:
 			entry(r.role, fmt.Sprintf(", basis = %q", p.Basis), -1, 25)
 		case RecircO2:
@@ -170,7 +170,7 @@ func (p *page) writeActuators() {
 	default:
 		flow(PrimaryAir, PrimaryAir, air(PrimaryAir), 0.83, 1.4, 0.0083, 0.91)
 	}
-	switch power := significant(0.7*p.heat, 2); p.Burner {
+	switch power := Significant(0.7*p.heat, 2); p.Burner {
 	case "on-off":
 		p.line(`burner = { role = "burner", unit = "MW", on_off = true, high = %v, safe = %v, min_on = 300, min_off = 120 }`, power/3, power/3)
 	case "none":

@@ -60,6 +60,7 @@ type Sensor struct {
 	LowIsSafe   bool    // of two that disagree, the lower is acted on
 
 	LearnNoise bool // Noise is only assumed
+	Fitted     bool // Lag or Delay comes from data, so the observer may rely on both
 
 	// Of a bed probe, whose pressure is Usual·(air/nominal)^Exponent under the usual bed.
 	Air             int     // the actuator that blows through its zone

@@ -22,6 +22,7 @@ type ZonedGrate struct {
 
 	cells   [bedCells]bedCell
 	probes  []probeView
+	learnt  learntFire
 	dryFeed float64 // at the design point, kg/s
 
 	residence, stroke, ignition float64 // s, at the design point
@@ -29,6 +30,8 @@ type ZonedGrate struct {
 	response                    float64 // lag of the burn rate behind air and speed, s
 	charShare, charLag          float64 // of the heat; s
 	wetDrag                     float64 // loss of burn rate per unit of moisture
+	thinBed                     float64 // the depth at which holes have halved a cell's burn
+	radiation                   float64 // gain of burn rate for each K of the furnace's temperature
 
 	airTemp, secondaryTemp float64 // °C
 	falseAir               float64 // Nm³/s
@@ -63,8 +66,6 @@ const bedCells = 7
 var cellEdges = [bedCells + 1]float64{0, 0.16, 0.32, 0.45, 0.57, 0.69, 0.83, 1}
 
 const (
-	// thinBed is the depth at which holes have halved a cell's burn.
-	thinBed = 0.1
 	// ramReturn is the share of a stroke at the design point in which the ram goes back, and delivers nothing.
 	ramReturn = 0.1
 	// ashDepth is what is left of a bed's resistance once it has burnt out.
@@ -78,6 +79,7 @@ const (
 )
 
 // The states, each before those that drive it. A packing for each probe follows.
+// The states of a correction come before zonedMoisture, and move it and the rest on.
 const (
 	zonedSteam = iota
 	zonedEvaporation
@@ -116,26 +118,27 @@ func (g *ZonedGrate) Outputs() []Output { return g.outputs }
 
 // Eval implements Model.
 func (g *ZonedGrate) Eval(x, u, dx, y []float64) {
+	waste := x[g.learnt.corrections:]
+	fade(g.states, zonedMoisture+g.learnt.corrections, x, dx)
 	b := g.bed(x, u, dx)
-	fire := g.fire(b.burnt, x[zonedMoisture], u)
+	fire := g.fire(b.burnt, waste[zonedMoisture], u)
 
 	temp := x[zonedTemp]
 	glow := (temp + kelvin) / (g.temp + kelvin)
 	radiated, leaving := g.radiated*glow*glow*glow*glow, fire.gas.Enthalpy(temp)
 	dx[zonedTemp] = (fire.heat - g.surplus - radiated - leaving) / g.capacity
 	dx[zonedSteam], dx[zonedEvaporation] = g.boiler.rates(x[zonedSteam], x[zonedEvaporation], radiated+leaving-fire.gas.Enthalpy(g.boiler.exitTemp))
-	fade(g.states, zonedMoisture, x, dx)
 
-	y[0], y[1], y[2] = x[zonedSteam]-x[zonedSteamLoss], g.o2(fire.gas)+x[zonedO2Error], temp
-	y[3], y[4] = g.waste.lhv(x[zonedMoisture], 1), fire.release/1000
+	y[0], y[1], y[2] = x[zonedSteam]-waste[zonedSteamLoss], g.o2(fire.gas)+waste[zonedO2Error], temp
+	y[3], y[4] = g.waste.lhv(waste[zonedMoisture], 1), fire.release/1000
 	y[5], y[6], y[7] = 100*b.depth/g.depth, 100*b.length, b.unburnt
 	y = y[len(zonedOutputs):]
 	for i := range g.probes {
 		p := &g.probes[i]
-		y[i] = p.resistance(x)/p.usual + x[p.packing]
+		y[i] = p.resistance(x)/p.usual + waste[p.packing]
 	}
 	if len(y) > len(g.probes) {
-		y[len(g.probes)] = tailHeat*(b.tail-g.tail) + (temp-g.temp)/2 + tailError*x[len(x)-1]
+		y[len(g.probes)] = tailHeat*(b.tail-g.tail) + (temp-g.temp)/2 + tailError*waste[zonedPacking+len(g.probes)]
 	}
 }
 
@@ -156,17 +159,18 @@ func (g *ZonedGrate) bed(x, u, dx []float64) (b bedFire) {
 	ram := max(u[g.feed]/g.nominal[g.feed], 0)
 	dx[zonedRam] = (ram/(1-ramReturn+ramReturn*ram) - x[zonedRam]) * 2 / g.stroke
 	dx[zonedFront] = (math.Exp(g.airExponent*math.Log(blow)+g.speedExponent*math.Log(pace)) - x[zonedFront]) / g.response
+	waste, learnt := x[g.learnt.corrections:], g.learnt.eval(x, dx, [...]float64{ram - 1, pace - 1, blow - 1}, pace)
 
-	dryness := math.Exp(g.wetDrag * (g.waste.Moisture - x[zonedMoisture]))
+	dryness := math.Exp(g.wetDrag * (g.waste.Moisture - waste[zonedMoisture]))
 	// Fresh waste takes a while to catch fire, so a faster grate pushes the start of the fire on too.
 	dx[zonedLit] = (1-x[zonedLit])*dryness/g.ignition - pace*x[zonedLit]/(g.cells[0].length*g.residence)
-	vigour := x[zonedFront] * math.Exp(x[zonedReactivity]+x[zonedVigour]) * dryness
+	vigour := x[zonedFront] * math.Exp(waste[zonedReactivity]+waste[zonedVigour]+learnt+g.radiation*(x[zonedTemp]-g.temp)) * dryness
 	lateGain := math.Sqrt(lateBlow/blow) - 1
-	fed := x[zonedRam] * x[zonedFill]
+	fed := x[zonedRam] * waste[zonedFill]
 	arriving, gasified, unlit := fed, 0.0, 1-x[zonedLit]
 	for j := range g.cells {
 		c, depth := &g.cells[j], max(x[depthOf(j)], 0)
-		covered := depth / (thinBed + depth)
+		covered := depth / (g.thinBed + depth)
 		burning := vigour * c.capacity * (1 + c.lateAir*lateGain) * covered * (1 - unlit)
 		unlit *= unlit
 		leaving := (pace + c.lateSpeed*(latePace-pace)) * x[depthOf(j)]
@@ -182,7 +186,7 @@ func (g *ZonedGrate) bed(x, u, dx []float64) (b bedFire) {
 	charBurnt := x[zonedChar] * math.Sqrt(blow)
 	dx[zonedChar] = (gasified - charBurnt) / g.charLag
 	b.burnt = gasified + g.charShare*(charBurnt-gasified)
-	b.depth, b.length = (x[depthOf(0)]+x[depthOf(1)])/2, b.length*(1+2*thinBed)
+	b.depth, b.length = (x[depthOf(0)]+x[depthOf(1)])/2, b.length*(1+2*g.thinBed)
 	carbon := (1 - g.waste.ash) * max(arriving, 0)
 	b.unburnt = 100 * carbon / max(carbon+g.waste.ash*latePace*x[zonedAsh], 1e-3)
 	return b

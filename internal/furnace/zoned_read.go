@@ -3,6 +3,7 @@ package furnace
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"stoker/internal/site/settings"
 )
@@ -148,6 +149,7 @@ func (g *ZonedGrate) read(t *settings.Table, f *Furnace) Model {
 	g.ignition = bed.Float("ignition", 30, 1800)
 	g.airExponent, g.speedExponent = bed.Float("air_exponent", 0.1, 1), bed.Float("speed_exponent", 0, 1)
 	g.response, g.wetDrag = bed.Float("response", 10, 600), bed.Float("wet_drag", 0, 10)
+	g.thinBed, g.radiation = bed.Float("thin", 0.02, 0.4), bed.Float("radiation", 0, 0.003)
 	g.charShare, g.charLag = bed.Float("char_share", 0, 0.8), bed.Float("char_lag", 30, 1800)
 	g.airTemp, g.secondaryTemp = furnace.Float("air_temp", -30, 400), furnace.Float("secondary_air_temp", -30, 400)
 	g.capacity, g.temp = furnace.Float("capacity", 1, 1e6), furnace.Float("temp", 700, 1400)
@@ -155,7 +157,9 @@ func (g *ZonedGrate) read(t *settings.Table, f *Furnace) Model {
 
 	bedShare, exponent := probe.Float("bed_share", 0.2, 0.95), probe.Float("exponent", 1, 2)
 	for i := range g.probes {
-		g.probes[i].bare = 1/bedShare - 1
+		name := g.outputs[len(zonedOutputs)+i].Name + "_share"
+		probe.AssumeLearnt(name)
+		g.probes[i].bare = 1/probe.FloatOr(name, bedShare, 0.2, 0.99) - 1
 	}
 	for i := range f.Sensors {
 		if s := &f.Sensors[i]; s.Role == BedPressure {
@@ -171,6 +175,9 @@ func (g *ZonedGrate) read(t *settings.Table, f *Furnace) Model {
 	f.bedShare = bedShare
 	g.readStates(t.Table("disturbances"), f)
 	f.Thermal = g.boiler.thermal(g.temp, g.capacity, g.states[zonedMoisture])
+	g.learnt.period = f.Period
+	g.states = slices.Insert(g.states, zonedMoisture, g.learnt.readCorrection(t.Table("correction"))...)
+	g.states = append(g.states, g.learnt.readRipples(t.Table("disturbances"), len(g.states))...)
 	if t.OK() {
 		g.calibrateBed(fireEnd / 100)
 		g.calibrateFire(furnace, t.Table("boiler"), o2)
@@ -214,9 +221,9 @@ func (g *ZonedGrate) calibrateBed(fireEnd float64) {
 		for j := range g.cells {
 			// arriving = depth + capacity·depth/(thinBed + depth)
 			capacity := rate * shape[j].capacity
-			half := (arriving - thinBed - capacity*(1-unlit)) / 2
+			half := (arriving - g.thinBed - capacity*(1-unlit)) / 2
 			unlit *= unlit
-			arriving = half + math.Sqrt(half*half+arriving*thinBed)
+			arriving = half + math.Sqrt(half*half+arriving*g.thinBed)
 			g.cells[j].capacity, x[depthOf(j)] = capacity, arriving
 		}
 		x[zonedChar] = 1 - arriving

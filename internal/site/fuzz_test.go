@@ -77,7 +77,7 @@ func FuzzSiteNumber(f *testing.F) {
 // control runs a site on the simulated plant, whatever its wiring, so it opens
 // no device. It returns the last mode, which is shadow for a site that is refused.
 func control(t *testing.T, text []byte) (mode loops.Mode) {
-	s, err := daemon.Parse("site.toml", text)
+	s, err := daemon.WithModel("").Parse("site.toml", text)
 	if err != nil {
 		return loops.Shadow
 	}

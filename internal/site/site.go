@@ -4,6 +4,7 @@
 package site
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -32,6 +33,17 @@ type Site struct {
 
 	Recording recording.Settings
 	StateDir  string // empty for the default
+
+	// Model is what stoker tune has learnt of the furnace, or nil.
+	Model *Model
+	// NamedModel is the path of the model file that the site file names, in use or not; or "".
+	NamedModel string
+	// Assumed are the numbers in force that the file leaves out, by dotted key. A Model may change them.
+	Assumed map[string]float64
+
+	name string
+	text []byte
+	file *settings.File
 }
 
 // serviceTables are those that a Reader's Services must read.
@@ -42,6 +54,10 @@ type Reader struct {
 	// Services reads the tables of the daemon and its services. f is nil if the file
 	// does not say what furnace it is. Without Services, those tables go unchecked.
 	Services func(root *settings.Table, f *furnace.Furnace)
+	// ModelFile takes the place of the one that the site file names.
+	ModelFile string
+
+	numbers map[string]float64 // in place of any model file's, unless nil
 }
 
 // Load reads a site file, but for the services' tables. Its error lists every mistake.
@@ -100,7 +116,7 @@ func (r Reader) Parse(name string, data []byte) (*Site, error) {
 	} else if version == 0 {
 		root.Mistake("version", fmt.Sprintf("a site file starts with version = %d", formatVersion))
 	}
-	s := &Site{Line: root.StringOr("line", "line1")}
+	s := &Site{Line: root.StringOr("line", "line1"), Assumed: file.AssumedNumbers(), name: name, text: data, file: file}
 	if !lineName.MatchString(s.Line) {
 		root.Mistake("line", "goes into MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores")
 	}
@@ -108,23 +124,28 @@ func (r Reader) Parse(name string, data []byte) (*Site, error) {
 	s.StateDir = root.Table("state").StringOr("dir", "")
 	digest := sha256.New()
 	digest.Write(data)
-	f := furnace.Read(root, func(file string) ([]byte, error) {
-		model, err := readModelFile(Beside(name, file))
+	open := func(path string) ([]byte, error) {
+		model, err := readModelFile(path)
 		digest.Write(model)
 		return model, err
-	})
+	}
+	modelFile, err := r.learn(s, file, open)
+	if err != nil {
+		return nil, err
+	}
+	f := furnace.Read(root, func(file string) ([]byte, error) { return open(Beside(name, file)) })
 	r.readServices(root, f)
 	if f == nil {
 		root.Skip() // the furnace type decides what the other keys mean
 		return nil, file.Err()
 	}
 	s.Digest = hex.EncodeToString(digest.Sum(nil)[:8])
-	s.Control = cycle.ReadConfig(root, f)
+	s.Control = cycle.ReadConfig(root, f, s.Model.fingerprint())
 	s.Wiring = boards.ReadWiring(root, channels(f))
-	if err := file.Err(); err != nil {
+	if err := cmp.Or(s.checkModel(modelFile), file.Err()); err != nil {
 		return nil, err
 	}
-	return s, nil
+	return s, s.keepChecksApart()
 }
 
 // Run describes a run of the site on a backend, for its recording.

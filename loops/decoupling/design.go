@@ -48,7 +48,7 @@ func Read(t *settings.Table, _ *furnace.Furnace) control.Config {
 }
 
 func (r config) Design(designer control.Designer) (control.Designed, error) {
-	model, ok := designer.Furnace.Model.(*furnace.Fluidbed)
+	model, ok := furnace.Physics(designer.Furnace.Model).(*furnace.Fluidbed)
 	if !ok {
 		return nil, errors.New("it needs the built-in physics; with identified models, delete the [decoupling] tables and use lqr or mpc")
 	}

@@ -34,6 +34,8 @@ type controller struct {
 // SteersByTheModel marks a strategy that a misfit of the observer would mislead.
 func (*controller) SteersByTheModel() {}
 
+func (l *controller) SteamGivenUp() float64 { return l.trims.SteamGivenUp(l.controlled, l.load) }
+
 func (l *controller) TakeOver(*control.Inputs) { l.trims.Reset() }
 
 func (l *controller) Step(s *control.Inputs, commands []float64) {

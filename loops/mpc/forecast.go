@@ -17,7 +17,7 @@ type forecast struct {
 	// At the end of each interval:
 	outputs, positions [][]float64
 
-	x, dx, u, held, target []float64
+	x, dx, drift, u, held, target []float64
 }
 
 // interval is a stretch of the horizon, taken in equal Euler steps.
@@ -29,7 +29,7 @@ type interval struct {
 
 func newForecast(f *furnace.Furnace, times []float64, longestStep float64) forecast {
 	n := len(f.Model.States())
-	c := forecast{furnace: f, x: make([]float64, n), dx: make([]float64, n), u: f.Nominal(), held: f.Nominal(), target: f.Nominal()}
+	c := forecast{furnace: f, x: make([]float64, n), dx: make([]float64, n), drift: make([]float64, n), u: f.Nominal(), held: f.Nominal(), target: f.Nominal()}
 	start := 0.0
 	for _, end := range times {
 		v := interval{end: end, length: end - start, steps: int(math.Ceil((end - start) / longestStep))}
@@ -55,6 +55,11 @@ func (c *forecast) run(s *control.Inputs, along trajectory) {
 		c.u[i], c.held[i] = s.Positions[i], s.Positions[i]+s.Clamp(i, s.Last[i])-s.Expected[i]
 	}
 	states := f.Model.States()
+	for i := range states {
+		if c.drift[i] = e.Drift[i]; states[i].Ripple { // which these long steps could not follow
+			c.x[i], c.drift[i] = 0, 0
+		}
+	}
 	for k, v := range c.intervals {
 		y, step := c.outputs[k], v.length/float64(v.steps)
 		for n := range v.steps {
@@ -68,7 +73,7 @@ func (c *forecast) run(s *control.Inputs, along trajectory) {
 			}
 			f.Model.Eval(c.x, c.u, c.dx, y)
 			for i := range c.x {
-				c.x[i] = min(max(c.x[i]+step*(c.dx[i]+e.Drift[i]), states[i].Low), states[i].High)
+				c.x[i] = min(max(c.x[i]+step*(c.dx[i]+c.drift[i]), states[i].Low), states[i].High)
 			}
 		}
 		f.Model.Eval(c.x, c.u, c.dx, y)

@@ -53,6 +53,8 @@ func (m *controller) Status() control.Status { return m.status }
 // SteersByTheModel marks a strategy that a misfit of the observer would mislead.
 func (*controller) SteersByTheModel() {}
 
+func (m *controller) SteamGivenUp() float64 { return m.trims.SteamGivenUp(m.controlled, m.load) }
+
 // Stride is the number of cycles from one solve to the next.
 func (m *controller) Stride() int { return m.cycles }
 

@@ -15,6 +15,8 @@ type Diagnostics struct {
 	Settled, Diverged                         bool // the observer
 	ModelInUse                                bool // the strategy of auto steers by it
 	Late                                      bool
+	PlantsTurn                                bool    // in a comparison
+	SteamGivenUp                              float64 // by the strategy of auto, as a share of full load
 	Troubles
 
 	Sensors      []validate.Verdict

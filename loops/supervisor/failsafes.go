@@ -112,6 +112,13 @@ var failsafes = []failsafe{
 		cause:   "steam is kept above its setpoint, at which the waste would not keep the furnace hot", clears: "the setpoint is reached",
 		present: func(v *Supervisor, _ *guard) bool { return v.leastLoad.lift > 0 },
 	}, {
+		name: "load_reduced", explains: true, severity: Notice, scope: onceForAGrate,
+		delay: 60, release: 900,
+		cause: "steam is kept under its setpoint, at which the waste would not burn out", clears: "the setpoint is reached",
+		present: func(v *Supervisor, _ *guard) bool {
+			return v.mode == Auto && v.running == v.strategy && v.diagnostics.SteamGivenUp > 0.02
+		},
+	}, {
 		name: "test_signal", severity: Notice,
 		cause: "a test signal is moving the actuators", clears: "it ends or pauses",
 		present: func(v *Supervisor, _ *guard) bool { return v.test.playing },

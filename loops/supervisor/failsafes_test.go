@@ -157,6 +157,7 @@ func TestEachCauseRaisesItsAlarmAndActsInTime(t *testing.T) {
 		{"grate", "bed_overloaded", warning, 60, 300, "", func(r rig) { r.Diagnostics.BedDepth = 1.6 }},
 		{"grate", "poor_burnout", warning, 120, 600, "", func(r rig) { estimate(r, "unburnt", 11) }},
 		{"grate", "deviation.steam", warning, 300, 300, "", reads("steam", 80)},
+		{"grate", "load_reduced", notice, 60, 900, "", func(r rig) { r.Diagnostics.SteamGivenUp = 0.021 }},
 		{"grate", "overrun", warning, 0, 0, "", func(r rig) { r.Diagnostics.Late = true }},
 		{"grate", "storage_failed", warning, 0, 0, "", func(r rig) { r.Diagnostics.StorageFailed = true }},
 		{"grate", "spool_failed", warning, 0, 0, "", func(r rig) { r.Diagnostics.SpoolFailed = true }},

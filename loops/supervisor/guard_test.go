@@ -40,7 +40,7 @@ func TestAlarmsDelayLingerAndWaitForAcknowledgement(t *testing.T) {
 func TestASiteHasOnlyTheAlarmsOfWhatItHas(t *testing.T) {
 	for alarm, sites := range map[string]string{
 		"cold_bed": "fluidbed sludge", "bed_temp_unknown": "fluidbed sludge", "hot_bed": "fluidbed sludge", "load_raised": "grate fluidbed",
-		"bed_starving": "grate", "bed_overloaded": "grate", "poor_burnout": "grate",
+		"bed_starving": "grate", "bed_overloaded": "grate", "poor_burnout": "grate", "load_reduced": "grate",
 		"sensor_lost.co": "sludge", "sensor_drifted.co": "sludge", "deviation.bed_temp": "fluidbed", "deviation.co": "",
 	} {
 		for _, site := range []string{"grate", "fluidbed", "sludge"} {

@@ -78,3 +78,19 @@ func TestAnOnOffBurnerThatIsOutRaisesTheLoadNoFurther(t *testing.T) {
 	r.Wait(100)
 	expectSteam(r, raised)
 }
+
+func TestSteamCountsAsGivenUpOnlyByTheStrategyThatDrives(t *testing.T) {
+	for _, c := range []struct {
+		share  float64
+		mode   supervisor.Mode
+		raised bool
+	}{{0.02, supervisor.Auto, false}, {0.1, supervisor.Auto, true}, {0.1, supervisor.Fallback, false}, {0.1, supervisor.Shadow, false}} {
+		r := steady(t, "grate")
+		r.Want(c.mode)
+		r.Diagnostics.SteamGivenUp = c.share
+		r.Set("steam", 80)
+		r.Wait(400)
+		r.ExpectAlarm("load_reduced", c.raised)
+		r.ExpectAlarm("deviation.steam", !c.raised && c.mode != supervisor.Shadow)
+	}
+}

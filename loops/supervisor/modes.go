@@ -52,6 +52,8 @@ func (v *Supervisor) rightMode() (Mode, string) {
 		return Shadow, "control has not been asked for"
 	case !v.diagnostics.Enabled:
 		return Shadow, "Enable is off"
+	case v.diagnostics.PlantsTurn:
+		return Shadow, "it is the plant's turn in the comparison"
 	case hindrance != "":
 		return Shadow, hindrance
 	case v.actions&handBack != 0:

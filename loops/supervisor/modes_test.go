@@ -232,3 +232,15 @@ func TestAStrategyTakesOverOnceAtEachTransfer(t *testing.T) {
 		}
 	}
 }
+
+func TestThePlantDrivesInItsTurn(t *testing.T) {
+	r := steady(t, "grate")
+	r.Diagnostics.PlantsTurn = true
+	r.Run(1)
+	if r.ExpectMode(supervisor.Shadow, false); r.Decision.Reason != "it is the plant's turn in the comparison" {
+		t.Error(r.Decision.Reason)
+	}
+	r.Diagnostics.PlantsTurn = false
+	r.Run(1)
+	r.ExpectMode(supervisor.Auto, true)
+}

@@ -16,7 +16,7 @@ const largestTest = 0.15
 
 // TestSignal shakes the actuators in closed loop, so that a recording shows
 // what they do. It may shake setpoints too, for a quantity that its loop would
-// hold too still to learn from. Each gets a pseudo-random binary sequence of its own.
+// hold too still to learn from. Each gets a pseudo-random binary sequence of its own, or the one that it names.
 type TestSignal struct {
 	On      bool
 	left    float64 // s
@@ -41,7 +41,7 @@ func ReadTestSignal(t *settings.Table, f *furnace.Furnace) TestSignal {
 	read := func(key string, index int, span, rate float64) wave {
 		entry := t.Table(key)
 		w := wave{index: index, size: entry.Float("size", 0, largestTest*span), hold: entry.Float("hold", f.Period, 7200), rate: rate, register: 1}
-		for range 3001 * (1 + len(s.actuators) + len(s.setpoints)) { // far apart in the sequence, so unrelated
+		for range 3001 * entry.IntOr("sequence", 1+len(s.actuators)+len(s.setpoints), 1, 100) { // far apart in the sequence, so unrelated
 			w.shift()
 		}
 		return w

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"stoker/hal"
+	"stoker/internal/cycle/filter"
 	"stoker/internal/furnace"
 )
 
@@ -45,6 +46,9 @@ func (c *Checker) readGauges(readings []hal.Reading, positions []float64) {
 	inBed, stored := c.storing(readings)
 	about := min(max(orElse(r.quickBurn(), 1), 0), 1.5)
 	r.store(stored, b.BoilerLags)
+	if c.furnace.WasteCoolsFirst && c.furnace.Version > 1 {
+		filter.Lag(&r.fed, flows.Feed, dryingTime, period)
+	}
 	for i := range r.gauges {
 		g := &r.gauges[i]
 		u, reading := g.delay(flows, period), c.reading(readings, g.sensor)

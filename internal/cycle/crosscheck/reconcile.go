@@ -19,9 +19,11 @@ const (
 	// The standard deviations of what is not known.
 	anyBurn     = 10.0
 	wetterWaste = 1.8 // times the moisture's spread: a wet load is no fault
-	wrongStore  = 0.7 // of the heat stored
-	wrongLag    = 0.5 // of the boiler's lags
-	otherLoad   = 0.1 // of the distance from the usual burn
+	// A grate dries all that it is fed. So feed beyond overfed times the burn counts as moisture, at this share. It takes dryingTime s.
+	overfed, wetterPerFeed, dryingTime = 1.25, 0.25, 1200.0
+	wrongStore                         = 0.7 // of the heat stored
+	wrongLag                           = 0.5 // of the boiler's lags
+	otherLoad                          = 0.1 // of the distance from the usual burn
 )
 
 // reconciler weighs the gauges' slow burns by generalised least squares. The true burn is
@@ -32,6 +34,7 @@ type reconciler struct {
 
 	lateStored [2]float64
 	stored     float64 // kW, as slow as those
+	fed        float64 // onto a version 2 grate of late, as a share of nominal; else 0
 	burn       float64 // that the gauges agree on
 	slowBurn   float64
 	unrest     float64 // how far the one has been from the other of late
@@ -204,7 +207,7 @@ func (r *reconciler) weigh(b *furnace.Balance, also *gauge) {
 		}
 		return 1
 	})
-	r.allowFor(wetterWaste*b.MoistureSpread, func(g *gauge) float64 { return g.perMoisture })
+	r.allowFor(wetterWaste*b.MoistureSpread+wetterPerFeed*max(r.fed/r.burn-overfed, 0), func(g *gauge) float64 { return g.perMoisture })
 	r.allowFor(wrongStore*r.stored/r.burn, func(g *gauge) float64 { return g.perStored })
 }
 

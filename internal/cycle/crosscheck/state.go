@@ -20,6 +20,7 @@ func (c *Checker) State(codec *checkpoint.Codec) {
 func (r *reconciler) State(c *checkpoint.Codec) {
 	c.Floats("late_stored", r.lateStored[:])
 	c.Float("stored", &r.stored)
+	c.Float("fed", &r.fed)
 	c.Float("burn", &r.burn)
 	c.Float("slow_burn", &r.slowBurn)
 	c.Float("unrest", &r.unrest)

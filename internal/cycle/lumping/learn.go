@@ -40,7 +40,10 @@ const (
 )
 
 func newLevel(s *furnace.Sensor, assumedExponent float64) level {
-	l := level{probe: s.Role == furnace.BedPressure, givenUsual: s.Usual * s.Scale, prior: assumedExponent}
+	l := level{probe: s.Role == furnace.BedPressure, prior: assumedExponent}
+	if s.Usual > 0 {
+		l.givenUsual = s.Standard(s.Usual)
+	}
 	if s.Exponent > 0 {
 		l.givenExponent, l.prior = true, s.Exponent
 	}

@@ -55,6 +55,7 @@ var actions = []action{
 	{"reset", cycle.Reset, false, false},
 	{"strategy", cycle.SetStrategy, true, false},
 	{"plain", cycle.SetPlain, true, true},
+	{"adaptation", cycle.Adaptation, true, false},
 }
 
 func actionNames() []string {

@@ -1,9 +1,10 @@
-// Package eventlog logs a controller's changes: its modes, its alarms and the quality of its sensors.
+// Package eventlog logs a controller's changes: its modes, its alarms, the quality of its sensors and its adaptation.
 package eventlog
 
 import (
 	"context"
 	"log/slog"
+	"strconv"
 
 	"stoker/hal"
 	"stoker/internal/cycle"
@@ -41,8 +42,20 @@ func (l *Log) Add(r *cycle.Record) {
 			l.log.Info("alarm cleared", "alarm", l.alarms[change.Index].Name, "cycle", r.Cycle)
 		case cycle.ModeChanged, cycle.ReasonChanged:
 			l.mode(r)
+		case cycle.ModelAdapted:
+			l.adapted(r)
 		}
 	}
+}
+
+func (l *Log) adapted(r *cycle.Record) {
+	var values []slog.Attr
+	for i, c := range l.columns {
+		if c.Kind == cycle.Adapted {
+			values = append(values, slog.String(c.Name, strconv.FormatFloat(r.Values[i], 'f', 2, 64)))
+		}
+	}
+	l.log.LogAttrs(context.Background(), slog.LevelInfo, "model adapted", append(values, slog.Uint64("cycle", r.Cycle))...)
 }
 
 func (l *Log) mode(r *cycle.Record) {

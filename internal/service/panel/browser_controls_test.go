@@ -10,7 +10,9 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"stoker/internal/daemon"
 	"stoker/internal/service/panel"
+	"stoker/internal/testenv"
 )
 
 // press clicks a button as soon as it is enabled, wherever the layout has moved it.
@@ -109,5 +111,18 @@ func TestTrainingInABrowser(t *testing.T) {
 	defer trainer.mu.Unlock()
 	if want := []string{"wet_waste true", "wet_waste false", "o2:open true", "o2:open false", "speed 300 true"}; !slices.Equal(trainer.asked, want) {
 		t.Errorf("asked %q, want %q", trainer.asked, want)
+	}
+}
+
+func TestAdaptationInABrowser(t *testing.T) {
+	t.Parallel()
+	s := must(daemon.Load(testenv.SiteFile(t, "smallest_grate", "[adaptation]", "on = true")))
+	p, l := openBrowser(t), startSite(t, s, token, nil)
+	p.do(chromedp.Navigate(l.URL()))
+	p.await(`!$("#adaptation-card").hidden && $("#adapted").textContent.includes("Moisture0.0points") && $("#adapting").textContent.includes("0 changes")`)
+	p.enter("#token", token)
+	for _, step := range [][2]string{{"Off", "off · 0 changes"}, {"Forget", "1 change since"}, {"Undo", "2 changes"}} {
+		p.choose("#adaptation-card", step[0])
+		p.await(fmt.Sprintf(`$("#adapting").textContent.includes(%q)`, step[1]))
 	}
 }

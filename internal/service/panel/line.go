@@ -14,7 +14,7 @@ const schema = 1
 var kindNames = map[cycle.Kind]string{
 	cycle.Sensor: "sensor", cycle.Setpoint: "setpoint", cycle.Position: "position", cycle.Command: "command",
 	cycle.Estimate: "estimate", cycle.Uncertainty: "uncertainty", cycle.Soft: "soft", cycle.Innovation: "innovation",
-	cycle.Flag: "flag", cycle.Counter: "counter",
+	cycle.Flag: "flag", cycle.Counter: "counter", cycle.Adapted: "adapted",
 }
 
 // description is what does not change while the controller runs.

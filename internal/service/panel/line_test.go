@@ -50,7 +50,7 @@ func startLine(t *testing.T, furnace, token string) *testLine {
 }
 
 func startTrainedLine(t *testing.T, furnace, token string, trainer panel.Trainer) *testLine {
-	s := must(daemon.Builtin(furnace))
+	s := must(daemon.WithModel("").Builtin(furnace))
 	f := s.Control.Furnace
 	f.Sensors[f.Sensor("co")].Unit = hostile
 	return startSite(t, s, token, trainer)

@@ -16,6 +16,40 @@ type Assumption struct {
 	Key        string `json:"key"`   // dotted
 	Value      string `json:"value"` // in force, as TOML
 	Overridden bool   `json:"overridden,omitempty"`
+	Learnt     bool   `json:"learnt,omitempty"` // from a model file
+}
+
+// Learn gives numbers to assume in place of the usual ones, by dotted key. An item of a list is key[1] and so on.
+func (f *File) Learn(numbers map[string]float64) { f.learnt = numbers }
+
+// AssumedNumbers are those in force that the file itself leaves out, under the keys of Learn.
+func (f *File) AssumedNumbers() map[string]float64 { return f.numbers }
+
+// Given reports whether the file itself gives a dotted key.
+func (f *File) Given(key string) bool {
+	_, given := f.places[key]
+	return given
+}
+
+// AssumeLearnt assumes key only if a number has been learnt for it.
+func (t *Table) AssumeLearnt(key string) {
+	if t.Learnt(key) {
+		t.assume(key, 0.0)
+	}
+}
+
+// Learnt reports whether a model file has a number for key.
+func (t *Table) Learnt(key string) bool {
+	_, learnt := t.file.learnt[join(t.path, key)]
+	return learnt
+}
+
+// Key joins the parts of a dotted key.
+func Key(parts ...string) (key string) {
+	for _, part := range parts {
+		key = join(key, part)
+	}
+	return key
 }
 
 // Assume gives key a value, unless the file does. It is then read like any other.
@@ -49,13 +83,39 @@ func (t *Table) assumeTable(values map[string]any, path string, places map[strin
 }
 
 func (t *Table) assume(key string, value any) {
-	given := t.values[key] != nil
-	if !given {
+	a := Assumption{Key: join(t.path, key), Overridden: t.values[key] != nil}
+	if !a.Overridden {
 		t.create()
-		t.values[key] = value
+		t.values[key], a.Learnt = t.file.withLearnt(a.Key, value)
 		t.assumed = append(t.assumed, key)
 	}
-	t.file.assumptions = append(t.file.assumptions, Assumption{join(t.path, key), asTOML(t.values[key]), given})
+	a.Value = asTOML(t.values[key])
+	t.file.assumptions = append(t.file.assumptions, a)
+}
+
+// withLearnt puts what has been learnt in place of the numbers of an assumed value.
+func (f *File) withLearnt(key string, value any) (result any, changed bool) {
+	switch v := value.(type) {
+	case int64:
+		return f.withLearnt(key, float64(v))
+	case float64:
+		if learnt, ok := f.learnt[key]; ok {
+			v, changed = learnt, true
+		}
+		f.numbers[key] = v
+		return v, changed
+	case []any:
+		for i := range v {
+			item, learnt := f.withLearnt(element(key, i+1), v[i])
+			v[i], changed = item, changed || learnt
+		}
+	case map[string]any:
+		for name := range v {
+			item, learnt := f.withLearnt(join(key, name), v[name])
+			v[name], changed = item, changed || learnt
+		}
+	}
+	return value, changed
 }
 
 // create makes a table that the file lacks.

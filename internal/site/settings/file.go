@@ -23,7 +23,8 @@ type File struct {
 	root     *Table
 	mistakes Mistakes
 
-	assumptions []Assumption
+	assumptions     []Assumption
+	learnt, numbers map[string]float64
 }
 
 // Parse parses a TOML file; name labels its mistakes. The error, of type
@@ -37,7 +38,7 @@ func Parse(name string, data []byte) (*File, error) {
 	if err := toml.Unmarshal(text, &values); err != nil {
 		return nil, Mistakes{syntaxMistake(name, text, err)}
 	}
-	f := &File{name: name, places: locate(text)}
+	f := &File{name: name, places: locate(text), numbers: map[string]float64{}}
 	f.root = &Table{file: f, values: values}
 	return f, nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"stoker/internal/cycle"
+	"stoker/internal/cycle/adapt"
 	"stoker/internal/store/durable"
 )
 
@@ -31,6 +32,7 @@ type saver struct {
 	latch     *latch
 	setpoints []cycle.Named
 	choices   cycle.Choices
+	adapted   adapt.Memory
 	settled   bool
 	savedAt   time.Time
 
@@ -69,7 +71,7 @@ func (s *saver) latchDue(m *cycle.Memory) bool { return s.latch == nil || s.latc
 
 func (s *saver) memoryDue(m *cycle.Memory, now time.Time) bool {
 	age := now.Sub(s.savedAt)
-	changed := m.Settled != s.settled || m.Choices != s.choices || !slices.Equal(m.Setpoints, s.setpoints)
+	changed := m.Settled != s.settled || m.Choices != s.choices || !m.Adaptation.InForceAs(s.adapted) || !slices.Equal(m.Setpoints, s.setpoints)
 	return age >= routineInterval || changed && age >= changeInterval
 }
 
@@ -98,6 +100,8 @@ func (s *saver) save(m *cycle.Memory, everything bool, now time.Time) (err error
 		return err
 	}
 	s.setpoints, s.choices, s.settled, s.savedAt = slices.Clone(m.Setpoints), m.Choices, m.Settled, now
+	s.adapted = m.Adaptation
+	s.adapted.Terms = slices.Clone(s.adapted.Terms)
 	return nil
 }
 

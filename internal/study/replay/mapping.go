@@ -184,6 +184,23 @@ func (in input) columnIn(table *plantdata.Table) string {
 	return in.name
 }
 
+// Apply returns the inputs that a table gives, under their own names.
+func (m *Mapping) Apply(table *plantdata.Table) (*plantdata.Table, error) {
+	feeds, err := m.bind(table)
+	if err != nil {
+		return nil, err
+	}
+	inputs := &plantdata.Table{Start: table.Start, Period: table.Period, Notes: table.Notes}
+	for i, f := range feeds {
+		values := slices.Repeat([]float64{f.offset}, table.Rows())
+		for row, sample := range f.samples {
+			values[row] += f.scale * sample
+		}
+		inputs.Columns = append(inputs.Columns, plantdata.Column{Name: f.name, Number: i + 1, Values: values})
+	}
+	return inputs, nil
+}
+
 // bind finds each input's samples in a table.
 func (m *Mapping) bind(table *plantdata.Table) ([]feed, error) {
 	var feeds []feed

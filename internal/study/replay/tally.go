@@ -49,7 +49,7 @@ func newTally(source string, o Options) *tally {
 // follow turns to a new controller.
 func (t *tally) follow(c *cycle.Controller) {
 	t.columns, t.alarms, t.counters = c.Columns(), c.Alarms(), nil
-	t.detector.Follow(nil, t.alarms)
+	t.detector.Follow(t.columns, t.alarms)
 	for i, column := range t.columns {
 		switch {
 		case column.Kind == cycle.Command:
@@ -163,6 +163,8 @@ func (t *tally) noteChanges(at time.Duration, record *cycle.Record) {
 			t.event(at, "cleared", t.alarms[i].Name, "")
 		case cycle.ModeChanged:
 			t.event(at, "mode", record.Mode.String(), record.Reason)
+		case cycle.ModelAdapted:
+			t.event(at, "adapted", "", "")
 		}
 	}
 }

@@ -65,6 +65,16 @@ func (trims Trims) Shift(cv int, err float64) float64 {
 	return err
 }
 
+// SteamGivenUp is by how much they lower the target of steam, as a share of full load.
+func (trims Trims) SteamGivenUp(controlled []Controlled, load control.Load) (share float64) {
+	for i := range trims {
+		if controlled[trims[i].cv].Name == furnace.Steam {
+			share -= trims[i].shift / load.Full
+		}
+	}
+	return share
+}
+
 // State lists the shifts among those of the strategy.
 func (trims Trims) State(c *checkpoint.Codec) {
 	for i := range trims {

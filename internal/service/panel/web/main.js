@@ -1,4 +1,5 @@
 // Each part of the page is a function that builds it from the line's description, and returns what updates it.
+import { adaptation } from "./adaptation.js";
 import { alarms } from "./alarms.js";
 import { get } from "./api.js";
 import { controls } from "./controls.js";
@@ -22,7 +23,7 @@ async function build() {
   const drawing = await get(`web/${described.furnace}.svg`);
   line = describe(described);
   document.querySelector("main").hidden = false;
-  parts = [schematic(line, drawing), ...[heading, alarms, controls, training, trends, emissions, sensors, estimates, system].map(part => part(line))];
+  parts = [schematic(line, drawing), ...[heading, alarms, controls, training, trends, emissions, sensors, estimates, adaptation, system].map(part => part(line))];
 }
 
 // An answer counts as heard only once all of it is on the page.

@@ -1,0 +1,143 @@
+package tune
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"stoker/internal/furnace"
+)
+
+const (
+	stepSize      = 0.1  // of an actuator's nominal position
+	responseStep  = 10.0 // s
+	responseRows  = 180
+	responseDraws = 24
+)
+
+// Response is how a reading answers when one lumped actuator steps up by a tenth, every responseStep seconds.
+type Response struct {
+	Actuator, Sensor, Unit string
+	Assumed, Fitted        []float64
+	Band                   []float64 // half of that for 95 %
+
+	noise float64 // of the reading
+}
+
+// stepResponses answers with the moves of each actuator that the loops move, in each reading that has a setpoint.
+func stepResponses(f *furnace.Furnace, d *dynamics) (all []Response) {
+	lumped := f.Lumped
+	for i, a := range lumped.Actuators {
+		if !lumped.Movable(i) || a.Nominal == 0 || !isFree(lumped, i) {
+			continue
+		}
+		moved := lumped.Nominal()
+		moved[i] *= 1 + stepSize
+		tie(lumped, moved)
+		for _, s := range d.sensors {
+			sensor := &lumped.Sensors[s.index]
+			if lumped.Setpoint(sensor.Name) < 0 {
+				continue
+			}
+			own, z, unmoved, nominal := &f.Sensors[sensor.Sources[0]], d.rest(), d.rest(), lumped.Nominal()
+			r := Response{Actuator: f.OwnName(a.Name), Sensor: own.Name, Unit: own.Unit, noise: sensor.Noise / sensor.Scale}
+			for range responseRows {
+				r.Fitted = append(r.Fitted, (s.shows(z)-s.shows(unmoved))/sensor.Scale)
+				d.advance(z, moved, moved)
+				d.advance(unmoved, nominal, nominal)
+			}
+			all = append(all, r)
+		}
+	}
+	return all
+}
+
+// responses draws models from what the fit leaves open, for the bands.
+func (f *fit) responses() ([]Response, error) {
+	own := f.page.Control.Furnace
+	fitted, err := f.dynamics(f.at, responseStep)
+	if err != nil {
+		return nil, err
+	}
+	all := stepResponses(own, fitted)
+	for i, assumed := range stepResponses(own, newDynamics(own.Lumped, responseStep)) {
+		all[i].Assumed, all[i].Band = assumed.Fitted, make([]float64, responseRows)
+	}
+	var factors mat.Cholesky
+	var upper mat.TriDense
+	if !factors.Factorize(f.information) {
+		return nil, errNoFit
+	}
+	factors.UTo(&upper)
+	random := rand.New(rand.NewPCG(1, 1))
+	var draws [][]Response
+	for range responseDraws {
+		at := make([]float64, len(f.at))
+		for i := range at {
+			at[i] = random.NormFloat64()
+		}
+		offset := mat.NewVecDense(len(at), at)
+		_ = offset.SolveVec(&upper, offset) // the priors keep it well conditioned
+		for i := range at {
+			at[i] = f.parameters[i].confine(f.at[i] + at[i])
+		}
+		if d, err := f.dynamics(at, responseStep); err == nil {
+			draws = append(draws, stepResponses(own, d))
+		}
+	}
+	values := make([]float64, len(draws))
+	for i := range all {
+		for row := range all[i].Band {
+			for k := range draws {
+				values[k] = draws[k][i].Fitted[row]
+			}
+			all[i].Band[row] = 2 * stat.StdDev(values, nil)
+		}
+	}
+	return all, nil
+}
+
+// unphysical objects to a response that goes against a clear one of the physics.
+func unphysical(responses []Response) (objection string) {
+	const clear = 0.6 // the mean of a response that keeps to one side, over its peak
+	for _, r := range responses {
+		mean := stat.Mean(r.Assumed, nil)
+		if math.Abs(mean) > max(clear*floats.Norm(r.Assumed, math.Inf(1)), r.noise) && !(stat.Mean(r.Fitted, nil)/mean > 0) {
+			return fmt.Sprintf("in the fitted model %s moves %s the wrong way", r.Actuator, r.Sensor)
+		}
+	}
+	return ""
+}
+
+// Setting is a number of the model, with its 95 % band.
+type Setting struct {
+	Key     string  `json:"key"`
+	Assumed float64 `json:"assumed"`
+	Fitted  float64 `json:"fitted"`
+	Low     float64 `json:"low"`
+	High    float64 `json:"high"`
+	// Told is false where the data have hardly narrowed what was assumed.
+	Told bool `json:"told"`
+}
+
+func (f *fit) findings() (all []Setting, err error) {
+	const told = 0.7 // of the prior's standard deviation
+	var factors mat.Cholesky
+	var covariance mat.SymDense
+	if !factors.Factorize(f.information) || factors.InverseTo(&covariance) != nil {
+		return nil, errNoFit
+	}
+	for i, p := range f.parameters {
+		deviation := math.Sqrt(covariance.At(i, i))
+		at := func(deviations float64) float64 { return p.value(p.confine(f.at[i] + deviations*deviation)) }
+		if p.key != "" {
+			all = append(all, Setting{p.key, f.page.Assumed[p.key], at(0), at(-2), at(2), deviation < told})
+		}
+	}
+	return slices.Clip(all), nil
+}
