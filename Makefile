@@ -52,11 +52,12 @@ mutants:
 campaign:
 	go test ./testbench -v -timeout 0 -run 'TestCampaign$$' -campaign 5000 -update
 
-# The figures of docs/tuning.md. It takes two hours on two cores, and tunes no furnace whose model file is in dist/fleet.
+# The figures of docs/tuning.md. It takes about an hour on two cores, and tunes no furnace whose model file is in dist/fleet.
 learning:
 	mkdir -p dist/fleet
-	-go test ./internal/study/tune -v -timeout 0 -run TestFleet -fleet $(CURDIR)/dist/fleet
-	go test ./testbench -v -timeout 0 -run 'TestCampaign$$' -campaign 5000 -campaign-learnt $(CURDIR)/dist/fleet
+	-go test ./internal/study/tune -v -timeout 0 -run TestFleet -skip Month -fleet $(CURDIR)/dist/fleet
+	-go test ./internal/study/tune -v -timeout 0 -run Month -furnaces 2 -fleet $(CURDIR)/dist/fleet
+	go test ./testbench -v -timeout 0 -run 'TestCampaign$$' -campaign 1200 -campaign-learnt $(CURDIR)/dist/fleet
 
 # The figures in the manual, from a full run, and those that the regression test holds to.
 figures:

@@ -31,7 +31,7 @@ func (r *record) measures() (all []measure) {
 		all = append(all, measure{name: "steam_mean", unit: s.Unit, of: over(values, mean), more: true, least: 0.005})
 	}
 	if s, values := r.sensor(furnace.O2); values != nil {
-		all = append(all, measure{name: "o2_mean", unit: s.Unit, of: over(values, mean), neutral: true, least: 0.01})
+		all = append(all, measure{name: "o2_mean", unit: s.Unit, of: over(values, mean), neutral: true, least: 0.005})
 	}
 	if values, unit := r.total(furnace.Feed); values != nil {
 		all = append(all, measure{name: "feed_mean", unit: unit, of: over(values, mean), more: true, least: 0.005})

@@ -83,7 +83,7 @@ type tuner struct {
 }
 
 func (f *fit) tuneStrategy(assumed, fitted *trials, name string) (settings map[string]float64, gain Gain, err error) {
-	t := &tuner{fit: f, strategy: name, trials: fitted, band: steamBand(f.page, name, assumed.fireEnds, fitted.fireEnds)}
+	t := &tuner{fit: f, strategy: name, trials: fitted, band: steamBand(f.page, name, f.settings(f.at)["model.bed.fire_end"], assumed.fireEnds, fitted.fireEnds)}
 	if t.untuned, err = assumed.run(f.page, name); err != nil {
 		return nil, gain, err
 	}
