@@ -94,3 +94,14 @@ func TestSteamCountsAsGivenUpOnlyByTheStrategyThatDrives(t *testing.T) {
 		r.ExpectAlarm("deviation.steam", !c.raised && c.mode != supervisor.Shadow)
 	}
 }
+
+func TestNoSteamCountsAsGivenUpWhileTheFallbackBringsTheFireBack(t *testing.T) {
+	r := steady(t, "grate")
+	r.UseNamed("lqr")
+	r.Diagnostics.FeedStop = true
+	r.Wait(300)
+	r.Diagnostics.FeedStop, r.Diagnostics.SteamGivenUp = false, 0.1
+	r.Wait(200)
+	r.ExpectMode(supervisor.Auto, true)
+	r.ExpectAlarm("load_reduced", false)
+}

@@ -221,7 +221,7 @@ func TestATransferTakesTheShakeIntoTheCommands(t *testing.T) {
 
 func TestSignalSettingsHaveRanges(t *testing.T) {
 	for table, want := range map[string]string{
-		"lasts = '1s'": `"1m" to "720h"`, "feed = { size = -1, hold = 30 }": "0 to 6.75", "feed = { size = 1, hold = 0 }": "2 to 7200",
+		"feed = { size = 1, hold = 30, sequence = 0 }": "1 to 100", "lasts = '1s'": `"1m" to "720h"`, "feed = { size = -1, hold = 30 }": "0 to 6.75", "feed = { size = 1, hold = 0 }": "2 to 7200",
 		"o2_setpoint = { size = 2, hold = 30 }": "0 to 1.05",
 	} {
 		if err := play(steady(t, "grate"), table); err == nil || !strings.Contains(err.Error(), want) {
@@ -265,5 +265,23 @@ func TestPlayingASignalLeavesItsSettingsAsTheyWere(t *testing.T) {
 		r.Run(1)
 		r.ExpectNear("its first step", math.Abs(r.Command("primary_air")-88000), 1600)
 		r.Wait(10)
+	}
+}
+
+func TestSignalsOfOneSequenceMoveTogether(t *testing.T) {
+	for sequence, together := range map[string]bool{"1": true, "2": false} {
+		r := looptest.New(t, "fluidbed")
+		if err := play(r, "secondary_air = { size = 500, hold = 10 }\ntop_recirc = { size = 500, hold = 10, sequence = "+sequence+" }"); err != nil {
+			t.Fatal(err)
+		}
+		air, recirc, alike := r.Command("secondary_air"), r.Command("top_recirc"), true
+		for range 60 {
+			r.Run(5)
+			alike = alike && (r.Command("secondary_air") > air) == (r.Command("top_recirc") > recirc)
+			r.Run(5)
+		}
+		if alike != together {
+			t.Errorf("with sequence %s they move together: %v", sequence, alike)
+		}
 	}
 }
