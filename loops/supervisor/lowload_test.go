@@ -97,7 +97,7 @@ func TestSteamCountsAsGivenUpOnlyByTheStrategyThatDrives(t *testing.T) {
 
 func TestNoSteamCountsAsGivenUpWhileTheFallbackBringsTheFireBack(t *testing.T) {
 	r := steady(t, "grate")
-	r.UseNamed("lqr")
+	r.Use(&spy{})
 	r.Diagnostics.FeedStop = true
 	r.Wait(300)
 	r.Diagnostics.FeedStop, r.Diagnostics.SteamGivenUp = false, 0.1
