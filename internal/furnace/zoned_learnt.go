@@ -26,8 +26,8 @@ type learntFire struct {
 	pace    float64 // that they follow in place of the grate's, unless 0
 }
 
-// Ripples names them among the disturbances. Sections stroke at their own rates, and no stroke is a sine.
-var Ripples = []string{"ripple", "quick_ripple"}
+// rippleNames name them among the disturbances. Sections stroke at their own rates, and no stroke is a sine.
+var rippleNames = []string{"ripple", "quick_ripple"}
 
 // ripple is a resonance whose frequency follows the grate's speed.
 type ripple struct {
@@ -71,7 +71,7 @@ func (l *learntFire) readCorrection(t *settings.Table) (states []State) {
 
 // readRipples returns the ripples' states, which start at first.
 func (l *learntFire) readRipples(t *settings.Table, first int) (states []State) {
-	for _, name := range Ripples {
+	for _, name := range rippleNames {
 		entry := t.Table(name)
 		for _, key := range []string{"spread", "memory", "period"} {
 			entry.AssumeLearnt(key)

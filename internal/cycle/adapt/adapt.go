@@ -61,6 +61,7 @@ type Adapter struct {
 
 	fingerprint string // of the model file
 	furnace     *furnace.Furnace
+	feed        int
 	states      []furnace.State
 	undoable    int
 	calm        float64 // s without a fault
@@ -69,7 +70,7 @@ type Adapter struct {
 
 // New returns nil if the lumped furnace's model has nothing to adapt.
 func New(f *furnace.Furnace, fingerprint string) *Adapter {
-	a := &Adapter{Model: f.Model, On: true, fingerprint: fingerprint, furnace: f, states: f.Model.States()}
+	a := &Adapter{Model: f.Model, On: true, fingerprint: fingerprint, furnace: f, feed: f.ActuatorFor(furnace.Feed), states: f.Model.States()}
 	for i, s := range a.states {
 		kind, known := adaptable[s.Name]
 		if !known || s.Memory == 0 {
@@ -111,8 +112,7 @@ func (a *Adapter) Step(state, positions []float64, fault bool) {
 		a.startBatch()
 		return
 	}
-	feed := a.furnace.ActuatorFor(furnace.Feed)
-	a.batch, a.fed = a.batch+period, a.fed+period*positions[feed]/a.furnace.Actuators[feed].Nominal
+	a.batch, a.fed = a.batch+period, a.fed+period*positions[a.feed]/a.furnace.Actuators[a.feed].Nominal
 	for i := range a.Terms {
 		t := &a.Terms[i]
 		t.sum += period * (state[t.state] - a.states[t.state].Nominal) / t.size

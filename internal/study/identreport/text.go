@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"stoker/internal/furnace"
 	"stoker/internal/study/report"
 	"stoker/linmodel/ident"
 )
@@ -155,6 +156,5 @@ func figure(v float64) string { return rounded(v, 3) }
 
 // rounded keeps so many digits, and writes an exponent only for the very large or small.
 func rounded(v float64, digits int) string {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
-	return strconv.FormatFloat(v, 'g', 6, 64)
+	return strconv.FormatFloat(furnace.Significant(v, digits), 'g', 6, 64)
 }

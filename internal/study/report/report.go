@@ -11,6 +11,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"stoker/internal/furnace"
 	"stoker/internal/study/chart"
 )
 
@@ -89,6 +90,5 @@ func Figure(value float64) string {
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return "none"
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 3, 64), 64)
-	return strconv.FormatFloat(rounded, 'f', -1, 64)
+	return strconv.FormatFloat(furnace.Significant(value, 3), 'f', -1, 64)
 }

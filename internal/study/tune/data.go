@@ -20,7 +20,7 @@ import (
 const (
 	// Step is the period that finer data are averaged to.
 	Step = 5 * time.Second
-	// leastLoad is the share of the nominal steam or feed under which the furnace is too far from its design point.
+	// leastLoad is the share of the nominal steam under which the furnace is too far from its design point.
 	leastLoad = 0.5
 	// longestGap is for how long the actuators' positions may be missing before the prediction starts afresh, in s.
 	longestGap = 60.0

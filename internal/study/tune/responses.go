@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -139,5 +138,5 @@ func (f *fit) findings() (all []Setting, err error) {
 			all = append(all, Setting{p.key, f.page.Assumed[p.key], at(0), at(-2), at(2), deviation < told})
 		}
 	}
-	return slices.Clip(all), nil
+	return all, nil
 }

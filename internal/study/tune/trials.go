@@ -64,9 +64,9 @@ func newTrials(plant *blackBox, starts []int, of *site.Site, levels []float64) *
 	t, data := &trials{plant: plant, levels: levels, starts: starts}, plant.data
 	l, row := newClosedLoop(of, data.step, levels), 0
 	for _, start := range starts {
-		if first := start - int(shadowTime/data.step); row < first || row == 0 {
+		if first := start - int(shadowTime/data.step); row < first {
 			l.ekf.Start(data.positions[start])
-			row = max(first, 1)
+			row = first
 		}
 		for ; row < start-1; row++ {
 			l.shadow(data, row)
