@@ -1,7 +1,6 @@
 package boards
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,20 +9,12 @@ import (
 	"time"
 
 	"stoker/hal"
-	"stoker/hal/modbus"
 )
 
 const (
 	startWait = time.Second     // for the first readings
 	closeWait = 3 * time.Second // for the last commands
 )
-
-// worker moves values between one bus and its cells.
-type worker interface {
-	Run(context.Context)
-	Kick()
-	Probe(context.Context) error
-}
 
 // readable is an input's cell, alone or with its validity bit.
 type readable interface {
@@ -33,10 +24,10 @@ type readable interface {
 // backend is the cycle's side of the cells. in and out are in the order of the wires.
 type backend struct {
 	*Wiring
-	cells   map[*wire]*hal.Input // of all that is polled
+	cells   cells
 	in      []readable
 	out     []*hal.Output
-	workers []worker
+	workers []hal.Bus
 	stop    context.CancelFunc
 	stopped chan struct{}
 }
@@ -76,86 +67,27 @@ func assemble(w *Wiring, o Options) (*backend, error) {
 	if w.Board == Sim {
 		return nil, errors.New("the sim board has no buses")
 	}
-	b := &backend{
-		Wiring: w, stopped: make(chan struct{}),
-		cells: map[*wire]*hal.Input{}, out: make([]*hal.Output, len(w.outputs)),
-	}
-	for _, port := range w.ports {
-		if err := b.addPoller(port, o); err != nil {
-			return nil, fmt.Errorf("bus %s: %w", port.name, err)
+	b := &backend{Wiring: w, stopped: make(chan struct{}), cells: cells{map[*wire]*hal.Input{}, map[*wire]*hal.Output{}}}
+	for _, bus := range w.buses {
+		worker, err := bus.plan(b.cells, o)
+		if err != nil {
+			return nil, err
+		}
+		if worker != nil {
+			b.workers = append(b.workers, worker)
 		}
 	}
-	b.addLocalWorkers(o)
 	for _, in := range w.inputs {
-		var cell readable = b.cells[in]
+		var cell readable = b.cells.inputs[in]
 		if in.valid != nil {
-			cell = hal.NewValidity(b.cells[in], b.cells[in.valid], in.holdOff)
+			cell = hal.NewValidity(b.cells.inputs[in], b.cells.inputs[in.valid], in.holdOff)
 		}
 		b.in = append(b.in, cell)
 	}
+	for _, out := range w.outputs {
+		b.out = append(b.out, b.cells.outputs[out])
+	}
 	return b, nil
-}
-
-func (b *backend) addPoller(port *modbusPort, o Options) error {
-	config := port.config
-	config.Period, config.Log = cmp.Or(config.Period, o.poll()), o.Log
-	deadline := cmp.Or(port.staleAfter, o.deadline(config.Period+config.Timeout))
-	for _, unit := range port.units {
-		if d := b.wireUnit(unit, deadline, max(deadline, o.deadline(0))); len(d.Inputs)+len(d.Outputs) > 0 {
-			config.Devices = append(config.Devices, d)
-		}
-	}
-	if len(config.Devices) == 0 {
-		return nil
-	}
-	poller, err := modbus.New(config)
-	if err == nil {
-		b.workers = append(b.workers, poller)
-	}
-	return err
-}
-
-func (b *backend) wireUnit(unit *modbusUnit, staleAfter, answerWithin time.Duration) modbus.Device {
-	d := unit.config
-	for _, w := range b.polled() {
-		if w.unit == unit {
-			b.cells[w] = hal.NewInput(staleAfter)
-			d.Inputs = append(d.Inputs, modbus.Input{Name: w.channel, Point: w.point, Cell: b.cells[w]})
-		}
-	}
-	for i, w := range b.outputs {
-		if w.unit == unit {
-			b.out[i] = hal.NewOutput(answerWithin)
-			d.Outputs = append(d.Outputs, modbus.Output{Name: w.channel, Point: w.point, Cell: b.out[i], Heartbeat: w.role == heartbeat})
-		}
-	}
-	return d
-}
-
-func (b *backend) addLocalWorkers(o Options) {
-	byBus := map[string]*localWorker{}
-	workerOf := func(w *wire) *localWorker {
-		if byBus[w.local.bus] == nil {
-			byBus[w.local.bus] = &localWorker{options: o, kicks: make(chan struct{}, 1)}
-			b.workers = append(b.workers, byBus[w.local.bus])
-		}
-		return byBus[w.local.bus]
-	}
-	deadline := o.deadline(o.poll())
-	for _, w := range b.polled() {
-		if w.local != nil {
-			b.cells[w] = hal.NewInput(deadline)
-			l := workerOf(w)
-			l.inputs = append(l.inputs, &localInput{wire: w, cell: b.cells[w]})
-		}
-	}
-	for i, w := range b.outputs {
-		if w.local != nil {
-			b.out[i] = hal.NewOutput(deadline)
-			l := workerOf(w)
-			l.outputs = append(l.outputs, &localOutput{wire: w, cell: b.out[i]})
-		}
-	}
 }
 
 func (b *backend) Read(into []hal.Reading) {

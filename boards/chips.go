@@ -87,8 +87,9 @@ func (c *spiChip) connect(r *reader, t *settings.Table, w *wire) {
 	}
 	r.claim(t, "device", "the device "+c.name)
 	w.place = c.port
-	w.local = &localEnd{bus: c.controller, openSource: c.open}
-	w.local.scale, w.local.offset = readScaling(t)
+	end := r.addLocalEnd(c.controller, w)
+	end.openSource = c.open
+	end.scale, end.offset = readScaling(t)
 }
 
 func (c *spiChip) open(o Options) (source, io.Closer, error) {
@@ -140,12 +141,12 @@ func (a *adc) connect(r *reader, t *settings.Table, w *wire) {
 	}
 	w.place = a.name + " channel " + strconv.Itoa(loop.Channel)
 	r.claim(t, "channel", w.place)
-	w.local = &localEnd{bus: a.port, scale: 1, openSource: func(o Options) (source, io.Closer, error) {
+	r.addLocalEnd(a.port, w).openSource = func(o Options) (source, io.Closer, error) {
 		bus, err := o.I2C(a.port)
 		if err != nil {
 			return nil, nil, err
 		}
 		chip, err := ads1115.New(bus, loop)
 		return chip, bus, err
-	}}
+	}
 }

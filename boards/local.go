@@ -22,15 +22,44 @@ type source interface {
 
 // localEnd is the end of a wire on the board itself: a chip or a pin.
 type localEnd struct {
-	bus           string // ends on one bus share a worker
+	*wire
 	scale, offset float64
 	// openSource returns a closer whenever it has opened something, even with an error.
 	openSource func(Options) (source, io.Closer, error)
 	openSink   func(Options) (*gpio.Out, error)
 }
 
-// localWorker works one SPI controller, one I2C bus or the GPIO pins. Whatever
-// does not open or fails is tried again in every round.
+// localBus is one SPI controller, one I2C bus or the GPIO pins.
+type localBus struct {
+	ends []*localEnd
+}
+
+// addLocalEnd returns the wire's end, for its driver to fill in.
+func (r *reader) addLocalEnd(controller string, w *wire) *localEnd {
+	b := r.localBuses[controller]
+	if b == nil {
+		b = &localBus{}
+		r.localBuses[controller], r.buses = b, append(r.buses, b)
+	}
+	end := &localEnd{wire: w, scale: 1}
+	b.ends = append(b.ends, end)
+	return end
+}
+
+func (b *localBus) plan(c cells, o Options) (hal.Bus, error) {
+	l := &localWorker{options: o, kicks: make(chan struct{}, 1)}
+	deadline := o.deadline(o.poll())
+	for _, end := range b.ends {
+		if end.role.isOutput() {
+			l.outputs = append(l.outputs, &localOutput{localEnd: end, cell: c.newOutput(end.wire, deadline)})
+		} else {
+			l.inputs = append(l.inputs, &localInput{localEnd: end, cell: c.newInput(end.wire, deadline)})
+		}
+	}
+	return l, nil
+}
+
+// localWorker works a localBus. Whatever does not open or fails is tried again in every round.
 type localWorker struct {
 	options Options
 	inputs  []*localInput
@@ -39,7 +68,7 @@ type localWorker struct {
 }
 
 type localInput struct {
-	*wire
+	*localEnd
 	health
 	cell   *hal.Input
 	source source // nil until opened
@@ -47,7 +76,7 @@ type localInput struct {
 }
 
 type localOutput struct {
-	*wire
+	*localEnd
 	health
 	cell *hal.Output
 	sink *gpio.Out // nil until opened
@@ -90,7 +119,7 @@ func (l *localWorker) Probe(ctx context.Context) error {
 	})
 	var errs []error
 	for _, out := range l.outputs {
-		_, err := out.local.openSink(l.options) // which leaves the pin as it is
+		_, err := out.openSink(l.options) // which leaves the pin as it is
 		errs = append(errs, err)
 	}
 	return errors.Join(errs...)
@@ -99,7 +128,7 @@ func (l *localWorker) Probe(ctx context.Context) error {
 func (l *localWorker) readAll() {
 	for _, in := range l.inputs {
 		raw, err := in.read(l.options)
-		in.cell.Record(raw*in.local.scale+in.local.offset, err)
+		in.cell.Record(raw*in.scale+in.offset, err)
 		if errors.Is(err, hal.ErrNoSample) {
 			if in.cell.Reading().Quality != hal.Stale {
 				continue
@@ -112,7 +141,7 @@ func (l *localWorker) readAll() {
 
 func (in *localInput) read(o Options) (float64, error) {
 	if in.source == nil {
-		source, closer, err := in.local.openSource(o)
+		source, closer, err := in.openSource(o)
 		if in.closer = closer; err != nil {
 			in.close()
 			return 0, err
@@ -148,7 +177,7 @@ func (l *localWorker) writeAll() {
 
 func (out *localOutput) write(o Options, on bool) (err error) {
 	if out.sink == nil {
-		if out.sink, err = out.local.openSink(o); err != nil {
+		if out.sink, err = out.openSink(o); err != nil {
 			return err
 		}
 	}

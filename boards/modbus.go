@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"stoker/hal"
 	"stoker/hal/modbus"
 	"stoker/internal/mbwire"
 	"stoker/internal/site/settings"
@@ -28,6 +29,13 @@ type modbusUnit struct {
 	name          string
 	config        modbus.Device // without its points
 	format, order string        // defaults for its registers
+	ends          []*modbusEnd
+}
+
+// modbusEnd is the end of a wire on a unit.
+type modbusEnd struct {
+	*wire
+	point modbus.Point
 }
 
 var (
@@ -60,8 +68,39 @@ func (r *reader) readPorts(buses *settings.Table) {
 		if !p.tcp {
 			r.readSerial(t, &p.config)
 		}
-		r.ports = append(r.ports, p)
+		r.ports, r.buses = append(r.ports, p), append(r.buses, p)
 	}
+}
+
+func (p *modbusPort) plan(c cells, o Options) (hal.Bus, error) {
+	config := p.config
+	config.Period, config.Log = cmp.Or(config.Period, o.poll()), o.Log
+	deadline := cmp.Or(p.staleAfter, o.deadline(config.Period+config.Timeout))
+	for _, unit := range p.units {
+		if len(unit.ends) > 0 {
+			config.Devices = append(config.Devices, unit.plan(c, deadline, max(deadline, o.deadline(0))))
+		}
+	}
+	if len(config.Devices) == 0 {
+		return nil, nil
+	}
+	poller, err := modbus.New(config)
+	if err != nil {
+		return nil, fmt.Errorf("bus %s: %w", p.name, err)
+	}
+	return poller, nil
+}
+
+func (u *modbusUnit) plan(c cells, staleAfter, answerWithin time.Duration) modbus.Device {
+	d := u.config
+	for _, w := range u.ends {
+		if w.role.isOutput() {
+			d.Outputs = append(d.Outputs, modbus.Output{Name: w.channel, Point: w.point, Cell: c.newOutput(w.wire, answerWithin), Heartbeat: w.role == heartbeat})
+		} else {
+			d.Inputs = append(d.Inputs, modbus.Input{Name: w.channel, Point: w.point, Cell: c.newInput(w.wire, staleAfter)})
+		}
+	}
+	return d
 }
 
 // isTCP tells a network port from a serial one, and refuses what is neither.
@@ -129,13 +168,14 @@ func (r *reader) readPortName(t *settings.Table) *modbusPort {
 	return r.ports[slices.Index(names, t.Choice("bus", names...))]
 }
 
-func (u *modbusUnit) connect(r *reader, t *settings.Table, w *wire) {
+func (u *modbusUnit) connect(_ *reader, t *settings.Table, signal *wire) {
+	w := &modbusEnd{wire: signal}
 	key := readAddress(t, w)
 	if key == "" {
 		t.Skip()
 		return
 	}
-	w.unit, w.place = u, fmt.Sprintf("%s %s %d", u.name, key, w.point.Address)
+	w.place = fmt.Sprintf("%s %s %d", u.name, key, w.point.Address)
 	switch table := w.point.Table; {
 	case table == modbus.Coil || table == modbus.DiscreteInput:
 		readBit(t, w)
@@ -148,16 +188,19 @@ func (u *modbusUnit) connect(r *reader, t *settings.Table, w *wire) {
 	default:
 		u.readNumber(t, w)
 	}
-	if t.OK() {
-		if problem := cmp.Or(u.misfit(w), r.clash(w)); problem != "" {
-			t.Mistake(key, problem)
-		}
+	if !t.OK() {
+		return
 	}
+	if problem := cmp.Or(u.misfit(w), u.clash(w)); problem != "" {
+		t.Mistake(key, problem)
+		return
+	}
+	u.ends = append(u.ends, w)
 }
 
 // readAddress reads the one key that gives a point's table and address, and
 // returns that key, or "" after a mistake.
-func readAddress(t *settings.Table, w *wire) string {
+func readAddress(t *settings.Table, w *modbusEnd) string {
 	given := slices.DeleteFunc(slices.Clone(addressKeys), func(key string) bool { return !t.Has(key) })
 	if len(given) != 1 {
 		t.Mistake("", "needs exactly one address (allowed: input_register, holding_register, discrete_input, coil)")
@@ -173,7 +216,7 @@ func readAddress(t *settings.Table, w *wire) string {
 	return key
 }
 
-func readBit(t *settings.Table, w *wire) {
+func readBit(t *settings.Table, w *modbusEnd) {
 	invert := w.readOnOff(t)
 	scale, offset := w.readBitScaling(t)
 	if invert {
@@ -182,7 +225,7 @@ func readBit(t *settings.Table, w *wire) {
 	w.point.Scale, w.point.Offset = scale, offset
 }
 
-func (u *modbusUnit) readNumber(t *settings.Table, w *wire) {
+func (u *modbusUnit) readNumber(t *settings.Table, w *modbusEnd) {
 	format := u.format
 	if t.Has("format") || format == "" {
 		format = t.Choice("format", formats...)
@@ -202,7 +245,7 @@ func (u *modbusUnit) readNumber(t *settings.Table, w *wire) {
 }
 
 // misfit says why a point cannot carry its channel, if it cannot.
-func (u *modbusUnit) misfit(w *wire) string {
+func (u *modbusUnit) misfit(w *modbusEnd) string {
 	p := w.point
 	if err := p.Check(); err != nil {
 		return err.Error()
@@ -219,13 +262,9 @@ func (u *modbusUnit) misfit(w *wire) string {
 
 // clash finds an earlier wire that w must not share registers with. Two
 // channels or validity bits may read the very same point, and a position may read a command back.
-func (r *reader) clash(w *wire) string {
-	earlier := r.polled()
-	if w.role.isOutput() {
-		earlier = r.outputs
-	}
-	for _, other := range earlier {
-		if other.unit != w.unit || !other.point.Overlaps(w.point) {
+func (u *modbusUnit) clash(w *modbusEnd) string {
+	for _, other := range u.ends {
+		if other.role.isOutput() != w.role.isOutput() || !other.point.Overlaps(w.point) {
 			continue
 		}
 		shared := !w.role.isOutput() && (other.channel != w.channel || w.role == validity) && other.point.Address == w.point.Address

@@ -25,9 +25,10 @@ func (r *reader) readPin(t *settings.Table, w *wire) {
 	}
 	r.remember(node{gpioPort, gpioNode})
 	pin := gpio.Options{Invert: w.readOnOff(t)}
-	w.place, w.local = name, &localEnd{bus: "GPIO"}
+	w.place = name
+	end := r.addLocalEnd("GPIO", w)
 	if w.role.isOutput() {
-		w.local.openSink = func(o Options) (*gpio.Out, error) {
+		end.openSink = func(o Options) (*gpio.Out, error) {
 			line, err := o.GPIO(name)
 			if err != nil {
 				return nil, err
@@ -48,8 +49,8 @@ func (r *reader) readPin(t *settings.Table, w *wire) {
 			t.Mistake("gpio", name+" is another signal's validity bit too, with another pull; give both the same pull and invert")
 		}
 	}
-	w.local.scale, w.local.offset = w.readBitScaling(t)
-	w.local.openSource = func(o Options) (source, io.Closer, error) {
+	end.scale, end.offset = w.readBitScaling(t)
+	end.openSource = func(o Options) (source, io.Closer, error) {
 		line, err := o.GPIO(name)
 		if err != nil {
 			return nil, nil, err

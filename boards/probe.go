@@ -40,7 +40,7 @@ func Probe(ctx context.Context, w *Wiring, o Options) ([]Finding, error) {
 }
 
 func (b *backend) finding(w *wire) Finding {
-	cell := b.cells[w]
+	cell := b.cells.inputs[w]
 	f := Finding{w.channel, w.place, cell.Reading(), cell.Cause()}
 	if f.Reading.Quality == hal.Stale { // read well, and aged while a dead device was awaited
 		f.Reading.Quality, f.Cause = hal.Good, nil

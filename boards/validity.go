@@ -2,7 +2,6 @@ package boards
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"stoker/hal"
@@ -31,17 +30,6 @@ func (r *reader) readValidity(signal *settings.Table, w *wire, own device) {
 	if t.OK() {
 		w.valid = bit
 	}
-}
-
-// polled lists all that the workers read: the inputs, and after them their validity bits.
-func (w *Wiring) polled() []*wire {
-	wires := slices.Clone(w.inputs)
-	for _, in := range w.inputs {
-		if in.valid != nil {
-			wires = append(wires, in.valid)
-		}
-	}
-	return wires
 }
 
 // judgeBy spoils a good finding unless that of its validity bit says valid.

@@ -51,7 +51,7 @@ func TestEachSlipInAValidityBitIsOneMistake(t *testing.T) {
 
 func TestValidityBitsInAProbeAndInARun(t *testing.T) {
 	_, served := servePLC(t)
-	site := strings.Replace(testSite, `"/dev/ttyAMA0"`, `"`+served.ports[0].config.Address+`"`+"\ntimeout = '10s'", 1)
+	site := strings.Replace(testSite, `"/dev/ttyAMA0"`, `"`+served.buses[0].(*modbusPort).config.Address+`"`+"\ntimeout = '10s'", 1)
 	for _, c := range []struct{ signal, bit, cause string }{
 		{o2Keys, `{ input_register = 2, bit = 3 }`, ""},
 		{o2Keys, `{ input_register = 2, bit = 3, invert = true }`, "its validity bit, plc input_register 2 bit 3, says that the reading of 123.456 is invalid"},

@@ -8,7 +8,6 @@ import (
 
 	"stoker/hal"
 	"stoker/hal/gpio"
-	"stoker/hal/modbus"
 	"stoker/internal/site/settings"
 )
 
@@ -31,7 +30,7 @@ type Channels struct {
 type Wiring struct {
 	Board string
 
-	ports           []*modbusPort
+	buses           []bus
 	inputs, outputs []*wire
 	nodes           []node // what the wiring opens under /dev
 }
@@ -79,17 +78,14 @@ type wire struct {
 	// An input may have a validity bit, and stays bad for holdOff after its return.
 	valid   *wire
 	holdOff time.Duration
-
-	// A wire ends either on a Modbus unit or on the board itself.
-	unit  *modbusUnit
-	point modbus.Point
-	local *localEnd
 }
 
 // reader holds what the cross-checks need while the tables are read.
 type reader struct {
 	*Wiring
 	board       profile
+	ports       []*modbusPort
+	localBuses  map[string]*localBus // by controller
 	deviceNames []string
 	devices     map[string]device       // nil for one with a mistake
 	claims      map[string]string       // by resource, the key that took it
@@ -111,7 +107,7 @@ func ReadWiring(root *settings.Table, ch Channels) *Wiring {
 		}
 		return w
 	}
-	r := &reader{Wiring: w, board: board, devices: map[string]device{}, claims: map[string]string{}, portPins: map[int]string{}, bitPins: map[string]gpio.Options{}}
+	r := &reader{Wiring: w, board: board, localBuses: map[string]*localBus{}, devices: map[string]device{}, claims: map[string]string{}, portPins: map[int]string{}, bitPins: map[string]gpio.Options{}}
 	r.readPorts(root.Table("buses"))
 	r.readDevices(root.Table("devices"))
 	r.readInputs(root.Table("inputs"), ch)
