@@ -60,7 +60,7 @@ func (c *checkCmd) check(ctx context.Context, report *checkReport) error {
 		if !listed {
 			report.Mistakes = settings.Mistakes{{File: c.Site, Problem: err.Error()}}
 		}
-		if n := len(report.Mistakes); n > 1 {
+		if n := report.Mistakes.Count(); n > 1 {
 			return badInput(fmt.Errorf("%d mistakes in %s", n, c.Site))
 		}
 		return badInput(fmt.Errorf("1 mistake in %s", c.Site))

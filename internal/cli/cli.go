@@ -4,14 +4,10 @@
 package cli
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/alecthomas/kong"
 )
@@ -68,14 +64,18 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintf(stderr, "stoker: %v\nTry '%s --help'.\n", err, commandPath(err))
 		return exitBadInput
 	}
-	if err := execute(command, streams{stdout, stderr}); err != nil {
-		fmt.Fprintf(stderr, "stoker: %v\n", err)
-		if _, bad := errors.AsType[inputError](err); bad {
-			return exitBadInput
-		}
-		return exitFailed
+	err = execute(command, streams{stdout, stderr})
+	if err == nil {
+		return exitGood
 	}
-	return exitGood
+	if cut, is := errors.AsType[interruption](err); is {
+		return exitSignalled + int(cut.signal)
+	}
+	fmt.Fprintf(stderr, "stoker: %v\n", err)
+	if _, bad := errors.AsType[inputError](err); bad {
+		return exitBadInput
+	}
+	return exitFailed
 }
 
 // commandPath names the command that a usage error is about.
@@ -86,22 +86,6 @@ func commandPath(err error) string {
 		}
 	}
 	return "stoker"
-}
-
-// execute runs a command. SIGINT and SIGTERM are caught only for a command
-// that asks for a context, and only once: the next one ends the process.
-func execute(command *kong.Context, out streams) error {
-	finished, finish := context.WithCancel(context.Background())
-	defer finish()
-	err := command.BindSingletonProvider(func() context.Context {
-		ctx, restore := signal.NotifyContext(finished, os.Interrupt, syscall.SIGTERM)
-		context.AfterFunc(ctx, restore)
-		return ctx
-	})
-	if err != nil {
-		return err
-	}
-	return command.Run(out)
 }
 
 type inputError struct{ error }

@@ -1,10 +1,8 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"stoker/internal/store/recording"
 )
@@ -48,13 +46,13 @@ func checkOutput(path string, sources ...string) error {
 type lateFile struct {
 	path   string // "-" for stdout
 	stdout io.Writer
-	file   *os.File
+	file   *outputFile
 	err    error
 }
 
 func (f *lateFile) Write(p []byte) (n int, _ error) {
 	if f.path != "-" && f.file == nil && f.err == nil {
-		f.file, f.err = os.Create(f.path)
+		f.file, f.err = createOutput(f.path)
 	}
 	switch {
 	case f.err != nil:
@@ -71,7 +69,7 @@ func (f *lateFile) Write(p []byte) (n int, _ error) {
 // fault of the arguments.
 func (f *lateFile) finish(outcome error) error {
 	if f.file != nil {
-		f.err = errors.Join(f.err, f.file.Close())
+		f.err = f.file.finish(f.err)
 	} else if f.err != nil && f.path != "-" {
 		return badInput(fmt.Errorf("cannot create the CSV file: %w", f.err))
 	}

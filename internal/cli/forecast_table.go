@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,7 +29,7 @@ func (c *forecastCmd) show(w io.Writer, file ident.File, f *forecast.Forecast) e
 		return err
 	}
 	if c.CSV != "" {
-		if err := os.WriteFile(c.CSV, forecastCSV(f), 0o644); err != nil {
+		if err := writeOutput(c.CSV, forecastCSV(f)); err != nil {
 			return fmt.Errorf("cannot write the CSV file: %w", err)
 		}
 	}

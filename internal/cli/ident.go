@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/term"
 
+	"stoker/internal/study/plantdata"
 	"stoker/linmodel/ident"
 )
 
@@ -109,7 +110,7 @@ func (c *identCmd) writeModel(data *identData, stderr io.Writer) error {
 	title := fmt.Sprintf("%s, identified from %s", model.Output, data.report.Source)
 	text, err := ident.File{Title: title, Models: append(data.formulasFor(model), model)}.Marshal()
 	if err == nil {
-		err = os.WriteFile(c.Model, text, 0o644)
+		err = writeOutput(c.Model, text)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write the model: %w", err)
@@ -147,7 +148,7 @@ func (p *searchProgress) erase() {
 }
 
 func printNotes(w io.Writer, notes []string) {
-	for _, note := range notes {
+	for _, note := range plantdata.Capped(notes) {
 		fmt.Fprintln(w, "note:", note)
 	}
 }

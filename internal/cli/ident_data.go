@@ -111,7 +111,7 @@ func (c *identCmd) choose(table *plantdata.Table, d *identData) error {
 		table.Notes = append(table.Notes, fmt.Sprintf("%d of %d rows are left out for a bad or missing value; stretches that remain: %d", lost, table.Rows(), len(good.Breaks)+1))
 	}
 	d.report = identreport.Report{
-		Source: filepath.Base(c.File), Method: c.Method, ClosedLoop: c.ClosedLoop, Seed: c.Seed, Notes: table.Notes, Rows: good.Rows,
+		Source: filepath.Base(c.File), Method: c.Method, ClosedLoop: c.ClosedLoop, Seed: c.Seed, Notes: plantdata.Capped(table.Notes), Rows: good.Rows,
 		Data: ident.Data{Period: table.Period.Seconds(), Output: series[0], Inputs: series[1:], Breaks: good.Breaks, Gaps: gapsOf(good)},
 	}
 	if !table.Start.IsZero() {

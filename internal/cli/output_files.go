@@ -34,6 +34,9 @@ func checkTargets(sources []string, targets ...string) error {
 
 // checkWritable leaves the file as it is, or absent.
 func checkWritable(path string) error {
+	if info, err := os.Stat(path); err == nil && info.Mode()&os.ModeNamedPipe != 0 {
+		return nil // a trial would wait for its reader, and then end it
+	}
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if errors.Is(err, os.ErrNotExist) {
 		file, err = os.CreateTemp(filepath.Dir(path), ".stoker")
@@ -54,7 +57,7 @@ func writeReport(path string, render func(version string) ([]byte, error)) error
 	}
 	page, err := render(version())
 	if err == nil {
-		err = os.WriteFile(path, page, 0o644)
+		err = writeOutput(path, page)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write the report: %w", err)

@@ -9,7 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"stoker/internal/store/bounded"
 	"stoker/internal/store/recording"
+	"stoker/internal/study/plantdata"
 	"stoker/sim"
 	"stoker/testbench"
 )
@@ -161,7 +163,7 @@ func (c *simCmd) script(vary map[string]float64, stderr io.Writer) (*testbench.S
 		return nil, err
 	}
 	warnOfMisfit(stderr, s)
-	file, err := os.Open(c.Inputs)
+	file, err := bounded.Open(c.Inputs, plantdata.LargestFile)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the inputs: %w", err)
 	}

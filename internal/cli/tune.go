@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"stoker/internal/site"
-	"stoker/internal/store/durable"
 	"stoker/internal/study/tune"
 )
 
@@ -68,5 +67,5 @@ func (c *tuneCmd) writeModel(result *tune.Result) error {
 		result.Notes = append(result.Notes, c.Out+" exists, and is left as it is")
 		return nil
 	}
-	return durable.WriteFile(c.Out, result.Model.Text())
+	return writeOutput(c.Out, result.Model.Text())
 }

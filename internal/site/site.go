@@ -8,7 +8,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"time"
@@ -18,11 +17,14 @@ import (
 	"stoker/internal/cycle"
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
+	"stoker/internal/store/bounded"
 	"stoker/internal/store/recording"
 )
 
 // formatVersion is the newest version of the site file.
 const formatVersion = 2
+
+const largestModel = bounded.MiB
 
 // Site is a site file without mistakes.
 type Site struct {
@@ -79,7 +81,7 @@ func Beside(siteFile, file string) string {
 
 // Load reads a site file.
 func (r Reader) Load(path string) (*Site, error) {
-	data, err := os.ReadFile(path)
+	data, err := bounded.ReadFile(path, settings.LargestFile)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the site file: %w", err)
 	}
@@ -125,7 +127,7 @@ func (r Reader) Parse(name string, data []byte) (*Site, error) {
 	digest := sha256.New()
 	digest.Write(data)
 	open := func(path string) ([]byte, error) {
-		model, err := readModelFile(path)
+		model, err := bounded.ReadFile(path, largestModel)
 		digest.Write(model)
 		return model, err
 	}
@@ -165,14 +167,6 @@ func (s *Site) Describe(stoker string, inputs, outputs []string) recording.Run {
 // Period is the plant time of one cycle.
 func (s *Site) Period() time.Duration {
 	return time.Duration(s.Control.Furnace.Period * float64(time.Second))
-}
-
-// readModelFile refuses what could not be one, such as a device or a recording.
-func readModelFile(path string) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && (!info.Mode().IsRegular() || info.Size() > 1<<20) {
-		return nil, fmt.Errorf("%s is not a model file", path)
-	}
-	return os.ReadFile(path)
 }
 
 func (r Reader) readServices(root *settings.Table, f *furnace.Furnace) {

@@ -73,6 +73,14 @@ func (f File) Period() float64 {
 }
 
 func (f File) check() error {
+	const mostModels, mostInputs = 100, 1000
+	inputs := 0
+	for _, m := range f.Models {
+		inputs += len(m.Inputs())
+	}
+	if len(f.Models) > mostModels || inputs > mostInputs {
+		return fmt.Errorf("it is beyond the limit of %d models, with %d inputs in all", mostModels, mostInputs)
+	}
 	for i, m := range f.Models {
 		switch {
 		case m.Output == "":

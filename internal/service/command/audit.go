@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"sync/atomic"
 	"time"
+
+	"stoker/internal/store/bounded"
 )
 
 const (
@@ -66,7 +68,10 @@ func openAudit(dir string, log *slog.Logger) (*audit, []entry) {
 	a.path = filepath.Join(dir, auditName)
 	var earlier []entry
 	for _, path := range []string{a.older(1), a.path} {
-		text, _ := os.ReadFile(path) // what cannot be read cannot be written, and that is reported
+		text, err := bounded.ReadFile(path, 2*auditSize)
+		if err != nil && !errors.Is(err, os.ErrNotExist) {
+			log.Warn("the audit log cannot be read, so a command that is sent again counts as new", "error", err)
+		}
 		for l := range bytes.Lines(text) {
 			if e := (entry{}); json.Unmarshal(l, &e) == nil {
 				earlier = append(earlier, e)

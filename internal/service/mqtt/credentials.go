@@ -9,6 +9,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"stoker/internal/store/bounded"
 )
 
 // credentials are read for each connection, so that a renewed certificate or
@@ -63,7 +65,7 @@ func (s Settings) password() (string, error) {
 	if s.PasswordFile == "" {
 		return "", nil
 	}
-	text, err := os.ReadFile(s.PasswordFile)
+	text, err := bounded.ReadFile(s.PasswordFile, bounded.Secret)
 	if err != nil {
 		return "", fmt.Errorf("mqtt.password_file: %w", err)
 	}
@@ -77,7 +79,7 @@ func (s Settings) password() (string, error) {
 func (s Settings) tlsConfig(host string) (*tls.Config, error) {
 	config := &tls.Config{ServerName: host, MinVersion: tls.VersionTLS12}
 	if s.CAFile != "" {
-		text, err := os.ReadFile(s.CAFile)
+		text, err := bounded.ReadFile(s.CAFile, bounded.Certificate)
 		if err != nil {
 			return nil, fmt.Errorf("mqtt.ca_file: %w", err)
 		}
@@ -87,7 +89,7 @@ func (s Settings) tlsConfig(host string) (*tls.Config, error) {
 		}
 	}
 	if s.CertFile != "" {
-		pair, err := tls.LoadX509KeyPair(s.CertFile, s.KeyFile)
+		pair, err := bounded.KeyPair(s.CertFile, s.KeyFile)
 		if err != nil {
 			return nil, fmt.Errorf("mqtt.cert_file and key_file: %w", err)
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"stoker/internal/site/settings"
+	"stoker/internal/store/bounded"
 )
 
 const (
@@ -70,7 +71,7 @@ func (s Settings) Token() (string, error) {
 	source := cmp.Or(s.TokenEnv, defaultTokenEnv)
 	token := os.Getenv(source)
 	if s.TokenFile != "" {
-		text, err := os.ReadFile(s.TokenFile)
+		text, err := bounded.ReadFile(s.TokenFile, bounded.Secret)
 		if err != nil {
 			return "", fmt.Errorf("cannot read the panel's token: %w", err)
 		}

@@ -64,7 +64,8 @@ func (t *Table) AssumeAll(document string) error {
 	if err := toml.Unmarshal([]byte(document), &values); err != nil {
 		return err
 	}
-	t.assumeTable(values, "", locate([]byte(document)))
+	places, _ := locate("", []byte(document)) // our own is within the limits
+	t.assumeTable(values, "", places)
 	return nil
 }
 

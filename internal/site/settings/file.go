@@ -14,6 +14,15 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"stoker/internal/store/bounded"
+)
+
+// The limits of a file, within which it is read in about a second.
+const (
+	LargestFile = bounded.MiB
+	mostKeys    = 25_000
+	longestKey  = 256 // bytes, with the keys of the tables around it
 )
 
 // File is a parsed file and the mistakes found in it so far.
@@ -22,15 +31,20 @@ type File struct {
 	places   map[string]place // by dotted key
 	root     *Table
 	mistakes Mistakes
+	faulty   map[string]bool // the keys of the mistakes
 
 	assumptions     []Assumption
 	learnt, numbers map[string]float64
 }
 
 // Parse parses a TOML file; name labels its mistakes. The error, of type
-// [Mistakes], is for text that is not TOML at all.
+// [Mistakes], is for text that is not TOML at all, or beyond the limits.
 func Parse(name string, data []byte) (*File, error) {
 	text, err := toUTF8(name, data)
+	if err != nil {
+		return nil, err
+	}
+	places, err := locate(name, text) // first, because decoding is slow beyond its limits
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +52,7 @@ func Parse(name string, data []byte) (*File, error) {
 	if err := toml.Unmarshal(text, &values); err != nil {
 		return nil, Mistakes{syntaxMistake(name, text, err)}
 	}
-	f := &File{name: name, places: locate(text), numbers: map[string]float64{}}
+	f := &File{name: name, places: places, faulty: map[string]bool{}, numbers: map[string]float64{}}
 	f.root = &Table{file: f, values: values}
 	return f, nil
 }
@@ -46,20 +60,24 @@ func Parse(name string, data []byte) (*File, error) {
 // Root returns the table of the whole file.
 func (f *File) Root() *Table { return f.root }
 
-// Err returns nil, or [Mistakes] in the order of their lines. Call it after
-// reading, because every key that has not been read counts as unknown.
+// Err returns nil, or [Mistakes] in the order of their lines, up to a limit. Call
+// it after reading, because every key that has not been read counts as unknown.
 func (f *File) Err() error {
 	unknown := f.root.unknownKeys()
+	meant := map[string]bool{}
+	for _, m := range unknown {
+		meant[m.meant] = true
+	}
 	all := slices.DeleteFunc(slices.Clone(f.mistakes), func(m Mistake) bool {
 		// A misspelt key is one mistake, not an unknown key and a missing one.
-		return m.missing && slices.ContainsFunc(unknown, func(u Mistake) bool { return u.meant == m.Key })
+		return m.missing && meant[m.Key]
 	})
 	all = append(all, unknown...)
 	if len(all) == 0 {
 		return nil
 	}
 	slices.SortStableFunc(all, func(a, b Mistake) int { return cmp.Compare(a.Line, b.Line) })
-	return all
+	return all.capped()
 }
 
 func syntaxMistake(name string, text []byte, err error) Mistake {

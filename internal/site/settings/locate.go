@@ -32,15 +32,16 @@ type locator struct {
 	last    place
 	places  map[string]place
 	lengths map[string]int // of each [[array]] so far
+	excess  string         // the limit that the text has passed, if any
 }
 
-// locate finds every dotted key of a valid document.
-func locate(text []byte) map[string]place {
+// locate finds every dotted key, up to the first mistake of syntax.
+func locate(name string, text []byte) (map[string]place, error) {
 	l := locator{text: text, last: place{line: 1}, places: map[string]place{}, lengths: map[string]int{}}
 	var parser unstable.Parser
 	parser.Reset(text)
 	table := ""
-	for parser.NextExpression() {
+	for l.excess == "" && parser.NextExpression() {
 		switch node := parser.Expression(); node.Kind {
 		case unstable.Table, unstable.ArrayTable:
 			table = l.key("", node)
@@ -48,11 +49,14 @@ func locate(text []byte) map[string]place {
 			l.value(l.key(table, node), node.Value())
 		}
 	}
-	return l.places
+	if l.excess != "" {
+		return nil, Mistakes{{File: name, Line: l.last.line, Problem: l.excess}}
+	}
+	return l.places, nil
 }
 
 func (l *locator) key(path string, node *unstable.Node) string {
-	for parts := node.Key(); parts.Next(); {
+	for parts := node.Key(); l.excess == "" && parts.Next(); {
 		path = join(path, string(parts.Node().Data))
 		l.note(path, parts.Node())
 		if node.Kind == unstable.ArrayTable && parts.IsLast() {
@@ -70,11 +74,12 @@ func (l *locator) value(path string, node *unstable.Node) {
 	switch node.Kind {
 	case unstable.InlineTable:
 		l.note(path, node)
-		for entries := node.Children(); entries.Next(); {
+		for entries := node.Children(); l.excess == "" && entries.Next(); {
 			l.value(l.key(path, entries.Node()), entries.Node().Value())
 		}
 	case unstable.Array:
-		for n, items := 1, node.Children(); items.Next(); n++ {
+		l.check(path)
+		for n, items := 1, node.Children(); l.excess == "" && items.Next(); n++ {
 			l.value(element(path, n), items.Node())
 		}
 	}
@@ -86,5 +91,15 @@ func (l *locator) note(path string, node *unstable.Node) {
 	}
 	if _, seen := l.places[path]; !seen {
 		l.places[path] = l.last
+	}
+	l.check(path)
+}
+
+func (l *locator) check(path string) {
+	switch {
+	case len(l.places) > mostKeys:
+		l.excess = fmt.Sprintf("the file has more keys than the limit of %d", mostKeys)
+	case len(path) > longestKey:
+		l.excess = fmt.Sprintf("a key, with the tables and lists around it, is longer than the limit of %d bytes", longestKey)
 	}
 }

@@ -16,6 +16,7 @@ type Mistake struct {
 
 	missing bool   // Key is required and absent
 	meant   string // the dotted key of which Key seems a misspelling
+	others  int    // how many more it stands for
 }
 
 // Error gives the mistake on one line, in the form that editors jump to.
@@ -46,6 +47,33 @@ func (ms Mistakes) Error() string {
 	return strings.Join(lines, "\n")
 }
 
+// capped keeps the first mistakes, and counts the others in a last one.
+func (ms Mistakes) capped() Mistakes {
+	const most = 50
+	if len(ms) <= most+1 {
+		return ms
+	}
+	more := len(ms) - most
+	return append(ms[:most], Mistake{File: ms[0].File, Problem: fmt.Sprintf("and %d more mistakes", more), others: more - 1})
+}
+
+// Count is the number of mistakes, listed or not.
+func (ms Mistakes) Count() (n int) {
+	for _, m := range ms {
+		n += 1 + m.others
+	}
+	return n
+}
+
+// shorten takes the middle out of a text that quotes a huge value, or lists thousands.
+func shorten(text string) string {
+	const kept = 1000 // bytes at either end
+	if len(text) <= 2*kept {
+		return text
+	}
+	return strings.ToValidUTF8(text[:kept]+" … "+text[len(text)-kept:], "")
+}
+
 // unknownKeys reports the keys in or under t that nobody read.
 func (t *Table) unknownKeys() Mistakes {
 	if t.skipped {
@@ -64,7 +92,8 @@ func (t *Table) unknownKeys() Mistakes {
 }
 
 func (t *Table) unknownKey(key string) Mistake {
-	known := slices.DeleteFunc(slices.Clone(t.known), func(k string) bool { return k == key })
+	const mostKnown = 100 // more are names that the file has given, not settings
+	known := slices.DeleteFunc(slices.Clone(t.known[:min(len(t.known), mostKnown)]), func(k string) bool { return k == key })
 	m := t.describe(key, "unknown key", strings.Join(known, ", "))
 	absent := slices.DeleteFunc(known, func(k string) bool { return t.values[k] != nil })
 	if meant := closest(key, absent); meant != "" {
@@ -78,6 +107,9 @@ func (t *Table) unknownKey(key string) Mistake {
 func closest(word string, candidates []string) string {
 	best, limit := "", min(1+len(word)/4, 3)
 	for _, candidate := range candidates {
+		if max(len(word)-len(candidate), len(candidate)-len(word)) > limit {
+			continue
+		}
 		if d := editDistance(strings.ToLower(word), strings.ToLower(candidate)); d <= limit && d < len(word) {
 			best, limit = candidate, d-1
 		}

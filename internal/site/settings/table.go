@@ -12,11 +12,12 @@ import (
 type Table struct {
 	file     *File
 	parent   *Table
-	key      string         // in its parent
-	path     string         // dotted
-	values   map[string]any // as go-toml decodes them
-	known    []string       // keys asked for, present or not
-	assumed  []string       // keys that the file leaves out
+	key      string          // in its parent
+	path     string          // dotted
+	values   map[string]any  // as go-toml decodes them
+	known    []string        // keys asked for, present or not
+	assumed  []string        // keys that the file leaves out
+	asked    map[string]bool // known, as a set
 	read     map[string]bool
 	children map[string][]*Table
 	absent   bool // the file has no such table
@@ -27,16 +28,22 @@ type Table struct {
 
 // Has reports whether the file gives key. That alone does not read it.
 func (t *Table) Has(key string) bool {
-	if !slices.Contains(t.known, key) {
-		t.known = append(t.known, key)
+	if t.asked == nil {
+		t.asked = map[string]bool{}
+	}
+	if !t.asked[key] {
+		t.asked[key], t.known = true, append(t.known, key)
 	}
 	return t.values[key] != nil
 }
 
 // Keys returns the table's keys in the file's order.
 func (t *Table) Keys() []string {
-	offset := func(key string) int { return t.file.places[join(t.path, key)].offset }
-	return slices.SortedFunc(maps.Keys(t.values), func(a, b string) int { return cmp.Or(cmp.Compare(offset(a), offset(b)), cmp.Compare(a, b)) })
+	offsets := map[string]int{}
+	for key := range t.values {
+		offsets[key] = t.file.places[join(t.path, key)].offset
+	}
+	return slices.SortedFunc(maps.Keys(t.values), func(a, b string) int { return cmp.Or(cmp.Compare(offsets[a], offsets[b]), cmp.Compare(a, b)) })
 }
 
 // Table returns the table under key, which is empty if the file has none.
@@ -161,7 +168,8 @@ func (t *Table) note(m Mistake) {
 	for outer := t; outer != nil; outer = outer.parent {
 		outer.faulty = true
 	}
-	if !slices.ContainsFunc(t.file.mistakes, func(old Mistake) bool { return old.Key == m.Key }) {
+	if !t.file.faulty[m.Key] {
+		t.file.faulty[m.Key] = true
 		t.file.mistakes = append(t.file.mistakes, m)
 	}
 }
@@ -169,7 +177,7 @@ func (t *Table) note(m Mistake) {
 // describe places a mistake on its key's line, or on that of the nearest
 // table that the file has.
 func (t *Table) describe(key, problem, allowed string) Mistake {
-	m := Mistake{File: t.file.name, Key: t.path, Problem: problem, Allowed: allowed}
+	m := Mistake{File: t.file.name, Key: t.path, Problem: shorten(problem), Allowed: shorten(allowed)}
 	if key != "" {
 		m.Key = join(t.path, key)
 	}

@@ -3,6 +3,7 @@
 package bounded
 
 import (
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -40,40 +41,49 @@ func (s Size) String() string {
 	return fmt.Sprintf("%d bytes", int64(s))
 }
 
-// ErrTooLarge is the cause of the error for a file over its limit.
-var ErrTooLarge = errors.New("the file is larger than the limit")
-
 // pipeWait is how long a pipe may take to get a writer, and then to deliver a whole file.
 const pipeWait = 3 * time.Second
 
 // ReadFile is os.ReadFile for a file of up to limit bytes.
 func ReadFile(path string, limit Size) ([]byte, error) {
-	file, err := Open(path)
+	file, err := Open(path, limit)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	tooLarge := &fs.PathError{Op: "read", Path: path, Err: fmt.Errorf("%w of %v", ErrTooLarge, limit)}
-	if info, err := file.Stat(); err == nil && Size(info.Size()) > limit {
-		return nil, tooLarge
-	}
 	file.SetReadDeadline(time.Now().Add(pipeWait)) // only a pipe takes one
 	data, err := io.ReadAll(io.LimitReader(file, int64(limit)+1))
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return nil, &fs.PathError{Op: "read", Path: path, Err: fmt.Errorf("the pipe has not ended after %v", pipeWait)}
+		return nil, refusal(path, "the pipe has not ended after %v", pipeWait)
 	case err != nil:
 		return nil, err
 	case Size(len(data)) > limit:
-		return nil, tooLarge
+		return nil, tooLarge(path, limit)
 	}
 	return data, nil
 }
 
-// Open is os.Open for a regular file, or a pipe that has a writer. The caller limits what it reads.
-func Open(path string) (*os.File, error) {
+// KeyPair is tls.LoadX509KeyPair for files of up to Certificate bytes.
+func KeyPair(certFile, keyFile string) (tls.Certificate, error) {
+	cert, err := ReadFile(certFile, Certificate)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	key, err := ReadFile(keyFile, Certificate)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	return tls.X509KeyPair(cert, key)
+}
+
+// Open is os.Open for a regular file of up to limit bytes, or a pipe that has a
+// writer. The caller limits what it reads of a pipe.
+func Open(path string, limit Size) (*os.File, error) {
 	info, err := os.Stat(path)
 	switch {
+	case err == nil && Size(info.Size()) > limit && !info.IsDir():
+		return nil, tooLarge(path, limit)
 	case err != nil || info.Mode().IsRegular():
 		return os.Open(path)
 	case info.IsDir():
@@ -81,7 +91,15 @@ func Open(path string) (*os.File, error) {
 	case info.Mode()&fs.ModeNamedPipe != 0:
 		return openPipe(path)
 	}
-	return nil, &fs.PathError{Op: "read", Path: path, Err: errors.New("is a device or a socket, not a file")}
+	return nil, refusal(path, "is a device or a socket, not a file")
+}
+
+func tooLarge(path string, limit Size) error {
+	return refusal(path, "the file is larger than the limit of %v", limit)
+}
+
+func refusal(path, format string, args ...any) error {
+	return &fs.PathError{Op: "read", Path: path, Err: fmt.Errorf(format, args...)}
 }
 
 // openPipe waits a while for a writer.
@@ -108,5 +126,5 @@ func openPipe(path string) (*os.File, error) {
 	if writer, err := os.OpenFile(path, os.O_WRONLY|syscall.O_NONBLOCK, 0); err == nil {
 		writer.Close() // only a writer ends the goroutine's wait
 	}
-	return nil, &fs.PathError{Op: "read", Path: path, Err: fmt.Errorf("is a pipe that nothing has written to for %v", pipeWait)}
+	return nil, refusal(path, "is a pipe that nothing has written to for %v", pipeWait)
 }

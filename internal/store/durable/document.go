@@ -5,8 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"os"
+
+	"stoker/internal/store/bounded"
 )
+
+const largestDocument = 16 * bounded.MiB
 
 // envelope is the file around a document.
 type envelope struct {
@@ -34,7 +37,7 @@ func Save[T any](path string, version int, document T) error {
 // is fs.ErrNotExist for a missing file, the document is the zero value.
 func Load[T any](path string, newest int) (T, error) {
 	var document, none T
-	file, err := os.ReadFile(path)
+	file, err := bounded.ReadFile(path, largestDocument)
 	if err != nil {
 		return none, err
 	}

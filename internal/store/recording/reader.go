@@ -14,13 +14,18 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"stoker/internal/store/bounded"
 )
 
 // Subdirectory is where a state directory keeps its recording.
 const Subdirectory = "recording"
 
-// largestFile is far beyond what a Recorder writes.
-const largestFile = 16 * longestFile
+// These are far beyond what a Recorder writes.
+const (
+	largestFile   = 16 * longestFile
+	largestHeader = 1 << 20
+)
 
 // Entry is a row in its place in a recording.
 type Entry struct {
@@ -134,15 +139,18 @@ type walk struct {
 }
 
 func (w *walk) note(path, format string, args ...any) {
-	w.Notes = append(w.Notes, filepath.Base(path)+" "+fmt.Sprintf(format, args...))
+	const mostNotes = 50
+	switch {
+	case len(w.Notes) < mostNotes:
+		w.Notes = append(w.Notes, filepath.Base(path)+" "+fmt.Sprintf(format, args...))
+	case len(w.Notes) == mostNotes:
+		w.Notes = append(w.Notes, "more of the recording is damaged than is listed here")
+	}
 }
 
 // frames returns what follows a file's first line, or nothing if it is to be skipped.
 func (w *walk) frames(path string) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && info.Size() > largestFile {
-		return nil, fmt.Errorf("%s is too large to be a file of a recording", path)
-	}
-	data, err := os.ReadFile(path)
+	data, err := bounded.ReadFile(path, largestFile)
 	if errors.Is(err, fs.ErrNotExist) {
 		w.note(path, "was removed while the recording was being read")
 		return nil, nil
@@ -170,7 +178,7 @@ func (w *walk) open(path string) (*Opening, []byte, error) {
 	}
 	opening := new(Opening)
 	kind, payload, skipped := nextFrame(data)
-	if kind != headerFrame || json.Unmarshal(payload, opening) != nil || opening.Run.period() <= 0 {
+	if kind != headerFrame || len(payload) > largestHeader || json.Unmarshal(payload, opening) != nil || opening.Run.period() <= 0 {
 		w.note(path, "has a damaged header, and is skipped")
 		return nil, nil, nil
 	}

@@ -9,13 +9,14 @@ import (
 	"embed"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"os"
 	"strings"
 
+	"stoker/internal/store/bounded"
 	"stoker/linmodel/ident"
 )
+
+const largestFile = 4 * bounded.MiB
 
 //go:embed models/*.json
 var shipped embed.FS
@@ -31,7 +32,7 @@ func Shipped() (names []string) {
 
 // Open reads the model file at a path or, if there is none, the shipped one of that name.
 func Open(name string) (f ident.File, text []byte, err error) {
-	text, err = readSmall(name)
+	text, err = bounded.ReadFile(name, largestFile)
 	if errors.Is(err, fs.ErrNotExist) {
 		text, err = shipped.ReadFile("models/" + name + ".json")
 		if err != nil {
@@ -46,18 +47,4 @@ func Open(name string) (f ident.File, text []byte, err error) {
 		return f, nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return f, text, nil
-}
-
-func readSmall(path string) ([]byte, error) {
-	const largest = 4 << 20
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(file, largest+1))
-	if len(text) > largest {
-		return nil, fmt.Errorf("%s is not a model file: it is larger than 4 MiB", path)
-	}
-	return text, err
 }

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"stoker/internal/store/bounded"
 )
 
 // line is one record of the file, which quotes may spread over several lines.
@@ -20,7 +22,7 @@ type line struct {
 type lineReader struct {
 	scanner *bufio.Scanner
 	number  int
-	size    int64
+	size    bounded.Size
 	open    bool
 }
 
@@ -90,9 +92,9 @@ func (l *lineReader) scan() (string, error) {
 		}
 	}
 	l.number++
-	l.size += int64(len(l.scanner.Bytes())) + 1
-	if l.size > maxTextBytes {
-		return "", fmt.Errorf("the file holds more than %d GiB of text: export a shorter span or fewer tags", maxTextBytes>>30)
+	l.size += bounded.Size(len(l.scanner.Bytes())) + 1
+	if l.size > LargestFile {
+		return "", fmt.Errorf("the file holds more than %v of text: export a shorter span or fewer tags", LargestFile)
 	}
 	return strings.TrimPrefix(l.scanner.Text(), "\ufeff"), nil
 }

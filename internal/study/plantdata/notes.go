@@ -57,5 +57,14 @@ func (n *notes) list() []string {
 			list[i] = fmt.Sprintf("%s: %d, first on line %d, %q", what, t.count, t.line, t.example)
 		}
 	}
-	return list
+	return Capped(list)
+}
+
+// Capped keeps the first 50 notes, and counts the rest in one more.
+func Capped(notes []string) []string {
+	const most = 50
+	if len(notes) <= most+1 {
+		return notes
+	}
+	return append(notes[:most:most], fmt.Sprintf("and %d more notes", len(notes)-most))
 }

@@ -4,24 +4,27 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
 	"time"
+
+	"stoker/internal/store/bounded"
 )
 
-// The limits of a file.
+// LargestFile limits a file, both as it is stored and unpacked.
+const LargestFile = 16 * bounded.GiB
+
+// The other limits of a file.
 const (
-	maxTextBytes   int64 = 16 << 30 // unpacked
-	maxLineBytes         = 4 << 20
-	maxQuotedLines       = 20
-	maxTags              = 100_000
-	maxValues            = 100_000_000 // kept while reading, and on the grid
-	stampCost            = 6           // the values whose room one time takes
+	maxLineBytes   = 4 << 20
+	maxQuotedLines = 20
+	maxTags        = 100_000
+	maxValues      = 100_000_000 // kept while reading, and on the grid
+	stampCost      = 6           // the values whose room one time takes
 )
 
 // ReadFile reads the file at path. Errors begin with the path.
 func ReadFile(path string, o Options) (*Table, error) {
-	f, err := os.Open(path)
+	f, err := bounded.Open(path, LargestFile)
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package replay
 import (
 	"fmt"
 	"math"
-	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -12,6 +11,7 @@ import (
 	"stoker/hal"
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
+	"stoker/internal/store/bounded"
 	"stoker/internal/study/plantdata"
 )
 
@@ -132,7 +132,7 @@ func parseSource(text string) (s source, ok bool) {
 
 // Load sets what a map file says. Its error lists every mistake.
 func (m *Mapping) Load(path string) error {
-	data, err := os.ReadFile(path)
+	data, err := bounded.ReadFile(path, settings.LargestFile)
 	if err != nil {
 		return fmt.Errorf("cannot read the map file: %w", err)
 	}
