@@ -54,6 +54,7 @@ type account struct {
 	Day     dayTally     `json:"day"`
 	Last    [spans]*Mean `json:"last"`
 	Over    bool         `json:"over"`     // by the last half-hour that could be judged
+	Breach  bool         `json:"breach"`   // likewise
 	DayOver bool         `json:"day_over"` // for the half-hour after such a day
 
 	outlook outlook
@@ -76,6 +77,9 @@ func (a *account) shortMean(p *pollutant, span int, w window, elapsed, coverage 
 	switch {
 	case t.Seconds > 0 && t.Seconds+rounding >= coverage*elapsed:
 		m.Status, m.Over = Valid, exceeds(*m.Value, p.limits[span])
+		if span == halfHour && p.breaches(*m.Value) {
+			m.Over, m.Breach = true, true
+		}
 	case tooMuch(w.Idle, elapsed, coverage), w.Burning == 0:
 		m.Status = NoWaste
 	}

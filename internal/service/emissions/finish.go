@@ -12,12 +12,21 @@ type message struct {
 	Channel string `json:"channel"`
 	Period  string `json:"period"`
 	Mean
-	Unit        string     `json:"unit"`
-	Limit       *float64   `json:"limit"`
+	Unit  string   `json:"unit"`
+	Limit *float64 `json:"limit"`
+	Exceptions
 	ReferenceO2 float64    `json:"reference_o2"`
 	DaysLost    int        `json:"days_lost"`
 	Day         *dayCounts `json:"day,omitempty"`
 	Counters
+}
+
+// breached is the limit that a breach has passed.
+func (m message) breached() float64 {
+	if exceeds(*m.Value, m.Ceiling) || m.Limit == nil {
+		return m.Ceiling
+	}
+	return *m.Limit
 }
 
 // finish closes an open window. One that has been reported before, by a clock
@@ -48,6 +57,7 @@ func (l *ledger) settle(p *pollutant, span int, fresh bool) {
 	switch span {
 	case halfHour:
 		a.Over, a.DayOver = m.Over || a.Over && m.Status == Invalid, false
+		a.Breach = m.Breach || a.Breach && m.Status == Invalid
 	case day:
 		a.DayOver = m.Over
 	}
@@ -60,26 +70,43 @@ func (l *ledger) settle(p *pollutant, span int, fresh bool) {
 	}
 }
 
-// countExcess charges a half-hour once, however many pollutants were over. One
-// that could not be judged neither adds to a run over the limit nor ends it.
+// countExcess charges a half-hour once to the allowance and once as a breach, however
+// many pollutants were over. One that could not be judged neither adds to a run nor ends it.
 func (l *ledger) countExcess(w window) {
-	var over, unresolved bool
-	for _, a := range l.Accounts {
-		over, unresolved = over || a.Last[halfHour].Over, unresolved || a.Over
+	var allowed, breach excess
+	for _, p := range l.pollutants {
+		a := l.Accounts[p.name]
+		if p.allowance {
+			allowed.note(a.Last[halfHour].Over, a.Over)
+		}
+		breach.note(a.Last[halfHour].Breach, a.Breach)
 	}
-	if over {
-		l.OverRunning += w.Burning
-		l.yearOf(w.Start).Over += w.Burning
-	} else if !unresolved {
-		l.OverRunning = 0
+	y := l.yearOf(w.Start)
+	allowed.charge(w.Burning, &l.OverRunning, &y.Over)
+	breach.charge(w.Burning, &l.BreachRunning, &y.Breach)
+}
+
+// excess is what a half-hour shows of several pollutants.
+type excess struct{ over, unresolved bool }
+
+func (e *excess) note(over, unresolved bool) {
+	e.over, e.unresolved = e.over || over, e.unresolved || unresolved
+}
+
+func (e excess) charge(seconds float64, running, year *float64) {
+	if e.over {
+		*running += seconds
+		*year += seconds
+	} else if !e.unresolved {
+		*running = 0
 	}
 }
 
 // forgetExcess ends a run over the limit of which nothing has been seen for long.
 func (l *ledger) forgetExcess() {
-	l.OverRunning = 0
+	l.OverRunning, l.BreachRunning = 0, 0
 	for _, a := range l.Accounts {
-		a.Over, a.DayOver, a.outlook = false, false, outlook{}
+		a.Over, a.Breach, a.DayOver, a.outlook = false, false, false, outlook{}
 	}
 }
 
@@ -87,13 +114,20 @@ func (l *ledger) message(p *pollutant, span int) message {
 	a, y := l.Accounts[p.name], l.yearOf(l.Open[span].Start)
 	m := message{
 		Schema: schema, Channel: p.name, Period: spanNames[span], Mean: *a.Last[span],
-		Unit: p.unit, Limit: p.limit(span), ReferenceO2: l.referenceO2,
+		Unit: p.unit, Limit: p.limit(span), Exceptions: p.exceptions(), ReferenceO2: l.referenceO2,
 		DaysLost: y.DaysLost[p.name], Counters: l.counters(y),
+	}
+	if !p.allowance {
+		m.OverRunning, m.OverYear = m.BreachRunning, m.BreachYear
 	}
 	if span == day {
 		m.Day = new(a.Day.dayCounts)
 	}
 	return m
+}
+
+func (p *pollutant) exceptions() Exceptions {
+	return Exceptions{NoAllowance: !p.allowance, Ceiling: p.ceiling}
 }
 
 func (p *pollutant) limit(span int) *float64 {

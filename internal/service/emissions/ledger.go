@@ -13,7 +13,7 @@ import (
 	"time"
 )
 
-// How long a line may run over a limit.
+// How long a line may run over a limit that has an allowance.
 const (
 	allowedRunning = 4 * time.Hour
 	allowedYearly  = 60 * time.Hour
@@ -27,14 +27,16 @@ type books struct {
 	Accounts map[string]*account `json:"accounts"`
 	Years    map[int]*year       `json:"years"` // all are kept: a wrong date must not wipe this one's
 
-	Burnout     time.Duration `json:"burnout"`      // left of it
-	UnderTemp   float64       `json:"under_temp"`   // s today
-	OverRunning float64       `json:"over_running"` // s
+	Burnout       time.Duration `json:"burnout"`        // left of it
+	UnderTemp     float64       `json:"under_temp"`     // s today
+	OverRunning   float64       `json:"over_running"`   // s
+	BreachRunning float64       `json:"breach_running"` // s
 }
 
 type year struct {
 	UnderTemp float64        `json:"under_temp"` // s
 	Over      float64        `json:"over"`       // s
+	Breach    float64        `json:"breach"`     // s
 	DaysLost  map[string]int `json:"days_lost"`
 }
 

@@ -140,7 +140,7 @@ func TestTimeWithoutWasteIsLeftOut(t *testing.T) {
 }
 
 func TestCountersOfTimeOverALimit(t *testing.T) {
-	r := newRig(t, "grate", "", "2027-12-28T00:00:00+01:00")
+	r := newRig(t, "grate", "channels.co.allowance = true", "2027-12-28T00:00:00+01:00")
 	expect := func(running, year float64, over bool) {
 		t.Helper()
 		s := r.Snapshot()

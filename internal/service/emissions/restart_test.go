@@ -40,7 +40,7 @@ func TestBootWithAClockThatIsBehind(t *testing.T) {
 
 func TestBootWithAClockThatIsAhead(t *testing.T) {
 	const wrong = 3 * 8766 * time.Hour
-	r := newRig(t, "grate", "", midnight)
+	r := newRig(t, "grate", "channels.co.allowance = true", midnight)
 	r.hold(co, 200, time.Hour)
 	r.restart()
 	r.jump(wrong)

@@ -37,8 +37,11 @@ type payload struct {
 	Line, Channel, Period, Status string
 	Start                         string
 	Value                         *float64
-	Over                          bool
-	DaysLost                      int `json:"days_lost"`
+	Over, Breach                  bool
+	NoAllowance                   bool              `json:"no_allowance"`
+	OverRunning                   emissions.Counter `json:"over_running"`
+	OverYear                      emissions.Counter `json:"over_year"`
+	DaysLost                      int               `json:"days_lost"`
 	Day                           map[string]int
 }
 

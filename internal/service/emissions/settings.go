@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 	_ "time/tzdata" // 400 kB; a gateway's image often has no zones
 
@@ -50,6 +51,22 @@ type pollutant struct {
 	name, unit string
 	basis      string
 	factor     float64 // from the sensor's unit
+	allowance  bool    // it may be over its half-hour limit for the 4 and 60 hours
+	ceiling    float64 // of a half-hour, even then; 0 for none
+}
+
+// dustCeiling is in mg/Nm³. It and the rule that CO and TOC have no allowance
+// are those of Article 13(4) of Directive 2000/76/EC, carried into 2010/75/EU.
+const dustCeiling = 150
+
+// breaches reports whether a half-hour's mean is one that no allowance covers.
+func (p *pollutant) breaches(mean float64) bool {
+	return exceeds(mean, p.ceiling) || !p.allowance && exceeds(mean, p.limits[halfHour])
+}
+
+// measures reports whether a substance is a sensor's role or, without one, a word of its name.
+func measures(sensor furnace.Sensor, substance string) bool {
+	return slices.Contains(strings.Split(strings.ToLower(cmp.Or(sensor.Role, sensor.Name)), "_"), substance)
 }
 
 // validated subtracts the confidence interval from a mean.
@@ -174,6 +191,11 @@ func readPollutant(t *settings.Table, sensor furnace.Sensor, converted bool) pol
 			t.Mistake("to_mg", fmt.Sprintf("the default limits are in %s, but the sensor reads %s; give this factor, or limits of your own", massUnit, p.unit))
 		}
 	}
+	if measures(sensor, "dust") && slices.Contains(massUnits, p.unit) {
+		p.ceiling = dustCeiling
+	}
+	p.ceiling = t.FloatOr("ceiling", p.ceiling, 0, largestNum)
+	p.allowance = t.BoolOr("allowance", !measures(sensor, "co") && !measures(sensor, "toc"))
 	if t.Has("confidence") && p.confidence > 0 && p.limits[day] == 0 {
 		t.Mistake("confidence", "is a percentage of the daily limit, and there is none")
 	}

@@ -21,6 +21,7 @@ type Mean struct {
 	Measured *float64  `json:"measured"` // before that is subtracted
 	Coverage float64   `json:"coverage"` // the share of the period, so far, that the value rests on
 	Over     bool      `json:"over"`     // valid, and above the limit
+	Breach   bool      `json:"breach"`   // a half-hour that is over, and that no allowance covers
 }
 
 // Average is one averaging period of a channel.
@@ -28,6 +29,12 @@ type Average struct {
 	Limit   *float64 `json:"limit"`   // nil if there is none
 	Running Mean     `json:"running"` // the period under way
 	Last    *Mean    `json:"last"`    // nil until one has finished
+}
+
+// Exceptions say where the 4 and 60 hours do not cover a pollutant.
+type Exceptions struct {
+	NoAllowance bool    `json:"no_allowance"`
+	Ceiling     float64 `json:"ceiling,omitzero"` // that a half-hour may never pass
 }
 
 // Channel is the averages of one pollutant, for dry gas at the reference O2.
@@ -40,6 +47,7 @@ type Channel struct {
 	Heading   bool    `json:"heading"`   // the running half-hour is heading over its limit
 	Over      bool    `json:"over"`      // the last half-hour, or a day that has just ended, was over its limit
 	DaysLost  int     `json:"days_lost"` // days lost to the analysers this year
+	Exceptions
 }
 
 // Counter is a time spent over a limit, against the time allowed.
@@ -61,6 +69,9 @@ type Counters struct {
 	UnderTemp   UnderTemp `json:"under_temp"`
 	OverRunning Counter   `json:"over_running"` // without a break: 4 hours
 	OverYear    Counter   `json:"over_year"`    // in the calendar year: 60 hours
+	// The same for breaches, of which none is allowed.
+	BreachRunning Counter `json:"breach_running"`
+	BreachYear    Counter `json:"breach_year"`
 }
 
 // Snapshot is all the averages at one moment. It holds no NaN, and nothing
@@ -87,7 +98,7 @@ func (l *ledger) snapshot() Snapshot {
 		s.Channels = append(s.Channels, Channel{
 			Name: p.name, Unit: p.unit,
 			TenMinute: l.average(p, tenMinutes), HalfHour: l.average(p, halfHour), Day: l.average(p, day),
-			Heading: a.outlook.heading, Over: a.Over || a.DayOver, DaysLost: y.DaysLost[p.name],
+			Heading: a.outlook.heading, Over: a.Over || a.DayOver, DaysLost: y.DaysLost[p.name], Exceptions: p.exceptions(),
 		})
 	}
 	return s
@@ -103,12 +114,14 @@ func (l *ledger) average(p *pollutant, span int) Average {
 
 func (l *ledger) counters(y *year) Counters {
 	return Counters{
-		UnderTemp:   UnderTemp{LegalTemp: l.legalTemp, Today: l.UnderTemp, Year: y.UnderTemp},
-		OverRunning: counter(l.OverRunning, allowedRunning),
-		OverYear:    counter(y.Over, allowedYearly),
+		UnderTemp:     UnderTemp{LegalTemp: l.legalTemp, Today: l.UnderTemp, Year: y.UnderTemp},
+		OverRunning:   counter(l.OverRunning, allowedRunning),
+		OverYear:      counter(y.Over, allowedYearly),
+		BreachRunning: counter(l.BreachRunning, 0),
+		BreachYear:    counter(y.Breach, 0),
 	}
 }
 
 func counter(seconds float64, allowed time.Duration) Counter {
-	return Counter{Seconds: seconds, Allowed: allowed.Seconds(), Spent: seconds+rounding >= allowed.Seconds()}
+	return Counter{Seconds: seconds, Allowed: allowed.Seconds(), Spent: seconds > 0 && seconds+rounding >= allowed.Seconds()}
 }

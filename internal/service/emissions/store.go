@@ -101,7 +101,11 @@ func (m *Monitor) noteSave(err error) {
 }
 
 func (m *Monitor) publish(finished message) {
-	if finished.Over && finished.Period != spanNames[tenMinutes] {
+	switch {
+	case finished.Breach:
+		m.log.Warn("an emission mean is over its limit, and no allowance covers it", "channel", finished.Channel, "period", finished.Period,
+			"start", finished.Start, "value", *finished.Value, "limit", finished.breached())
+	case finished.Over && finished.Period != spanNames[tenMinutes]:
 		m.log.Warn("an emission mean is over its limit", "channel", finished.Channel, "period", finished.Period,
 			"start", finished.Start, "value", *finished.Value, "limit", *finished.Limit)
 	}

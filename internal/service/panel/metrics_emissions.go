@@ -17,9 +17,12 @@ func (e *exposition) emissions(s emissions.Snapshot) {
 	for _, c := range s.Channels {
 		e.sample(oneIf(c.Heading), "name", c.Name)
 	}
-	e.family("over_limit_seconds", "Time over an emission limit, without a break and in this year.")
+	e.family("over_limit_seconds", "Time over an emission limit that has an allowance, without a break and in this year.")
 	e.sample(s.OverRunning.Seconds, "period", "running")
 	e.sample(s.OverYear.Seconds, "period", "year")
+	e.family("breach_seconds", "Time over an emission limit that no allowance covers, without a break and in this year.")
+	e.sample(s.BreachRunning.Seconds, "period", "running")
+	e.sample(s.BreachYear.Seconds, "period", "year")
 	e.family("under_temp_seconds", "Time for which waste burnt below the legal temperature.")
 	e.sample(s.UnderTemp.Today, "period", "day")
 	e.sample(s.UnderTemp.Year, "period", "year")
