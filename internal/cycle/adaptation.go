@@ -13,7 +13,7 @@ const Adaptations = "adaptations"
 // noFaults are the alarms that say nothing against the observer's estimates. Any other freezes adaptation, and prolongs a turn.
 var noFaults = []string{
 	"test_signal", "load_raised", "load_reduced", "burner_on", "burner_unavailable", "poor_burnout", "strategy_locked_out",
-	"overrun", "storage_failed", "spool_failed", "spool_full", "emission_heading_over", "emission_over",
+	"overrun", "storage_failed", "spool_failed", "spool_full", "broker_refuses", "emission_heading_over", "emission_over",
 }
 
 // findFaults lists those others. Those of a sensor that the observer does not hear are not among them.

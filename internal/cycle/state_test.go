@@ -162,6 +162,21 @@ func restoreAllDay(t *testing.T, cfg cycle.Config) {
 	}
 }
 
+func TestACheckpointHoldsAnAddedAlarmWhileItShows(t *testing.T) {
+	cfg := config(t, "sludge", "pid")
+	original := newLine(t, cfg)
+	original.in.BrokerRefuses = true
+	original.run(10)
+	saved, _ := new(checkpoint.Codec).Save(nil, original.Controller)
+	copied := newLine(t, cfg).Controller
+	if err := checkpoint.Restore(saved, copied); err != nil || !strings.Contains(string(saved), "broker_refuses") {
+		t.Fatalf("the alarm is not restored (%v)", err)
+	}
+	if fields := differences(original.Controller, copied, slices.Concat(workspace, partlyWorkspace)...); len(fields) > 0 {
+		t.Errorf("the checkpoint lacks %v", fields)
+	}
+}
+
 func TestACheckpointDoesNotFitAnotherArithmeticOrSetpoint(t *testing.T) {
 	l := newLine(t, config(t, "sludge", "nox"))
 	l.run(10)

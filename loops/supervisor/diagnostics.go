@@ -33,6 +33,7 @@ type Troubles = ServiceFaults
 type ServiceFaults struct {
 	StorageFailed, SpoolFailed, SpoolFull bool
 	EmissionHeading, EmissionOver         bool
+	BrokerRefuses                         bool
 }
 
 // NewDiagnostics returns diagnostics sized for a furnace.

@@ -277,6 +277,10 @@ var failsafes = []failsafe{
 		cause: "the telemetry spool is full, and drops its oldest records", clears: "the broker takes the backlog",
 		present: func(v *Supervisor, _ *guard) bool { return v.diagnostics.SpoolFull },
 	}, {
+		name: "broker_refuses", severity: Warning, added: true,
+		cause: "the MQTT broker refuses stoker or its messages: the log says why", clears: "the broker takes them",
+		present: func(v *Supervisor, _ *guard) bool { return v.diagnostics.BrokerRefuses },
+	}, {
 		name: "emission_heading_over", severity: Warning,
 		cause: "an emission's half-hour mean is heading over its limit", clears: "it is heading under",
 		present: func(v *Supervisor, _ *guard) bool { return v.diagnostics.EmissionHeading },

@@ -162,6 +162,7 @@ func TestEachCauseRaisesItsAlarmAndActsInTime(t *testing.T) {
 		{"grate", "storage_failed", warning, 0, 0, "", func(r rig) { r.Diagnostics.StorageFailed = true }},
 		{"grate", "spool_failed", warning, 0, 0, "", func(r rig) { r.Diagnostics.SpoolFailed = true }},
 		{"grate", "spool_full", warning, 0, 0, "", func(r rig) { r.Diagnostics.SpoolFull = true }},
+		{"grate", "broker_refuses", warning, 0, 0, "", func(r rig) { r.Diagnostics.BrokerRefuses = true }},
 		{"grate", "emission_heading_over", warning, 0, 0, "", func(r rig) { r.Diagnostics.EmissionHeading = true }},
 		{"grate", "emission_over", critical, 0, 0, "", func(r rig) { r.Diagnostics.EmissionOver = true }},
 		{"fluidbed", "burner_on", notice, 10, 900, "", func(r rig) { put(r, values{"furnace_temp": 870, "burner": 5}) }},

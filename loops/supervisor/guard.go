@@ -70,6 +70,8 @@ type failsafe struct {
 	// explains is set where the process alarms would only repeat this one.
 	explains bool
 	silent   bool // its sensor's own alarm always does
+	// added is set on a row that is younger than the checkpoints' version. They list it only while its alarm shows.
+	added bool
 }
 
 // alarmLinger keeps an alarm active after its cause has gone, in s, so that a
@@ -105,7 +107,7 @@ func (g *guard) watch(v *Supervisor, alarm *AlarmState) {
 			v.note(g)
 		}
 	}
-	g.linger -= period
+	g.linger = max(0, g.linger-period)
 	if g.acting && (alarm.Active || g.isNews(v)) {
 		g.linger = alarmLinger
 	}

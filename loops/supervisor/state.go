@@ -30,6 +30,9 @@ func (v *Supervisor) State(c *checkpoint.Codec, strategies []control.Strategy) {
 		c.Bool("held", &ramp.Held)
 	}
 	for i := range v.guards {
+		if v.guards[i].added && !c.Optional(v.alarms[i].Name, v.states[i] != AlarmState{}) {
+			continue
+		}
 		c.Part(v.alarms[i].Name, &v.guards[i])
 		c.Bool("active", &v.states[i].Active)
 		c.Bool("unacknowledged", &v.states[i].Unacknowledged)

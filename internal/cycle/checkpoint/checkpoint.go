@@ -84,6 +84,16 @@ func (c *Codec) Part(name string, p Part) {
 	}
 }
 
+// Optional reports whether to list a part that a checkpoint holds only while it is
+// in use. Such a part can be added without a new [Version].
+func (c *Codec) Optional(name string, inUse bool) bool {
+	if !c.Restoring() {
+		return inUse || c.direction == sizing
+	}
+	ahead := *c
+	return ahead.entry(partEntry, name)
+}
+
 // entry writes the head of an entry or checks it, and reports whether all is well.
 func (c *Codec) entry(kind byte, name string) bool {
 	if !c.Restoring() {

@@ -91,7 +91,7 @@ func TestInputsComeBackBitForBit(t *testing.T) {
 	for i := range 200 {
 		l.broken = []string{"", "o2"}[i/7%2]
 		l.in.Acknowledged, l.in.Late = i&1 != 0, i&2 != 0
-		l.in.ServiceFaults = loops.ServiceFaults{SpoolFailed: i&4 != 0, SpoolFull: i&8 != 0, EmissionHeading: i&16 != 0, EmissionOver: i&32 != 0}
+		l.in.ServiceFaults = loops.ServiceFaults{SpoolFailed: i&4 != 0, SpoolFull: i&8 != 0, EmissionHeading: i&16 != 0, EmissionOver: i&32 != 0, BrokerRefuses: i&64 != 0}
 		in := l.in
 		for j := range i % (cycle.MaxRequests + 1) {
 			in.Requests = append(in.Requests, cycle.Request{ID: 1<<63 + uint64(j), Action: cycle.SetManual, Name: "größe", Value: -0.1, Ramp: float64(i)})

@@ -33,8 +33,8 @@ const (
 )
 
 // switches are the inputs that take one bit each. The order is the format's.
-func switches(in *cycle.Inputs) [7]*bool {
-	return [...]*bool{&in.Acknowledged, &in.Late, &in.StorageFailed, &in.SpoolFailed, &in.SpoolFull, &in.EmissionHeading, &in.EmissionOver}
+func switches(in *cycle.Inputs) [8]*bool {
+	return [...]*bool{&in.Acknowledged, &in.Late, &in.StorageFailed, &in.SpoolFailed, &in.SpoolFull, &in.EmissionHeading, &in.EmissionOver, &in.BrokerRefuses}
 }
 
 // words is a row as numbers: the time, the flags and the mode, then three for
