@@ -2,11 +2,15 @@ module stoker
 
 go 1.26.0
 
+// Many OPC UA servers make themselves a certificate with a negative serial number.
+godebug x509negativeserial=1
+
 require (
 	github.com/alecthomas/kong v1.17.0
 	github.com/chromedp/chromedp v0.24.8
 	github.com/eclipse/paho.mqtt.golang v1.5.2
 	github.com/goburrow/serial v0.1.0
+	github.com/gopcua/opcua v0.8.0
 	github.com/pelletier/go-toml/v2 v2.4.3
 	github.com/simonvetter/modbus v1.6.4
 	golang.org/x/net v0.55.0

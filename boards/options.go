@@ -14,6 +14,8 @@ import (
 type Options struct {
 	Period time.Duration // wall time of a cycle; default 1 s
 	Log    *slog.Logger
+	// StateDir keeps the certificate for OPC UA. The default is one place for the whole gateway.
+	StateDir string
 
 	// These open a node or a pin by its name in the site file. The default
 	// is the machine's own hardware.

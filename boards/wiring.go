@@ -223,3 +223,13 @@ func (w *wire) readBitScaling(t *settings.Table) (scale, offset float64) {
 	}
 	return 1, 0
 }
+
+// readSwitch reads the keys of a single bit, and gives the scaling that they come to.
+func (w *wire) readSwitch(t *settings.Table) (scale, offset float64) {
+	invert := w.readOnOff(t)
+	scale, offset = w.readBitScaling(t)
+	if invert {
+		return -scale, offset + scale
+	}
+	return scale, offset
+}

@@ -14,8 +14,9 @@ import (
 
 type checkCmd struct {
 	Site  string `arg:"" help:"The site file."`
-	Probe bool   `help:"Also read each input once. Nothing is written."`
+	Probe bool   `help:"Also read each input once, and show each OPC UA server's fingerprint. No output is written."`
 	JSON  bool   `name:"json" help:"Print the result as JSON."`
+	certificateFlag
 }
 
 // checkReport is what --json prints.
@@ -25,6 +26,7 @@ type checkReport struct {
 	Plant       string            `json:"plant,omitempty"`
 	Board       string            `json:"board,omitempty"`
 	Mistakes    settings.Mistakes `json:"mistakes"`
+	Servers     []probedServer    `json:"opcua_servers,omitempty"`
 	Inputs      []probedInput     `json:"inputs,omitempty"`
 	Unreachable []string          `json:"unreachable,omitempty"`
 	Fixes       []string          `json:"fixes,omitempty"`
@@ -39,10 +41,13 @@ func (c *checkCmd) Run(ctx context.Context, out streams) error {
 	}
 	if len(report.Mistakes) > 0 {
 		fmt.Fprintln(out.stderr, report.Mistakes.Error())
-		return verdict
+	} else {
+		fmt.Fprintf(out.stdout, "%s: no mistakes (%s, a %s furnace on the %s board)\n", c.Site, report.Line, report.Plant, report.Board)
 	}
-	fmt.Fprintf(out.stdout, "%s: no mistakes (%s, a %s furnace on the %s board)\n", c.Site, report.Line, report.Plant, report.Board)
-	if c.Probe {
+	for _, server := range report.Servers {
+		server.print(out.stdout)
+	}
+	if c.Probe && len(report.Mistakes) == 0 {
 		report.printInputs(out.stdout)
 	}
 	return verdict
@@ -51,8 +56,15 @@ func (c *checkCmd) Run(ctx context.Context, out streams) error {
 // check fills the report, and returns what decides the exit code.
 func (c *checkCmd) check(ctx context.Context, report *checkReport) error {
 	s, err := daemon.Load(c.Site)
+	servers, _ := site.LoadServers(c.Site, c.StateDir) // its error is in err too
+	if c.Probe {
+		report.Servers = probeServers(ctx, servers)
+	}
 	if err == nil {
 		err = errors.Join(tryDesign(s.Site), s.CheckSecrets())
+		for _, server := range servers {
+			err = errors.Join(err, server.CheckSecrets())
+		}
 	}
 	if err != nil {
 		var listed bool
@@ -69,7 +81,7 @@ func (c *checkCmd) check(ctx context.Context, report *checkReport) error {
 	if !c.Probe || s.Wiring.Board == boards.Sim {
 		return nil
 	}
-	return report.probe(ctx, s.Site)
+	return report.probe(ctx, s.Site, c.StateDir)
 }
 
 // tryDesign builds the controller, as a run would.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,9 +27,9 @@ type probedInput struct {
 }
 
 // probe reads the site's inputs into the report, and fails unless all are good.
-func (r *checkReport) probe(ctx context.Context, s *site.Site) error {
+func (r *checkReport) probe(ctx context.Context, s *site.Site, stateDir string) error {
 	r.Fixes = boards.Advise(s.Wiring)
-	findings, unreachable := boards.Probe(ctx, s.Wiring, boards.Options{})
+	findings, unreachable := boards.Probe(ctx, s.Wiring, boards.Options{StateDir: cmp.Or(stateDir, s.StateDir)})
 	if unreachable != nil {
 		r.Unreachable = strings.Split(unreachable.Error(), "\n")
 	}
@@ -44,7 +45,7 @@ func (r *checkReport) probe(ctx context.Context, s *site.Site) error {
 	case bad > 0:
 		return fmt.Errorf("inputs that are not good: %d of %d", bad, len(findings))
 	case unreachable != nil:
-		return errors.New("a device cannot be reached")
+		return errors.New("a device or an output cannot be reached")
 	}
 	return nil
 }

@@ -23,6 +23,7 @@ type commands struct {
 	Run      runCmd      `cmd:"" help:"Control a furnace, or the built-in simulated plant."`
 	Init     initCmd     `cmd:"" help:"Print a commented site file to start from."`
 	Check    checkCmd    `cmd:"" help:"Report every mistake in a site file."`
+	Browse   browseCmd   `cmd:"" help:"List the nodes of a site's OPC UA server."`
 	Sim      simCmd      `cmd:"" help:"Simulate a plant as fast as it goes, and score the control."`
 	Step     stepCmd     `cmd:"" help:"Run one cycle for each CSV row on standard input, so that any simulator can drive it."`
 	Bench    benchCmd    `cmd:"" help:"Score every strategy against the baseline, and check the targets."`

@@ -47,7 +47,7 @@ func (m WithModel) Load(path string) (*Config, error) {
 		return nil, err
 	}
 	for _, file := range slices.Concat(c.MQTT.Files(), c.Panel.Files()) {
-		*file = site.Beside(path, *file)
+		*file = settings.Beside(path, *file)
 	}
 	return c, nil
 }

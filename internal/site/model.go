@@ -104,7 +104,7 @@ func (s *Site) keepChecksApart() error {
 func (r Reader) learn(s *Site, file *settings.File, open func(path string) ([]byte, error)) (path string, err error) {
 	root := file.Root()
 	if table := root.Given("model"); table != nil {
-		path = Beside(s.name, table.StringOr("file", ""))
+		path = table.File("file")
 		s.NamedModel = path
 	}
 	if path = cmp.Or(r.ModelFile, path); path == "" || path == NoModel || r.numbers != nil {

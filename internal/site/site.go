@@ -8,7 +8,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"path/filepath"
 	"regexp"
 	"time"
 
@@ -71,26 +70,26 @@ func Builtin(plant string) (*Site, error) { return Reader{}.Builtin(plant) }
 // Parse is Load for the text of a file; name is for messages, and model files are looked for beside it.
 func Parse(name string, data []byte) (*Site, error) { return Reader{}.Parse(name, data) }
 
-// Beside finds a file that a site file names from its own directory. It leaves "" alone.
-func Beside(siteFile, file string) string {
-	if file == "" || filepath.IsAbs(file) {
-		return file
-	}
-	return filepath.Join(filepath.Dir(siteFile), file)
-}
-
 // Load reads a site file.
 func (r Reader) Load(path string) (*Site, error) {
-	data, err := bounded.ReadFile(path, settings.LargestFile)
+	data, err := readSiteFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the site file: %w", err)
+		return nil, err
 	}
 	s, err := r.Parse(path, data)
 	if err != nil {
 		return nil, err
 	}
-	s.StateDir, s.Recording.Dir = Beside(path, s.StateDir), Beside(path, s.Recording.Dir)
+	s.StateDir, s.Recording.Dir = settings.Beside(path, s.StateDir), settings.Beside(path, s.Recording.Dir)
 	return s, nil
+}
+
+func readSiteFile(path string) ([]byte, error) {
+	data, err := bounded.ReadFile(path, settings.LargestFile)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the site file: %w", err)
+	}
+	return data, nil
 }
 
 // Builtin reads the site of a simulated plant.
@@ -135,7 +134,7 @@ func (r Reader) Parse(name string, data []byte) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := furnace.Read(root, func(file string) ([]byte, error) { return open(Beside(name, file)) })
+	f := furnace.Read(root, func(file string) ([]byte, error) { return open(settings.Beside(name, file)) })
 	r.readServices(root, f)
 	if f == nil {
 		root.Skip() // the furnace type decides what the other keys mean

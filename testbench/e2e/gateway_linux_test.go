@@ -10,8 +10,8 @@ import (
 	"runtime"
 	"strconv"
 	"testing"
+	"time"
 
-	"stoker/internal/site"
 	"stoker/internal/testenv"
 	"stoker/sim"
 )
@@ -53,29 +53,16 @@ func TestARMGatewayRunsAFleetFurnace(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes half a minute, in processes that the race detector does not see")
 	}
-	const (
-		file     = "../../sim/testdata/sites/fleet3.toml"
-		fullLoad = 71.2 // t/h
-		learning = 600  // cycles in shadow
-		speed    = "50"
-	)
-	s, err := site.Load(file)
-	if err != nil {
-		t.Fatal(err)
-	}
-	plant, err := sim.ForSite(s.Line, s.Control.Furnace, sim.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	b := newSerialBench(t, s.Line)
-	rig, gateway := b.start("board = 'bench'\n"+readFile(t, file), plant, speed)
+	line, plant := fleetPlant(t)
+	b := newSerialBench(t, line)
+	rig, gateway := b.start("board = 'bench'\n"+readFile(t, fleetFile), plant, strconv.Itoa(fleetSpeed))
 	if !rig.hasSaid("Simulated grate (furnace 3)") {
 		t.Error("the rig does not simulate the site's furnace")
 	}
 
 	var shadowed float64 // the ram's travel under the PLC
 	last := math.NaN()
-	b.telemetry.within(3*learning, "auto", func(m telemetryMessage) bool {
+	b.telemetry.within(3*fleetLearning, "auto", func(m telemetryMessage) bool {
 		if ram, read := m.Values["ram_position"]; read {
 			if !math.IsNaN(last) {
 				shadowed += math.Abs(ram - last)
@@ -84,13 +71,13 @@ func TestARMGatewayRunsAFleetFurnace(t *testing.T) {
 		}
 		return m.Mode == "auto"
 	})
-	if b.telemetry.seq < learning || shadowed < 1 {
+	if b.telemetry.seq < fleetLearning || shadowed < 1 {
 		t.Errorf("auto began in cycle %d, after the PLC had moved the ram by %.2f %%", b.telemetry.seq, shadowed)
 	}
 	rig.await("heartbeat seen")
 	held := b.telemetry.meanSteam(900)
 	t.Logf("steam averages %.2f t/h over 900 cycles in auto", held)
-	if math.Abs(held/fullLoad-1) > 0.04 || rig.hasSaid("heartbeat stopped") {
+	if math.Abs(held/fleetFullLoad-1) > 0.04 || rig.hasSaid("heartbeat stopped") {
 		t.Errorf("steam averages %.2f t/h, or the PLC took the plant back", held)
 	}
 	b.telemetry.within(100, "a zone at its command, in auto", func(m telemetryMessage) bool {
@@ -184,6 +171,7 @@ func checkRigsAccount(t *testing.T, stdout string) {
 
 type telemetryMessage struct {
 	Seq    uint64
+	Time   time.Time
 	Mode   string
 	Values map[string]float64
 }

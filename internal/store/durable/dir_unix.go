@@ -31,3 +31,18 @@ func syncDir(dir string) error {
 	}
 	return errors.Join(file.Sync(), file.Close())
 }
+
+// GiveToOwnerOf lets a service use what root has made in its directory. For other users it does nothing.
+func GiveToOwnerOf(dir string, paths ...string) error {
+	if os.Geteuid() != 0 {
+		return nil
+	}
+	var owner unix.Stat_t
+	err := unix.Stat(dir, &owner)
+	for _, path := range paths {
+		if err == nil && owner.Uid != 0 {
+			err = os.Lchown(path, int(owner.Uid), int(owner.Gid))
+		}
+	}
+	return err
+}

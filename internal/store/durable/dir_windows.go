@@ -23,3 +23,6 @@ func lockDir(dir string) (io.Closer, error) {
 
 // syncDir has nothing to do: Windows cannot sync a directory.
 func syncDir(string) error { return nil }
+
+// GiveToOwnerOf has nothing to do: no service runs on Windows.
+func GiveToOwnerOf(string, ...string) error { return nil }

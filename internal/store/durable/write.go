@@ -16,9 +16,14 @@ import (
 
 // WriteFile replaces a file, and returns once the disk has it. A path may have
 // only one writer at a time.
-func WriteFile(path string, data []byte) error {
+func WriteFile(path string, data []byte) error { return replace(path, data, 0o644) }
+
+// WriteSecret is WriteFile for a file that only its owner may read.
+func WriteSecret(path string, data []byte) error { return replace(path, data, 0o600) }
+
+func replace(path string, data []byte, mode fs.FileMode) error {
 	draft := path + ".new"
-	err := writeSynced(draft, data)
+	err := writeSynced(draft, data, mode)
 	if err == nil {
 		err = os.Rename(draft, path)
 	}
@@ -29,8 +34,8 @@ func WriteFile(path string, data []byte) error {
 	return syncDir(filepath.Dir(path))
 }
 
-func writeSynced(path string, data []byte) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o644)
+func writeSynced(path string, data []byte, mode fs.FileMode) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
 	if err != nil {
 		return err
 	}

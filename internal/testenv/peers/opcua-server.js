@@ -1,0 +1,106 @@
+// An OPC UA server for the tests, on node-opcua. Its argument is a testenv.OPCUAConfig as JSON.
+// It takes one change of a node on each line of its input, and prints one event on each line.
+"use strict";
+const net = require("node:net");
+const path = require("node:path");
+const readline = require("node:readline");
+const ua = require("node-opcua");
+
+const config = JSON.parse(process.argv[2]);
+const nodes = new Map(config.Nodes.map((node) => [node.Name, node]));
+const tell = (event) => console.log(JSON.stringify(event));
+
+// The rig is a Modbus TCP device that answers each request in one piece.
+function connectRig(port) {
+  const socket = net.connect({ port, host: "127.0.0.1", noDelay: true });
+  let last = Promise.resolve();
+  return (...request) => {
+    last = last.then(() => new Promise((resolve) => {
+      socket.once("data", (answer) => resolve(answer.subarray(9)));
+      socket.write(Buffer.from([0, 1, 0, 0, 0, request.length + 1, 1, ...request]));
+    }));
+    return last;
+  };
+}
+const rig = config.RigPort && connectRig(config.RigPort);
+
+function writeToRig(node) {
+  const data = Buffer.alloc(node.Type === "UInt16" ? 2 : 4);
+  if (node.Type === "UInt16") data.writeUInt16BE(node.Value);
+  else data.writeFloatBE(node.Value);
+  rig(16, 0, node.Register, 0, data.length / 2, data.length, ...data);
+}
+
+async function readFromRig() {
+  for (const first of [0, 100]) {
+    const block = config.Nodes.filter((n) => n.Type === "Float" && !n.Writable && n.Register >= first && n.Register < first + 100);
+    const data = await rig(4, 0, first, 0, 2 * block.length);
+    for (const node of block) node.Value = data.readFloatBE(2 * (node.Register - first));
+  }
+  nodes.get("enable").Value = ((await rig(2, 0, 0, 0, 1))[0] & 1) === 1;
+  setTimeout(readFromRig, 10);
+}
+
+function addNode(namespace, parent, node) {
+  const dataType = node.Type === "WORD" ? ua.DataType.UInt16 : ua.DataType[node.Type];
+  const arrayType = Array.isArray(node.Value) ? ua.VariantArrayType.Array : ua.VariantArrayType.Scalar;
+  const access = node.Writable ? "CurrentRead | CurrentWrite" : "CurrentRead";
+  const variable = namespace.addVariable({
+    componentOf: parent, browseName: node.Name, nodeId: `s=${node.Name}`, minimumSamplingInterval: 100,
+    dataType: node.Type === "WORD" ? namespace.findDataType("WORD") : node.Type,
+    valueRank: Array.isArray(node.Value) ? 1 : -1, accessLevel: access, userAccessLevel: access,
+    value: {
+      timestamped_get: () => new ua.DataValue({
+        statusCode: ua.StatusCodes[node.Status || "Good"], sourceTimestamp: new Date(),
+        value: node.Value === null ? undefined : { dataType, arrayType, value: node.Value },
+      }),
+      timestamped_set: ({ value }, done) => {
+        if (node.Refuse) return done(null, ua.StatusCodes[node.Refuse]);
+        node.Value = value.value;
+        if (rig) writeToRig(node);
+        else tell({ Event: "written", Name: node.Name, Value: node.Value });
+        done(null, ua.StatusCodes.Good);
+      },
+    },
+  });
+  // As a PLC does, and node-opcua does not, it insists on the very type, and takes no time with a value.
+  const write = variable.writeAttribute.bind(variable);
+  variable.writeAttribute = (context, item, done) => {
+    if (item.value.sourceTimestamp || item.value.serverTimestamp) return done(null, ua.StatusCodes.BadWriteNotSupported);
+    if (item.value.value.dataType !== dataType) return done(null, ua.StatusCodes.BadTypeMismatch);
+    return write(context, item, done);
+  };
+}
+
+async function main() {
+  const trustList = (name) => new ua.OPCUACertificateManager({ rootFolder: path.join(config.Dir, name), disableFileWatchers: true });
+  const server = new ua.OPCUAServer({
+    host: "127.0.0.1", hostname: "127.0.0.1", port: config.Port,
+    serverCertificateManager: trustList("applications"), userCertificateManager: trustList("users"),
+    securityPolicies: ["None", "Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss"].map((name) => ua.SecurityPolicy[name]),
+    userManager: { isValidUser: (name, password) => name === "operator" && password === "fire" },
+    serverCapabilities: { maxSessions: 100, operationLimits: { maxNodesPerRead: config.MaxNodes, maxNodesPerWrite: config.MaxNodes } },
+    maxConnectionsPerEndpoint: 100, defaultSecureTokenLifetime: config.KeyLifetimeMS || undefined,
+  });
+  await server.initialize();
+  const space = server.engine.addressSpace;
+  for (const uri of config.Namespaces || []) space.registerNamespace(uri);
+  const namespace = space.registerNamespace("urn:plant");
+  namespace.createDataType({ browseName: "WORD", subtypeOf: "UInt16", isAbstract: false });
+  const furnace = namespace.addObject({ organizedBy: space.rootFolder.objects, browseName: "Furnace", nodeId: "s=Furnace" });
+  for (const node of config.Nodes) addNode(namespace, furnace, node);
+  if (rig) await readFromRig();
+  else server.on("request", (request, channel) => tell({
+    Event: request.schema.name, Value: (request.nodesToRead || request.nodesToWrite || []).length,
+    Name: `${ua.MessageSecurityMode[channel.securityMode]} ${channel.securityPolicy.split("#")[1]}`,
+  }));
+  await server.start();
+  tell({ Event: "ready", Name: server.certificateFile });
+  for await (const line of readline.createInterface({ input: process.stdin })) {
+    const { Name, Value, Status, Refuse } = JSON.parse(line);
+    Object.assign(nodes.get(Name), { Status, Refuse }, Value === null ? {} : { Value });
+    tell({ Event: "changed", Name });
+  }
+  process.exit();
+}
+main();
