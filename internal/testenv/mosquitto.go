@@ -2,12 +2,14 @@ package testenv
 
 import (
 	"bufio"
+	"flag"
 	"fmt"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -17,6 +19,12 @@ import (
 // Patience is how long a test waits for something that must happen. It is
 // generous, for a loaded machine, and costs nothing while tests pass.
 const Patience = 2 * time.Minute
+
+// MostlyWaiting runs a package's parallel tests many at a time, however few processors there are.
+func MostlyWaiting(m *testing.M) {
+	_ = flag.Set("test.parallel", "16") // the command line may overrule it
+	m.Run()
+}
 
 // Mosquitto is a real broker on a loopback port of its own.
 type Mosquitto struct {
@@ -63,6 +71,22 @@ func (m *Mosquitto) Account(user, password string) string {
 		m.t.Fatalf("mosquitto_passwd: %v\n%s", err, output)
 	}
 	return "password_file " + path
+}
+
+// AccessRules returns the option of a listener that has these lines as its ACL, and a function that replaces them.
+func (m *Mosquitto) AccessRules(rules ...string) (option string, replace func(rules ...string)) {
+	path := filepath.Join(m.t.TempDir(), "acl")
+	replace = func(rules ...string) {
+		err := os.WriteFile(path, []byte(strings.Join(rules, "\n")+"\n"), 0o644)
+		if err == nil && m.process != nil {
+			err = m.process.Process.Signal(syscall.SIGHUP)
+		}
+		if err != nil {
+			m.t.Fatal(err)
+		}
+	}
+	replace(rules...)
+	return "acl_file " + path, replace
 }
 
 // Start returns once the broker listens.

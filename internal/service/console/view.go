@@ -207,6 +207,8 @@ func brokerHealth(h Health) span {
 	switch {
 	case h.Broker == "":
 		return span{text: "no broker configured"}
+	case h.MQTT.Refusal != "":
+		return span{fmt.Sprintf("%s refuses %s", h.Broker, h.MQTT.Refusal), abnormal}
 	case h.MQTT.Connected:
 		return span{text: fmt.Sprintf("connected to %s, %d published", h.Broker, h.MQTT.Published)}
 	case h.MQTT.Problem == "":

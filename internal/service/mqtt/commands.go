@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"sync/atomic"
 
-	paho "github.com/eclipse/paho.mqtt.golang"
-
 	"stoker/internal/service/command"
 )
 
@@ -18,33 +16,50 @@ const (
 	busy          = "too many commands are waiting"
 )
 
+// Incoming is a message from the broker.
+type Incoming struct {
+	Payload  []byte
+	Retained bool // it is the broker's stored copy, sent on subscribing
+}
+
+// Intact reports whether the payload is certainly whole.
+func (in Incoming) Intact() bool { return len(in.Payload) <= longestIntact }
+
+// Request is a remote command for the dispatcher.
+type Request struct {
+	Source   string // for the audit log
+	Payload  []byte // the command in JSON; with a Refusal, anything that describes it
+	Retained bool
+	Refusal  string // why it could not be made into a command
+}
+
 // inbox takes commands from the broker to the dispatcher, one at a time. Replies
 // wait in memory, apart from the spool, where a flood could displace records.
 type inbox struct {
 	dispatcher *command.Dispatcher
-	queue      chan paho.Message
+	queue      chan Request
 	replies    chan []byte
 	turnedAway atomic.Uint64 // and not yet audited
 	done       chan struct{}
 }
 
 func newInbox(dispatcher *command.Dispatcher) *inbox {
-	return &inbox{dispatcher: dispatcher, queue: make(chan paho.Message, commandQueue), replies: make(chan []byte, replyQueue), done: make(chan struct{})}
+	return &inbox{dispatcher: dispatcher, queue: make(chan Request, commandQueue), replies: make(chan []byte, replyQueue), done: make(chan struct{})}
 }
 
-// receive runs on paho's goroutine, which also brings the acknowledgements. It must not wait.
-func (in *inbox) receive(_ paho.Client, m paho.Message) {
+// Submit queues a command, whose reply comes through Session.Answer. It never waits.
+func (c *Client) Submit(r Request) {
 	select {
-	case in.queue <- m:
+	case c.inbox.queue <- r:
 	default:
-		in.turnedAway.Add(1)
-		var c struct {
+		c.inbox.turnedAway.Add(1)
+		var named struct {
 			ID string `json:"id"`
 		}
-		if len(m.Payload()) <= command.MaxSize {
-			_ = json.Unmarshal(m.Payload(), &c) // a reply can do without the id
+		if len(r.Payload) <= command.MaxSize {
+			_ = json.Unmarshal(r.Payload, &named) // a reply can do without the id
 		}
-		in.reply(command.Reply{Schema: schema, ID: c.ID, Reason: busy})
+		c.inbox.reply(command.Reply{Schema: schema, ID: named.ID, Reason: busy})
 	}
 }
 
@@ -52,10 +67,10 @@ func (in *inbox) run(closing <-chan struct{}) {
 	defer close(in.done)
 	for {
 		select {
-		case m := <-in.queue:
-			in.reply(in.submit(m))
+		case r := <-in.queue:
+			in.reply(in.submit(r))
 			if n := in.turnedAway.Swap(0); n > 0 {
-				in.dispatcher.Note(command.Origin{Source: "mqtt", Remote: true}, fmt.Sprintf("%d commands", n), busy)
+				in.dispatcher.Note(command.Origin{Source: r.Source, Remote: true}, fmt.Sprintf("%d commands", n), busy)
 			}
 		case <-closing:
 			if len(in.queue) == 0 {
@@ -65,14 +80,13 @@ func (in *inbox) run(closing <-chan struct{}) {
 	}
 }
 
-func (in *inbox) submit(m paho.Message) command.Reply {
-	from := command.Origin{Source: "mqtt", Remote: true, Retained: m.Retained()}
-	if len(m.Payload()) <= longestIntact || from.Retained {
-		return in.dispatcher.Submit(from, m.Payload())
+func (in *inbox) submit(r Request) command.Reply {
+	from := command.Origin{Source: r.Source, Remote: true, Retained: r.Retained}
+	if r.Refusal == "" || r.Retained {
+		return in.dispatcher.Submit(from, r.Payload)
 	}
-	refusal := fmt.Sprintf("it is over %d bytes long, and a command is at most %d", longestIntact, command.MaxSize)
-	in.dispatcher.Note(from, string(m.Payload()), refusal)
-	return command.Reply{Schema: schema, Reason: refusal}
+	in.dispatcher.Note(from, string(r.Payload), r.Refusal)
+	return command.Reply{Schema: schema, Reason: r.Refusal}
 }
 
 func (in *inbox) reply(r command.Reply) {

@@ -18,9 +18,9 @@ import (
 )
 
 // startWithDispatcher allows resets, which no cycle ever answers.
-func startWithDispatcher(t *testing.T, url string, log *slog.Logger) (p *Publisher, stop func()) {
+func startWithDispatcher(s Settings, log *slog.Logger) (p *Publisher, stop func()) {
 	dispatcher := command.Open(command.Settings{Allow: []string{"reset"}, Longest: time.Hour}, func(cycle.Request) error { return nil }, "", log)
-	p = Start(Settings{Broker: url}, Line{Name: "one", Period: time.Second, Dispatcher: dispatcher}, &counting{}, log)
+	p = Start(s, Line{Name: "one", Period: time.Second, Dispatcher: dispatcher}, &counting{}, log)
 	return p, func() { dispatcher.Close(); p.Close() }
 }
 
@@ -36,7 +36,7 @@ func expectRefusal(t *testing.T, replies *testenv.Subscription, id, reason strin
 func TestCommandsAreAnsweredOnEveryConnection(t *testing.T) {
 	t.Parallel()
 	broker := testenv.NewMosquitto(t)
-	p, stop := startWithDispatcher(t, broker.URL, slog.New(slog.DiscardHandler))
+	p, stop := startWithDispatcher(Settings{Broker: broker.URL}, slog.New(slog.DiscardHandler))
 	defer stop()
 	for range 2 {
 		eventually(t, "the outage", func() bool { return p.State().Problem != "" })
@@ -60,7 +60,7 @@ func TestFloodOfCommandsIsTurnedAway(t *testing.T) {
 	broker := testenv.NewMosquitto(t)
 	broker.Start()
 	replies := broker.Subscribe("stoker/one/reply")
-	p, stop := startWithDispatcher(t, broker.URL, slog.New(slog.DiscardHandler))
+	p, stop := startWithDispatcher(Settings{Broker: broker.URL}, slog.New(slog.DiscardHandler))
 	defer stop()
 	eventually(t, "the connection", func() bool { return p.State().Connected })
 	expires := time.Now().Add(time.Minute).Format(time.RFC3339)
@@ -73,7 +73,7 @@ func TestFloodOfCommandsIsTurnedAway(t *testing.T) {
 func TestEnormousPacketTakesNoMemoryAndRefusedSubscriptionIsLogged(t *testing.T) {
 	var log bytes.Buffer
 	url, accept := muteBroker(t)
-	_, stop := startWithDispatcher(t, url, slog.New(slog.NewTextHandler(&log, nil)))
+	_, stop := startWithDispatcher(plainly(url), slog.New(slog.NewTextHandler(&log, nil)))
 	conn := accept()
 
 	const topic, megabytes = "stoker/one/command", 64

@@ -3,6 +3,7 @@ package mqtt
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net"
 	"net/url"
 	"time"
@@ -10,94 +11,213 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 )
 
+const quiesceMillis = 250
+
+// The qualities of service.
 const (
-	atLeastOnce    = 1 // MQTT quality of service
-	keepAlive      = 10 * time.Second
-	answerDeadline = 10 * time.Second // to connect, to write, and to acknowledge
-	quiesceMillis  = 250
+	AtMostOnce  = 0
+	AtLeastOnce = 1
 )
 
-var errSilent = errors.New("the broker stopped acknowledging")
+// Message is an MQTT message. Its QoS and Retain give way to the broker's limits.
+type Message struct {
+	Topic   string
+	Payload []byte
+	QoS     byte
+	Retain  bool
+	Expiry  time.Duration // after which an MQTT 5 broker forgets it, if retained
+}
+
+func (l Limits) fit(m Message) Message {
+	if l.NoQoS1 {
+		m.QoS = AtMostOnce
+	}
+	m.Retain = m.Retain && !l.NoRetain
+	return m
+}
 
 // link is one connection to the broker. It is never resumed: when paho
 // reconnects by itself it completes tokens that the broker has not
 // acknowledged, and queues without bound. On a single connection, a token
 // that completes without error is the broker's acknowledgement.
 type link struct {
-	client paho.Client
-	conn   net.Conn
-	lost   chan error
+	terms
+	settings  Settings
+	client    paho.Client
+	wire      *wire
+	roundTrip time.Duration // of the CONNECT
+	alive     context.Context
+	end       context.CancelCauseFunc
+
+	bars       bars
+	tried      map[string]bool // topics
+	writeOnly  bool            // the broker takes messages that it does not let us read
+	readChecks map[string]*readCheck
 }
 
-// dial connects, leaving will as the retained message of willTopic.
-func dial(ctx context.Context, s Settings, willTopic string, will []byte) (*link, error) {
+// unanswered is the end of a connection before its CONNACK.
+type unanswered struct{ error }
+
+func (e unanswered) Error() string {
+	return "the broker hung up without an answer; it may want TLS, have too many clients, or need retain = false or max_qos = 0: " + e.error.Error()
+}
+
+// dial connects, and asks for less each time that the broker refuses something
+// that stoker can do without. Some old brokers just hang up on MQTT 5, which
+// is taken for a refusal unless this one has spoken it before.
+func dial(ctx context.Context, s Settings, will Message, spoke5 bool) (*link, error) {
 	c, err := s.credentials()
 	if err != nil {
 		return nil, err
 	}
-	conn, err := connect(ctx, s.Broker, c.tls)
+	for limits := s.Limits; ; {
+		l, err := open(ctx, s, c, limits, will)
+		refused, _ := errors.AsType[connectionRefused](err)
+		_, hungUp := errors.AsType[unanswered](err)
+		asked := limits
+		limits.NoRetain = limits.NoRetain || refused.why == retainUnsupported
+		limits.NoQoS1 = limits.NoQoS1 || refused.why == qosUnsupported
+		limits.NoVersion5 = limits.NoVersion5 || refused.why == unsupportedVersion || hungUp && !spoke5
+		if limits == asked {
+			return l, err
+		}
+	}
+}
+
+func open(ctx context.Context, s Settings, c credentials, limits Limits, will Message) (*link, error) {
+	conn, err := connect(ctx, s.Broker, c.tls, s.patience())
 	if err != nil {
 		return nil, err
 	}
-	l := &link{conn: conn, lost: make(chan error, 1)}
+	l := &link{wire: newWire(conn, s, limits), settings: s, tried: map[string]bool{}, readChecks: map[string]*readCheck{}}
+	l.alive, l.end = context.WithCancelCause(ctx)
+	context.AfterFunc(l.alive, func() { _ = conn.Close() }) // which also ends a write that hangs
+	will = limits.fit(will)
 	l.client = paho.NewClient(paho.NewClientOptions().
 		AddBroker(s.Address()).
-		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return clip(conn), nil }).
+		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return l.wire, nil }).
 		SetClientID(s.ClientID).
 		SetUsername(c.username).
 		SetPassword(c.password).
 		SetProtocolVersion(4).
 		SetAutoReconnect(false).
-		SetKeepAlive(keepAlive).
-		SetConnectTimeout(answerDeadline).
-		SetWriteTimeout(answerDeadline).
-		SetBinaryWill(willTopic, will, atLeastOnce, true).
-		SetConnectionLostHandler(func(_ paho.Client, err error) { l.lost <- err }))
-	if err := l.await(ctx, l.client.Connect()); err != nil {
-		l.close()
+		SetKeepAlive(0).
+		SetConnectTimeout(2*s.patience()).
+		SetWriteTimeout(s.patience()).
+		SetBinaryWill(will.Topic, will.Payload, will.QoS, will.Retain).
+		SetDefaultPublishHandler(func(paho.Client, paho.Message) {}). // for what was on its way at an UNSUBSCRIBE
+		SetConnectionLostHandler(func(_ paho.Client, err error) { l.end(err) }))
+	began := time.Now()
+	err = l.await(l.client.Connect())
+	l.roundTrip = time.Since(began)
+	l.terms, _ = l.wire.state()
+	if err == nil {
+		go l.keepPinging()
+		return l, nil
+	}
+	l.drop()
+	if _, refused := errors.AsType[connectionRefused](err); refused || errors.Is(err, errSilent) || ctx.Err() != nil {
 		return nil, err
 	}
-	return l, nil
+	return nil, unanswered{err}
+}
+
+// keepPinging also gives the wire something to hear, so that it can tell a quiet broker from a dead one.
+func (l *link) keepPinging() {
+	for tick := time.Tick(l.keepAlive * 4 / 5); ; {
+		select {
+		case <-tick:
+			if _, err := l.wire.ping(); err != nil {
+				l.end(err)
+			}
+		case <-l.alive.Done():
+			return
+		}
+	}
 }
 
 // subscribe reports whether the broker granted it: a refusal is no error to paho.
-func (l *link) subscribe(ctx context.Context, topic string, receive paho.MessageHandler) (bool, error) {
-	token := l.client.Subscribe(topic, atLeastOnce, receive).(*paho.SubscribeToken)
-	if err := l.await(ctx, token); err != nil {
+func (l *link) subscribe(topic string, qos byte, receive func(Incoming)) (bool, error) {
+	token := l.call(func() paho.Token {
+		return l.client.Subscribe(topic, qos, func(_ paho.Client, m paho.Message) {
+			receive(Incoming{Payload: m.Payload(), Retained: m.Retained()})
+		})
+	})
+	if err := l.await(token); err != nil {
 		return false, err
 	}
-	return token.Result()[topic] <= atLeastOnce, nil
+	return token.(*paho.SubscribeToken).Result()[topic] <= AtLeastOnce, nil
 }
 
-func (l *link) send(topic string, payload []byte) paho.Token {
-	return l.client.Publish(topic, atLeastOnce, false, payload)
-}
-
-// retain returns once the broker has the topic's new retained message.
-func (l *link) retain(ctx context.Context, topic string, payload []byte) error {
-	return l.await(ctx, l.client.Publish(topic, atLeastOnce, true, payload))
+// call returns nil if the link ends first. paho would wait out its timeout.
+func (l *link) call(request func() paho.Token) paho.Token {
+	tokens := make(chan paho.Token, 1)
+	go func() { tokens <- request() }()
+	select {
+	case token := <-tokens:
+		return token
+	case <-l.alive.Done():
+		return nil
+	}
 }
 
 // await waits for the broker's answer to a token.
-func (l *link) await(ctx context.Context, token paho.Token) error {
+func (l *link) await(token paho.Token) error {
+	if token == nil {
+		return l.cause()
+	}
+	if err := l.awaitClosed(token.Done()); err != nil {
+		return err
+	}
+	return l.explain(token.Error())
+}
+
+func (l *link) awaitClosed(done <-chan struct{}) error {
 	select {
-	case <-token.Done(): // an answer counts, even if the connection has failed since
-		return token.Error()
+	case <-done: // an answer counts, even if the connection has failed since
+		return nil
 	default:
 	}
 	select {
-	case <-token.Done():
-		return token.Error()
-	case err := <-l.lost:
-		return err
-	case <-time.After(answerDeadline):
+	case <-done:
+		return nil
+	case <-l.alive.Done():
+		return l.cause()
+	case <-time.After(l.settings.patience()):
 		return errSilent
-	case <-ctx.Done():
-		return ctx.Err()
 	}
 }
 
-func (l *link) close() {
+// cause is why the link has ended.
+func (l *link) cause() error { return l.explain(context.Cause(l.alive)) }
+
+// explain prefers what the broker said to paho's account of it.
+func (l *link) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	switch _, failure := l.wire.state(); failure.(type) {
+	case connectionRefused, disconnected:
+		return failure
+	case nil:
+		return err
+	default:
+		if errors.Is(err, failure) {
+			return err
+		}
+		return fmt.Errorf("%w: %w", err, failure)
+	}
+}
+
+// drop ends the link without a DISCONNECT, so that the broker publishes the will.
+func (l *link) drop() {
+	l.end(net.ErrClosed)
+	_ = l.wire.Close() // at once, and perhaps again
+}
+
+// disconnect withdraws the will, unless keepWill is set and the protocol has a way to say so.
+func (l *link) disconnect(keepWill bool) {
+	l.wire.keepWill.Store(keepWill)
 	l.client.Disconnect(quiesceMillis)
-	_ = l.conn.Close() // paho leaves it open while a write hangs
+	l.drop()
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"strconv"
+	"time"
 
 	"stoker/hal"
 	"stoker/internal/cycle"
@@ -104,6 +105,7 @@ type status struct {
 	Schema   int               `json:"schema"`
 	State    string            `json:"state"` // online or offline
 	Boot     string            `json:"boot"`
+	Time     string            `json:"time,omitempty"`   // of an online status
 	Reason   string            `json:"reason,omitempty"` // of the mode, or of being offline
 	Mode     string            `json:"mode,omitempty"`
 	Strategy string            `json:"strategy,omitempty"`
@@ -114,7 +116,7 @@ type status struct {
 	Dropped  uint64            `json:"dropped,omitempty"`
 }
 
-func (e encoder) online(version string, h headline, s State) []byte {
+func (e encoder) online(version string, h headline, s State) status {
 	units, roles := map[string]string{}, map[string]string{}
 	for _, column := range e.columns {
 		if column.Unit != "" {
@@ -127,8 +129,8 @@ func (e encoder) online(version string, h headline, s State) []byte {
 	return status{
 		Schema: schema, State: "online", Boot: e.boot, Version: version,
 		Mode: h.mode.String(), Reason: h.reason, Strategy: h.strategy, Units: units, Roles: roles,
-		Spooled: s.Spooled, Dropped: s.Dropped,
-	}.marshal()
+		Spooled: s.Spooled, Dropped: s.Dropped, Time: time.Now().UTC().Format(timeLayout),
+	}
 }
 
 func (e encoder) offline(reason string) []byte {

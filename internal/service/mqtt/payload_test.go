@@ -109,7 +109,7 @@ func TestStatusGivesThePlantsOwnUnitsAndRoles(t *testing.T) {
 		{Name: "TI-3", Signal: "TI-3", Unit: "°F"}, {Name: "lhv", Signal: "lhv", Role: "lhv", Kind: cycle.Estimate},
 	}, nil)
 	const want = `"units":{"Stößel_position":"%","TI-3":"°F"},"roles":{"Stößel":"feed"}`
-	if got := string(e.online("v", headline{}, State{})); !strings.Contains(got, want) {
+	if got := string(e.online("v", headline{}, State{}).marshal()); !strings.Contains(got, want) {
 		t.Errorf("got %s", got)
 	}
 }

@@ -1,119 +1,52 @@
-// Package mqtt is the controller's side of MQTT: it publishes the cycle's
-// records, its alarms and its status, and takes commands.
+// Package mqtt is the controller's side of MQTT. A [Publisher] publishes the
+// cycle's records, its alarms and its status in JSON, and takes commands. The
+// [Client] under it also carries Sparkplug.
 //
 // Records become messages in a spool at once, whatever the broker does. A
-// sender takes them from there, live ones before the backlog, and lets go of
-// each only when the broker has acknowledged it. So an absent or stalled broker
-// costs room in the spool, and neither memory nor the cycle's time.
+// [Session] takes them from there, live ones before the backlog, and lets go of
+// each only when the broker has taken it. So an absent, stalled or unwilling
+// broker costs room in the spool, and neither memory nor the cycle's time.
 package mqtt
 
 import (
-	"context"
+	"cmp"
 	"crypto/rand"
+	"fmt"
 	"log/slog"
 	"strings"
 	"sync/atomic"
-	"time"
 
 	"stoker/internal/cycle"
 	"stoker/internal/service/command"
 	"stoker/internal/store/spool"
-	"stoker/loops"
 )
 
 // The topics, under stoker/LINE/.
 const (
-	statusTopic    = "status"
-	telemetryTopic = "telemetry"
-	alarmTopic     = "alarm"
-	commandTopic   = "command"
-	replyTopic     = "reply"
+	statusTopic  = "status"
+	alarmTopic   = "alarm"
+	commandTopic = "command"
+	replyTopic   = "reply"
+	// RecordTopic is also that of the spooled messages which State.Published counts.
+	RecordTopic = "telemetry"
 )
 
-const closeDeadline = 3 * time.Second
-
-// Source gives the cycle's records in order, without waiting.
-type Source interface {
-	Next(into *cycle.Record) bool
-	Lost() uint64 // records that Next came too late for
-}
-
-// Line describes the controller that publishes.
-type Line struct {
-	Name       string // its topics are under stoker/Name/
-	Version    string
-	Period     time.Duration // plant time of one cycle
-	Columns    []cycle.Column
-	Alarms     []loops.Alarm
-	SpoolDir   string // "" to spool in memory alone
-	Dispatcher *command.Dispatcher
-}
-
-// State is how publishing is going.
-type State struct {
-	Connected    bool   `json:"connected"`
-	Problem      string `json:"problem,omitempty"`       // why it is not connected
-	Published    uint64 `json:"published"`               // telemetry messages that the broker acknowledged
-	Spooled      uint64 `json:"spooled"`                 // messages that wait for the broker
-	Dropped      uint64 `json:"dropped"`                 // messages that the spool gave up: it was full, or they were damaged
-	Lost         uint64 `json:"lost"`                    // cycles overwritten before they reached the spool
-	SpoolProblem string `json:"spool_problem,omitempty"` // why the spool cannot use the disk
-}
-
-// Publisher publishes from goroutines of its own, until Close.
+// Publisher publishes the JSON topics, until Close.
 type Publisher struct {
-	settings Settings
-	prefix   string
-	version  string
-	encoder  encoder
-	log      *slog.Logger
-	spool    *spool.Spool
-	intake   *intake
-	inbox    *inbox
-
-	connected atomic.Bool
-	problem   atomic.Pointer[string]
-	published atomic.Uint64
-	reply     []byte // taken from the inbox, and not yet acknowledged
-
-	closing  chan struct{} // closed to ask for the last records
-	finished chan struct{} // closed once they are in the spool
-	abort    context.CancelFunc
-	done     chan struct{}
-	reported chan struct{}
+	*Client
+	topics *topics
 }
 
 // Start starts publishing. It does not wait for the broker, and keeps trying
 // one that is away.
 func Start(s Settings, line Line, source Source, log *slog.Logger) *Publisher {
-	if s.ClientID == "" {
-		s.ClientID = "stoker-" + line.Name
-	}
-	ctx, abort := context.WithCancel(context.Background())
-	p := &Publisher{
-		settings: s,
-		prefix:   "stoker/" + line.Name + "/",
-		version:  line.Version,
+	s.ClientID = cmp.Or(s.ClientID, "stoker-"+line.Name)
+	p := &Publisher{Client: NewClient(s, line, source, 0, log), topics: &topics{
+		prefix: "stoker/" + line.Name + "/", version: line.Version, every: s.every(line.Period),
 		encoder:  newEncoder(strings.ToLower(rand.Text()[:12]), line.Columns, line.Alarms),
-		log:      log.With("broker", s.Address()),
-		spool:    spool.Open(line.SpoolDir, s.SpoolSize),
-		inbox:    newInbox(line.Dispatcher),
-		closing:  make(chan struct{}),
-		finished: make(chan struct{}),
-		abort:    abort,
-		done:     make(chan struct{}),
-		reported: make(chan struct{}),
-	}
-	p.intake = &intake{
-		source: source, spool: p.spool, encoder: p.encoder, done: make(chan struct{}),
 		detector: cycle.NewChangeDetector(nil, line.Alarms),
-		every:    max(1, uint64(s.Period.Round(line.Period)/line.Period)),
-	}
-	p.problem.Store(new(""))
-	go p.intake.run(p.closing)
-	go p.inbox.run(p.closing)
-	go p.report()
-	go p.run(ctx)
+	}}
+	p.Client.Start(p.topics)
 	return p
 }
 
@@ -122,35 +55,65 @@ func (p *Publisher) Publish(topic string, payload []byte) {
 	p.spool.Add(spool.Message{Topic: topic, Payload: payload})
 }
 
-// State may be called from any goroutine but the cycle's.
-func (p *Publisher) State() State {
-	stats := p.spool.Stats()
-	return State{
-		Connected: p.connected.Load(), Problem: *p.problem.Load(), Published: p.published.Load(),
-		Spooled: stats.Waiting, Dropped: stats.Dropped, Lost: p.intake.source.Lost(), SpoolProblem: stats.Problem,
+// topics is the Application of a Publisher.
+type topics struct {
+	prefix, version string
+	encoder         encoder
+	every           uint64 // cycles for each telemetry message
+
+	detector *cycle.ChangeDetector
+	text     []byte                   // of the last telemetry
+	headline atomic.Pointer[headline] // nil before the first record
+}
+
+// Encode looks at the alarms of every cycle, whatever the telemetry's period.
+func (t *topics) Encode(r *cycle.Record, due bool, add func(spool.Message)) {
+	// Numbering by cycle makes a lost record show as a gap in seq.
+	seq := (r.Cycle-1)/t.every + 1
+	for _, change := range t.detector.Next(r) {
+		switch change.Kind {
+		case cycle.ModeChanged, cycle.ReasonChanged:
+			t.headline.Store(&headline{r.Mode, r.Reason, r.Strategy})
+		case cycle.AlarmRaised, cycle.AlarmAcknowledged, cycle.AlarmCleared:
+			add(spool.Message{Topic: alarmTopic, Payload: t.encoder.alarmChange(change.Index, alarmEvents[change.Kind], seq, r)})
+		}
+	}
+	if due {
+		t.text = t.encoder.appendRecord(t.text[:0], seq, r)
+		add(spool.Message{Topic: RecordTopic, Payload: t.text})
 	}
 }
 
-// Report notes the spool's faults. The cycle may call it.
-func (p *Publisher) Report(t *loops.ServiceFaults) {
-	t.SpoolFailed, t.SpoolFull = p.spool.Failing(), p.spool.Full()
+func (t *topics) Will() Message { return t.status(t.encoder.offline("connection lost")) }
+
+func (t *topics) Serve(s *Session) error {
+	if err := s.TakeCommands(t.prefix+commandTopic, func(in Incoming) { s.Submit(request(in)) }); err != nil {
+		return err
+	}
+	a := announcer{topics: t, session: s}
+	err := s.Run(func() (bool, error) {
+		if err := a.announce(); err != nil {
+			return false, err
+		}
+		if err := s.Answer(func(reply []byte) []Message { return t.message(replyTopic, reply) }); err != nil {
+			return false, err
+		}
+		return s.Deliver(func(m spool.Message, _ bool) []Message { return t.message(m.Topic, m.Payload) })
+	})
+	if err != nil {
+		return err
+	}
+	return s.SignOff(t.status(t.encoder.offline("stopped")), false)
 }
 
-// Close gives the broker a few seconds for the remaining messages and the
-// offline status. What it does not take stays in the spool. Close the dispatcher first.
-func (p *Publisher) Close() {
-	close(p.closing)
-	<-p.intake.done
-	<-p.inbox.done
-	close(p.finished)
-	select {
-	case <-p.done:
-	case <-time.After(closeDeadline):
-		p.log.Warn("the broker did not take the last records in time")
+func (t *topics) message(topic string, payload []byte) []Message {
+	return []Message{{Topic: t.prefix + topic, Payload: payload, QoS: AtLeastOnce}}
+}
+
+func request(in Incoming) Request {
+	r := Request{Source: "mqtt", Payload: in.Payload, Retained: in.Retained}
+	if !in.Intact() {
+		r.Refusal = fmt.Sprintf("it is over %d bytes long, and a command is at most %d", longestIntact, command.MaxSize)
 	}
-	p.abort()
-	if err := p.spool.Close(); err != nil {
-		p.log.Error("the spool could not be saved", "error", err)
-	}
-	<-p.reported
+	return r
 }

@@ -2,6 +2,7 @@ package mqtt
 
 import (
 	"encoding/json"
+	"io"
 	"log/slog"
 	"net"
 	"path/filepath"
@@ -31,9 +32,13 @@ func (c *counting) Next(into *cycle.Record) bool {
 func (*counting) Lost() uint64 { return 0 }
 
 func start(s Settings, ready uint64) (*Publisher, *counting) {
+	return startLogging(s, ready, io.Discard)
+}
+
+func startLogging(s Settings, ready uint64, log io.Writer) (*Publisher, *counting) {
 	source := &counting{}
 	source.ready.Store(ready)
-	return Start(s, Line{Name: "one", Period: time.Second, Columns: columns}, source, slog.New(slog.DiscardHandler)), source
+	return Start(s, Line{Name: "one", Period: time.Second, Columns: columns}, source, slog.New(slog.NewTextHandler(log, nil))), source
 }
 
 type received struct {
@@ -121,6 +126,11 @@ func TestWillSetsStatusOffline(t *testing.T) {
 	}
 }
 
+// plainly asks nothing of a broker but MQTT 3.1.1's acknowledgements.
+func plainly(url string) Settings {
+	return Settings{Broker: url, Limits: Limits{NoVersion5: true}, NoReadBack: true}
+}
+
 // muteBroker lets clients connect, refuses their subscription, and leaves the rest to the test.
 func muteBroker(t *testing.T) (url string, accept func() net.Conn) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -153,12 +163,17 @@ func muteBroker(t *testing.T) (url string, accept func() net.Conn) {
 	}
 }
 
-// nextSeq reads up to a telemetry message, and acknowledges only statuses.
+// nextSeq reads up to a telemetry message, and answers only statuses and pings.
 func nextSeq(t *testing.T, conn net.Conn) uint64 {
 	for {
 		packet, err := packets.ReadPacket(conn)
 		if err != nil {
 			t.Fatal(err)
+		}
+		if _, ok := packet.(*packets.PingreqPacket); ok {
+			if err := packets.NewControlPacket(packets.Pingresp).Write(conn); err != nil {
+				t.Fatal(err)
+			}
 		}
 		if publish, ok := packet.(*packets.PublishPacket); ok {
 			if !publish.Retain {
@@ -176,7 +191,7 @@ func nextSeq(t *testing.T, conn net.Conn) uint64 {
 func TestUnacknowledgedRecordIsSentAgain(t *testing.T) {
 	t.Parallel()
 	url, accept := muteBroker(t)
-	p, _ := start(Settings{Broker: url}, 1)
+	p, _ := start(plainly(url), 1)
 	defer p.Close()
 	for range 2 {
 		conn := accept()
@@ -194,7 +209,7 @@ func TestStalledBrokerBoundsMemoryAndShutdown(t *testing.T) {
 	t.Parallel()
 	const records = 60000 // more than memory holds
 	url, accept := muteBroker(t)
-	p, source := start(Settings{Broker: url}, 1)
+	p, source := start(plainly(url), 1)
 	nextSeq(t, accept())
 	source.ready.Store(records)
 	p.Close()

@@ -1,6 +1,7 @@
 package mqtt
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -12,23 +13,49 @@ import (
 	"stoker/internal/site/settings"
 )
 
+const (
+	usualKeepAlive = 10 * time.Second
+	leastPatience  = 10 * time.Second
+)
+
 // Settings is the [mqtt] table of a site file.
 type Settings struct {
-	Broker    string        // as ParseBroker returns it; empty for no telemetry
-	ClientID  string        // empty for stoker-LINE
-	Period    time.Duration // plant time between messages; 0 for every cycle
-	SpoolSize int64         // bytes on the disk at most
+	Broker      string        // as ParseBroker returns it; empty for no telemetry
+	ClientID    string        // empty for stoker-LINE
+	Period      time.Duration // plant time between messages; 0 for every cycle
+	SpoolSize   int64         // bytes on the disk at most
+	BacklogRate float64       // bytes a second at most; 0 for all that the link has left
+
+	KeepAlive  time.Duration // 0 for the usual
+	Limits     Limits        // beside those that the broker announces
+	NoReadBack bool
 
 	Username, PasswordFile, PasswordEnv string
 	CAFile, CertFile, KeyFile           string
 }
 
+// Limits is what a broker does not allow. The zero value is none.
+type Limits struct {
+	NoVersion5, NoRetain, NoQoS1 bool
+	PacketSize                   int // bytes at most
+}
+
 // ReadSettings reads the [mqtt] table, every key of which is optional.
 func ReadSettings(t *settings.Table) Settings {
 	s := Settings{
-		ClientID:  t.StringOr("client_id", ""),
-		Period:    t.DurationOr("period", 0, 0, time.Hour),
-		SpoolSize: int64(t.IntOr("spool_mb", 512, 1, 16384)) << 20,
+		ClientID:    t.StringOr("client_id", ""),
+		Period:      t.DurationOr("period", 0, 0, time.Hour),
+		SpoolSize:   int64(t.IntOr("spool_mb", 512, 1, 16384)) << 20,
+		BacklogRate: t.FloatOr("backlog_kbit_s", 0, 0, 1e6) * 1000 / 8,
+
+		KeepAlive:  t.DurationOr("keep_alive", usualKeepAlive, time.Second, 20*time.Minute),
+		NoReadBack: !t.BoolOr("read_back", true),
+		Limits: Limits{
+			NoVersion5: t.ChoiceOr("protocol", "auto", "auto", "3.1.1") != "auto",
+			NoRetain:   !t.BoolOr("retain", true),
+			NoQoS1:     t.IntOr("max_qos", 1, 0, 1) == 0,
+			PacketSize: t.IntOr("max_packet_size", longestMQTTPacket, 256, longestMQTTPacket),
+		},
 
 		Username:     t.StringOr("username", ""),
 		PasswordFile: t.StringOr("password_file", ""),
@@ -64,6 +91,21 @@ func (s Settings) crossCheck(t *settings.Table) {
 	if s.KeyFile != "" && s.CertFile == "" {
 		t.Mistake("key_file", "a key needs its cert_file")
 	}
+}
+
+func (s Settings) keepAlive() time.Duration {
+	return cmp.Or(s.KeepAlive.Round(time.Second), usualKeepAlive)
+}
+
+// patience is how long the broker has to accept a connection, and for each answer.
+func (s Settings) patience() time.Duration { return max(leastPatience, s.keepAlive()) }
+
+// RetryInterval spaces the attempts at what the broker refuses, and the checks of what it takes without saying so.
+func (s Settings) RetryInterval() time.Duration { return min(usualKeepAlive, s.keepAlive()) }
+
+// every is how many cycles make the period between messages.
+func (s Settings) every(cycle time.Duration) uint64 {
+	return max(1, uint64(s.Period.Round(cycle)/cycle))
 }
 
 var defaultPorts = map[string]string{

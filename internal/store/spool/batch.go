@@ -46,7 +46,7 @@ func newBatch(messages []Message) *Batch {
 
 func (b *Batch) stored() bool { return b.place.segment != nil }
 
-// Messages may be called between Take and Acknowledge.
+// Messages may be called between taking a batch and acknowledging it.
 func (b *Batch) Messages() iter.Seq[Message] {
 	return func(yield func(Message) bool) {
 		for rest := b.data; len(rest) > 0; {

@@ -67,7 +67,7 @@ func appendFrame(b, data []byte, count int) []byte {
 func parseHeader(h []byte, offset int64) (frame, bool) {
 	length := order.Uint32(h[1:])
 	f := frame{offset, h[0] == ackedMark, int(length), int(order.Uint32(h[5:])), order.Uint32(h[9:])}
-	return f, length <= 2*memoryLimit && f.count > 0 && crc32.Checksum(h[1:13], castagnoli) == order.Uint32(h[13:])
+	return f, length > 0 && length <= 2*memoryLimit && f.count > 0 && crc32.Checksum(h[1:13], castagnoli) == order.Uint32(h[13:])
 }
 
 // checkVersion refuses only a sound header of a later version. Damage is left to the checksums.

@@ -18,9 +18,10 @@ import (
 const (
 	memoryLimit   = 4 << 20   // bytes that are nowhere else
 	liveLimit     = 1 << 20   // bytes that stay in memory although the disk has them
-	portion       = 128 << 10 // bytes taken, read or written at a time
+	portion       = 128 << 10 // bytes read or written at a time
 	batchOverhead = 128       // bytes that a batch costs beside its data
 	stallAfter    = 3 * time.Second
+	liveFor       = 10 * time.Second // so that a link slower than the messages still carries recent ones
 )
 
 // Stats is how a spool is doing.
@@ -59,14 +60,19 @@ func Open(dir string, size int64) *Spool {
 }
 
 // Add copies messages into the spool as one batch. It never waits for the disk.
-func (s *Spool) Add(messages ...Message) {
+func (s *Spool) Add(messages ...Message) { s.add(messages, true) }
+
+// AddBacklog is Add for messages that are to wait behind all the others.
+func (s *Spool) AddBacklog(messages ...Message) { s.add(messages, false) }
+
+func (s *Spool) add(messages []Message, live bool) {
 	if len(messages) == 0 {
 		return
 	}
 	b := newBatch(messages)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	b.live = !s.offline
+	b.live = live && !s.offline
 	s.held = append(s.held, b)
 	s.waiting += b.count
 	s.unstored += b.cost()
@@ -115,20 +121,31 @@ func (s *Spool) Crowded() bool {
 // Ready signals that there may be something to take.
 func (s *Spool) Ready() <-chan struct{} { return s.ready }
 
-// Take returns the next batches to send: live ones, then a portion of the
-// backlog, each oldest first. Acknowledge them all, or go Offline.
-func (s *Spool) Take() []*Batch {
+// TakeLive returns live batches, oldest first, until they fill room bytes. Those
+// that have waited too long join the backlog. Acknowledge what is taken, or go Offline.
+func (s *Spool) TakeLive(room int) []*Batch {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	taken := take(nil, s.held, true, 2*portion)
-	taken = take(taken, s.loaded, false, portion)
-	if !s.backlogOnDisk || s.Failing() {
-		taken = take(taken, s.held, false, portion)
+	for _, b := range s.held {
+		if b.live && !b.taken && time.Since(b.added) > liveFor {
+			b.live = false
+		}
+	}
+	return take(s.held, true, room)
+}
+
+// TakeBacklog does the same for the backlog.
+func (s *Spool) TakeBacklog(room int) []*Batch {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	taken := take(s.loaded, false, room)
+	if taken == nil && (!s.backlogOnDisk || s.Failing()) {
+		return take(s.held, false, room)
 	}
 	return taken
 }
 
-func take(taken, from []*Batch, live bool, room int) []*Batch {
+func take(from []*Batch, live bool, room int) (taken []*Batch) {
 	for _, b := range from {
 		if room <= 0 {
 			break

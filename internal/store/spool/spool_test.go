@@ -48,6 +48,8 @@ func add(t *testing.T, s *Spool, numbers []int) {
 	}
 }
 
+func takeBoth(s *Spool) []*Batch { return append(s.TakeLive(2*portion), s.TakeBacklog(portion)...) }
+
 func acknowledge(t *testing.T, s *Spool, batches []*Batch) (numbers []int) {
 	for _, b := range batches {
 		for m := range b.Messages() {
@@ -67,7 +69,7 @@ func drain(t *testing.T, s *Spool, total int) (numbers []int) {
 	t.Helper()
 	s.Online()
 	eventually(t, "the end of the backlog", func() bool {
-		numbers = append(numbers, acknowledge(t, s, s.Take())...)
+		numbers = append(numbers, acknowledge(t, s, takeBoth(s))...)
 		return len(numbers)+int(s.Stats().Dropped) >= total
 	})
 	if stats := s.Stats(); stats.Waiting != 0 || s.Full() {
@@ -113,12 +115,23 @@ func TestLiveComesFirstAndTheBacklogInOrder(t *testing.T) {
 	eventually(t, "an empty directory", func() bool { return len(segments(dir)) == 0 })
 }
 
+func TestWhatIsOldOrPutBackFollowsTheLiveMessages(t *testing.T) {
+	t.Parallel()
+	s := open(t, "", roomy)
+	add(t, s, []int{1})
+	s.held[0].added = time.Now().Add(-2 * liveFor)
+	s.AddBacklog(Message{"2", bytes.Repeat([]byte{2}, 1000)})
+	add(t, s, []int{3, 4})
+	expect(t, acknowledge(t, s, s.TakeLive(1)), []int{3})
+	expect(t, drain(t, s, 3), []int{4, 1, 2})
+}
+
 func TestOnlyWhatIsAcknowledgedLeaves(t *testing.T) {
 	t.Parallel()
 	dir := left(t, 10)
 	s := Open(dir, roomy)
 	var taken []*Batch
-	eventually(t, "the backlog", func() bool { taken = s.Take(); return taken != nil })
+	eventually(t, "the backlog", func() bool { taken = takeBoth(s); return taken != nil })
 	acknowledge(t, s, taken[:4])
 	must(t, s.Close())
 	expect(t, drain(t, open(t, dir, roomy), 6), span(4, 10))
@@ -129,7 +142,7 @@ func TestWaitingMessagesReachTheDiskUnasked(t *testing.T) {
 	dir, afterCrash := t.TempDir(), t.TempDir()
 	s := open(t, dir, roomy)
 	s.Add(Message{"7", bytes.Repeat([]byte{7}, 1000)})
-	s.Take() // and the receiver never answers
+	takeBoth(s) // and the receiver never answers
 	var text []byte
 	eventually(t, "the write", func() bool {
 		text, _ = os.ReadFile(filepath.Join(dir, "0000000000000001.spool"))
@@ -224,13 +237,13 @@ func TestEveryMessageIsTakenOnceThroughOutages(t *testing.T) {
 		added += n
 		switch random.IntN(8) {
 		case 0:
-			taken := s.Take()
+			taken := takeBoth(s)
 			got = append(got, acknowledge(t, s, taken[:len(taken)/2])...)
 			s.Offline()
 		case 1, 2:
 			s.Online()
 		case 3, 4:
-			got = append(got, acknowledge(t, s, s.Take())...)
+			got = append(got, acknowledge(t, s, takeBoth(s))...)
 		}
 	}
 	got = append(got, drain(t, s, added-len(got))...)

@@ -27,8 +27,9 @@ export function estimates(line) {
   });
 }
 
-function broker(line, { connected, problem }) {
+function broker(line, { connected, problem, refusal }) {
   if (!line.broker) return "no broker configured";
+  if (refusal) return [`${line.broker} refuses ${refusal}`, "warning"];
   if (connected) return `connected to ${line.broker}`;
   return problem ? [`retrying ${line.broker}: ${problem}`, "warning"] : `connecting to ${line.broker}`;
 }

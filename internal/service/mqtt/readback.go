@@ -1,0 +1,105 @@
+package mqtt
+
+import (
+	"sync"
+	"time"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+)
+
+const (
+	checkAfter = 256 << 10   // bytes
+	echoGrace  = time.Second // from the broker's reading a message to its sending it back
+
+	notReadBack = "it does not send them back, so it denies them, drops them for their size, or does not let this account read them; " +
+		"allow both, or set read_back = false"
+)
+
+// readCheck finds out whether the broker takes a topic's messages where it does
+// not say: in MQTT 3.1.1, and at QoS 0. Now and then it subscribes to the topic
+// for the time of one message. Those in between are assumed to fare alike.
+type readCheck struct {
+	at      time.Time
+	since   int // bytes
+	refusal string
+}
+
+// readCheckFor returns nil for a message that needs none.
+func (l *link) readCheckFor(m Message) *readCheck {
+	if l.settings.NoReadBack || l.wire.version5 && m.QoS == AtLeastOnce {
+		return nil
+	}
+	if l.readChecks[m.Topic] == nil {
+		l.readChecks[m.Topic] = &readCheck{}
+	}
+	return l.readChecks[m.Topic]
+}
+
+func (c *readCheck) due(interval time.Duration) bool {
+	return time.Since(c.at) > interval || c.since > checkAfter && c.refusal == ""
+}
+
+func (c *readCheck) assume(m Message) outcome {
+	c.since += len(m.Payload)
+	return outcome{refusal: c.refusal, assumed: true}
+}
+
+// run sends a message, and learns what became of it.
+func (c *readCheck) run(l *link, m Message) (o outcome, err error) {
+	var readable, echoed bool
+	if !l.writeOnly {
+		readable, echoed, err = l.echo(m)
+	}
+	switch {
+	case err != nil || echoed:
+	case l.wire.version5 && !l.NoQoS1: // then it tells at QoS 1
+		m.QoS = AtLeastOnce
+		o, err = l.sendUnchecked(m)
+		l.writeOnly = l.writeOnly || o.refusal == ""
+	case readable:
+		o.refusal = notReadBack
+	default: // there is no way to know
+		o, err = l.sendUnchecked(m)
+	}
+	*c = readCheck{at: time.Now(), refusal: o.refusal}
+	return o, err
+}
+
+// echo sends a message if the broker grants a subscription to its topic.
+func (l *link) echo(m Message) (granted, echoed bool, err error) {
+	heard := make(chan struct{})
+	hear := sync.OnceFunc(func() { close(heard) })
+	granted, err = l.subscribe(m.Topic, AtMostOnce, func(in Incoming) {
+		if !in.Retained {
+			hear()
+		}
+	})
+	if !granted {
+		return false, false, err
+	}
+	if _, err := l.sendUnchecked(m); err != nil {
+		return true, false, err
+	}
+	select {
+	case <-heard:
+		echoed = true
+	case <-l.alive.Done():
+	case <-time.After(echoGrace):
+	}
+	err = l.await(l.call(func() paho.Token { return l.client.Unsubscribe(m.Topic) }))
+	select {
+	case <-heard: // on a slow link, only ahead of that answer
+		echoed = true
+	default:
+	}
+	return true, echoed, err
+}
+
+func (l *link) sendUnchecked(m Message) (o outcome, err error) {
+	f := flight{link: l}
+	if err := f.publish(m, &o); err != nil {
+		return o, err
+	}
+	err = f.land()
+	return o, err
+}
