@@ -55,7 +55,7 @@ func adviseMissing(board profile, n node) string {
 	fix := "turn its controller on in the device tree, and load its kernel module"
 	switch config := board.hardwareOf(n.path).config; {
 	case len(config) > 0:
-		fix = "add " + strings.Join(config, " and ") + " to /boot/firmware/config.txt, and reboot"
+		fix = "add " + strings.Join(config, " and ") + " to " + configFile + ", and reboot"
 	case n.path == "/dev/ttyRS485-0":
 		fix = "on Bullseye the port is /dev/ttyRS485"
 	case n.kind == serialPort:

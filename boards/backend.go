@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	startWait = time.Second     // for the first readings
-	closeWait = 3 * time.Second // for the last commands
+	startWait        = time.Second     // for the first readings
+	longestStartWait = 5 * time.Second // with a slow bus
+	closeWait        = 3 * time.Second // for the last commands
 )
 
 // readable is an input's cell, alone or with its validity bit.
@@ -51,7 +52,7 @@ func Open(w *Wiring, o Options) (hal.Backend, error) {
 		close(b.stopped)
 	}()
 	unread := func(cell readable) bool { return cell.Reading().Quality == hal.Missing }
-	await(ctx, startWait, func() bool { return !slices.ContainsFunc(b.in, unread) })
+	await(ctx, min(startWait+w.startDelay, longestStartWait), func() bool { return !slices.ContainsFunc(b.in, unread) })
 	return b, nil
 }
 

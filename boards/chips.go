@@ -121,7 +121,25 @@ func readADS1115(r *reader, t *settings.Table, name string) device {
 	}
 	r.claim(t, "address", fmt.Sprintf("address %#x of %s", address, a.port))
 	a.address, a.shuntOhms = uint16(address), t.FloatOr("shunt_ohms", 150, 10, 250)
+	r.checkShunt(t, a.shuntOhms)
 	return a
+}
+
+// checkShunt holds the voltage of a failed loop against the chip's supply,
+// above which an input is clipped, and soon damaged.
+func (r *reader) checkShunt(t *settings.Table, ohms float64) {
+	const failedAmps, usualSupply = 0.021, 3.3
+	supply := t.FloatOr("supply_volts", usualSupply, 2, 5.5)
+	if ohms*failedAmps <= supply+1e-9 {
+		return
+	}
+	problem := fmt.Sprintf("a failed loop's 21 mA make %.3g V across %g ohms, and the chip cannot measure above its supply: at %g V use at most %d ohms",
+		ohms*failedAmps, ohms, supply, int(supply/failedAmps))
+	if t.Has("supply_volts") {
+		t.Mistake("shunt_ohms", problem)
+	} else {
+		r.advise(t, "shunt_ohms", problem+", or say supply_volts")
+	}
 }
 
 func (a *adc) connect(r *reader, t *settings.Table, w *wire) {

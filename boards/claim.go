@@ -33,9 +33,13 @@ func (r *reader) usePort(t *settings.Table, kind portKind, path, controller stri
 		return
 	}
 	r.remember(node{kind, path})
-	for _, pin := range h.pins {
+	r.takePins(t, "port", path, controller, h.pins)
+}
+
+func (r *reader) takePins(t *settings.Table, key, user, controller string, pins []int) {
+	for _, pin := range pins {
 		if owner, taken := r.portPins[pin]; taken && owner != controller {
-			t.Mistake("port", fmt.Sprintf("%s needs GPIO%d, which %s has; move one of them to another port", path, pin, owner))
+			t.Mistake(key, fmt.Sprintf("%s needs GPIO%d, which %s has; move one of them to another port", user, pin, owner))
 			return
 		}
 		r.portPins[pin] = controller

@@ -6,6 +6,9 @@ import (
 	"slices"
 )
 
+// configFile is where a Raspberry Pi's ports are turned on.
+const configFile = "/boot/firmware/config.txt"
+
 // portKind is a sort of node. Its value is the group that Linux gives such nodes to.
 type portKind string
 
@@ -24,10 +27,18 @@ type node struct {
 
 // hardware is what lies behind a node on one board.
 type hardware struct {
-	config   []string // the lines of config.txt that make it appear
-	pins     []int    // the GPIO numbers that it takes
-	noParity bool     // a serial port that cannot send a parity bit
-	unfit    string   // why a serial port must not carry Modbus
+	config    []string // the lines of config.txt that make it appear
+	pins      []int    // the GPIO numbers that it takes
+	noParity  bool     // a mini UART: it can send neither a parity bit nor two stop bits
+	mayBeMini bool     // a link that leads to a mini UART, unless config is in force
+	unfit     string   // why a serial port must not carry Modbus
+	rts       rtsPins
+}
+
+// rtsPins is how a serial port's RTS reaches the header. It is zero if that is not known.
+type rtsPins struct {
+	config string // the line of config.txt
+	pins   []int  // that this takes, RTS last
 }
 
 // spiHardware is an SPI controller with the pins of its stock overlays.
@@ -60,27 +71,27 @@ var (
 	}
 
 	headerI2C  = hardware{config: []string{"dtparam=i2c_arm=on"}, pins: []int{2, 3}}
-	headerUART = hardware{config: []string{"enable_uart=1", "dtoverlay=disable-bt"}, pins: []int{14, 15}}
+	headerUART = hardware{config: []string{"enable_uart=1", "dtoverlay=disable-bt"}, pins: []int{14, 15}, rts: rtsPins{"gpio=17=a3", []int{17}}}
 
 	pi3Nodes = map[string]hardware{
 		"/dev/i2c-1":   headerI2C,
 		"/dev/ttyAMA0": headerUART,
-		"/dev/serial0": headerUART,
-		"/dev/ttyS0":   {config: []string{"enable_uart=1"}, pins: []int{14, 15}, noParity: true},
+		"/dev/serial0": {config: headerUART.config, pins: headerUART.pins, rts: headerUART.rts, mayBeMini: true},
+		"/dev/ttyS0":   {config: []string{"enable_uart=1"}, pins: []int{14, 15}, noParity: true, rts: rtsPins{"gpio=17=a5", []int{17}}},
 	}
 	pi4Nodes = joined(pi3Nodes, map[string]hardware{
-		"/dev/ttyAMA2": overlay("uart2", 0, 1),
-		"/dev/ttyAMA3": overlay("uart3", 4, 5),
-		"/dev/ttyAMA4": overlay("uart4", 8, 9),
-		"/dev/ttyAMA5": overlay("uart5", 12, 13),
+		"/dev/ttyAMA2": uart("uart2", 0),
+		"/dev/ttyAMA3": uart("uart3", 4),
+		"/dev/ttyAMA4": uart("uart4", 8),
+		"/dev/ttyAMA5": uart("uart5", 12),
 	})
 	pi5Nodes = map[string]hardware{
 		"/dev/i2c-1":    headerI2C,
-		"/dev/ttyAMA0":  overlay("uart0-pi5", 14, 15),
-		"/dev/ttyAMA1":  overlay("uart1-pi5", 0, 1),
-		"/dev/ttyAMA2":  overlay("uart2-pi5", 4, 5),
-		"/dev/ttyAMA3":  overlay("uart3-pi5", 8, 9),
-		"/dev/ttyAMA4":  overlay("uart4-pi5", 12, 13),
+		"/dev/ttyAMA0":  uart("uart0-pi5", 14),
+		"/dev/ttyAMA1":  uart("uart1-pi5", 0),
+		"/dev/ttyAMA2":  uart("uart2-pi5", 4),
+		"/dev/ttyAMA3":  uart("uart3-pi5", 8),
+		"/dev/ttyAMA4":  uart("uart4-pi5", 12),
 		"/dev/ttyAMA10": {unfit: "is the debug port"},
 		"/dev/serial0":  {unfit: "may be the debug port"},
 	}
@@ -94,6 +105,13 @@ var (
 
 func overlay(name string, pins ...int) hardware {
 	return hardware{config: []string{"dtoverlay=" + name}, pins: pins}
+}
+
+// uart is a serial port whose overlay can put CTS and RTS on the two pins after its own.
+func uart(name string, tx int) hardware {
+	h := overlay(name, tx, tx+1)
+	h.rts = rtsPins{h.config[0] + ",ctsrts", []int{tx + 2, tx + 3}}
+	return h
 }
 
 func joined[K comparable, V hardware | spiHardware](base, more map[K]V) map[K]V {

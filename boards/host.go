@@ -9,8 +9,9 @@ import (
 	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/spi"
-	"periph.io/x/host/v3/gpioioctl"
 	"periph.io/x/host/v3/sysfs"
+
+	"stoker/internal/gpiochip"
 )
 
 // startPeriph loads only the drivers that go through the kernel. host.Init
@@ -64,28 +65,4 @@ func hostI2C(node string) (i2c.BusCloser, error) {
 	return sysfs.NewI2C(int(bus))
 }
 
-func hostGPIO(name string) (gpio.PinIO, error) {
-	if err := startPeriph(); err != nil {
-		return nil, err
-	}
-	return findLine(gpioioctl.Chips, name)
-}
-
-type gpioChip interface {
-	Name() string
-	ByName(string) *gpioioctl.GPIOLine
-}
-
-// findLine asks the chips and not periph's registry, where the name may have
-// gone to a sysfs pin, which has no pull resistor and no owner. periph has
-// then put the chip's name before the line's.
-func findLine[C gpioChip](chips []C, name string) (gpio.PinIO, error) {
-	for _, chip := range chips {
-		for _, known := range []string{name, chip.Name() + "-" + name} {
-			if line := chip.ByName(known); line != nil {
-				return line, nil
-			}
-		}
-	}
-	return nil, fmt.Errorf("no pin %s: see gpioinfo for the names, check the access to /dev/gpiochip*, and restart", name)
-}
+func hostGPIO(name string) (gpio.PinIO, error) { return gpiochip.ByName(name) }

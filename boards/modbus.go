@@ -6,6 +6,7 @@ import (
 	"math"
 	"net"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -19,7 +20,7 @@ import (
 type modbusPort struct {
 	name       string
 	config     modbus.Config // without its devices
-	tcp        bool
+	tcp        bool          // it speaks Modbus TCP, and not RTU
 	staleAfter time.Duration // 0 leaves it to the cycle's period
 	units      []*modbusUnit
 }
@@ -38,8 +39,11 @@ type modbusEnd struct {
 	point modbus.Point
 }
 
+// usualRequests is about how many requests it takes to read a port's inputs.
+const usualRequests = 10
+
 var (
-	formats = []string{"float32", "int16", "uint16", "int32", "uint32"}
+	formats = []string{"float32", "int16", "uint16", "int32", "uint32", "float64", "int64", "uint64"}
 	orders  = []string{"ABCD", "CDAB", "BADC", "DCBA"}
 
 	// addressKeys is indexed by modbus.Table.
@@ -55,19 +59,25 @@ func (r *reader) readPorts(buses *settings.Table) {
 	for _, name := range buses.Keys() {
 		t := buses.Table(name)
 		p := &modbusPort{name: name, config: modbus.Config{Address: t.String("port")}}
-		var err error
-		if p.tcp, err = isTCP(p.config.Address); err != nil {
+		networked, err := isTCP(p.config.Address)
+		if err != nil {
 			t.Mistake("port", err.Error())
 		}
+		p.tcp = !mbwire.IsRTU(p.config.Address)
 		p.config.Timeout = t.DurationOr("timeout", 300*time.Millisecond, 10*time.Millisecond, 10*time.Second)
 		p.config.Period = t.DurationOr("poll", 0, time.Millisecond, time.Minute)
+		p.config.Pause = t.DurationOr("pause", 0, 0, 2*time.Second)
+		p.config.ConnectDelay = t.DurationOr("connect_delay", 0, 0, time.Minute)
 		p.staleAfter = t.DurationOr("stale_after", 0, 100*time.Millisecond, 5*time.Minute)
-		if p.staleAfter != 0 && p.staleAfter <= p.config.Period+p.config.Timeout {
-			t.Mistake("stale_after", "must be longer than poll and timeout together")
+		if p.staleAfter != 0 && p.staleAfter <= p.config.Period+p.config.Timeout+p.config.Pause {
+			t.Mistake("stale_after", "must be longer than poll and timeout together, with any pause")
 		}
-		if !p.tcp {
+		if !networked {
 			r.readSerial(t, &p.config)
+		} else if p.tcp {
+			p.config.IgnoreTransactionIDs = !t.BoolOr("transaction_ids", true)
 		}
+		r.startDelay = max(r.startDelay, p.config.ConnectDelay+usualRequests*p.config.Pause)
 		r.ports, r.buses = append(r.ports, p), append(r.buses, p)
 	}
 }
@@ -75,20 +85,28 @@ func (r *reader) readPorts(buses *settings.Table) {
 func (p *modbusPort) plan(c cells, o Options) (hal.Bus, error) {
 	config := p.config
 	config.Period, config.Log = cmp.Or(config.Period, o.poll()), o.Log
-	deadline := cmp.Or(p.staleAfter, o.deadline(config.Period+config.Timeout))
-	for _, unit := range p.units {
-		if len(unit.ends) > 0 {
-			config.Devices = append(config.Devices, unit.plan(c, deadline, max(deadline, o.deadline(0))))
-		}
-	}
+	// The cells' deadline depends on the requests, so these are counted on a draft.
+	config.Devices = p.devices(cells{map[*wire]*hal.Input{}, map[*wire]*hal.Output{}}, 0, 0)
 	if len(config.Devices) == 0 {
 		return nil, nil
 	}
+	pauses := time.Duration(config.Requests()) * config.Pause
+	deadline := cmp.Or(p.staleAfter, o.deadline(config.Period+config.Timeout+pauses))
+	config.Devices = p.devices(c, deadline, max(deadline, o.deadline(0)))
 	poller, err := modbus.New(config)
 	if err != nil {
 		return nil, fmt.Errorf("bus %s: %w", p.name, err)
 	}
 	return poller, nil
+}
+
+func (p *modbusPort) devices(c cells, staleAfter, answerWithin time.Duration) (devices []modbus.Device) {
+	for _, unit := range p.units {
+		if len(unit.ends) > 0 {
+			devices = append(devices, unit.plan(c, staleAfter, answerWithin))
+		}
+	}
+	return devices
 }
 
 func (u *modbusUnit) plan(c cells, staleAfter, answerWithin time.Duration) modbus.Device {
@@ -111,31 +129,6 @@ func isTCP(port string) (bool, error) {
 	}
 	hostPort, err := mbwire.ParseAddress(port)
 	return hostPort != "", err
-}
-
-func (r *reader) readSerial(t *settings.Table, c *modbus.Config) {
-	r.claim(t, "port", c.Address)
-	c.Serial = modbus.Serial{
-		Baud:     t.IntOr("baud", 19200, 300, 4_000_000),
-		Parity:   t.ChoiceOr("parity", "even", "even", "odd", "none"),
-		StopBits: t.IntOr("stop_bits", 1, 1, 2),
-		Echo:     t.BoolOr("echo", false),
-	}
-	if err := (modbus.Config{Address: "line", Serial: c.Serial}).Check(); err != nil {
-		t.Mistake("baud", err.Error()) // the rest is within bounds
-	}
-	if c.Serial.Parity != "none" && r.board.nodes[c.Address].noParity {
-		t.Mistake("port", fmt.Sprintf(`%s has no parity on the %s board; use %s, or parity = "none"`, c.Address, r.board.name, r.board.port))
-	}
-	r.usePort(t, serialPort, c.Address, c.Address)
-	if rts := t.ChoiceOr("rts", "off", "off", "high", "low"); rts != "off" {
-		c.Serial.RS485 = modbus.RS485{
-			Enabled:      true,
-			RTSActiveLow: rts == "low",
-			DelayBefore:  time.Duration(t.IntOr("rts_before_ms", 0, 0, 100)) * time.Millisecond,
-			DelayAfter:   time.Duration(t.IntOr("rts_after_ms", 0, 0, 100)) * time.Millisecond,
-		}
-	}
 }
 
 func readModbusUnit(r *reader, t *settings.Table, name string) device {
@@ -168,7 +161,7 @@ func (r *reader) readPortName(t *settings.Table) *modbusPort {
 	return r.ports[slices.Index(names, t.Choice("bus", names...))]
 }
 
-func (u *modbusUnit) connect(_ *reader, t *settings.Table, signal *wire) {
+func (u *modbusUnit) connect(r *reader, t *settings.Table, signal *wire) {
 	w := &modbusEnd{wire: signal}
 	key := readAddress(t, w)
 	if key == "" {
@@ -196,6 +189,20 @@ func (u *modbusUnit) connect(_ *reader, t *settings.Table, signal *wire) {
 		return
 	}
 	u.ends = append(u.ends, w)
+	u.advise(r, t, key, w)
+}
+
+// advise is about outputs, which a probe does not try.
+func (u *modbusUnit) advise(r *reader, t *settings.Table, key string, w *modbusEnd) {
+	if !w.role.isOutput() {
+		return
+	}
+	if hint := mbwire.ReferenceHint(int(w.point.Address)); hint != "" {
+		r.advise(t, key, hint)
+	}
+	if w.point.Format == modbus.Bit {
+		r.advise(t, "bit", "if "+u.name+" lacks function 22, stoker reads the register and writes it back, which can undo a change to its other bits: prefer a coil, or a register that only stoker writes")
+	}
 }
 
 // readAddress reads the one key that gives a point's table and address, and
@@ -208,6 +215,10 @@ func readAddress(t *settings.Table, w *modbusEnd) string {
 	}
 	key := given[0]
 	w.point.Table = modbus.Table(slices.Index(addressKeys, key))
+	number := t.FloatOr(key, 0, math.Inf(-1), math.Inf(1))
+	if hint := mbwire.ReferenceHint(int(number)); hint != "" && number > math.MaxUint16 {
+		t.Mistake(key, hint)
+	}
 	w.point.Address = uint16(t.Int(key, 0, math.MaxUint16))
 	if w.role.isOutput() && w.point.Table != modbus.Holding && w.point.Table != modbus.Coil {
 		t.Mistake(key, "cannot be written (allowed: holding_register, coil)")
@@ -238,9 +249,24 @@ func (u *modbusUnit) readNumber(t *settings.Table, w *modbusEnd) {
 	}
 	w.point.Scale, w.point.Offset = readScaling(t)
 	if !w.role.isOutput() && t.Has("no_value") {
+		readNoValue(t, &w.point)
+	}
+}
+
+// readNoValue takes a 64-bit format's markers as text, since TOML's integers end at 63 bits.
+func readNoValue(t *settings.Table, p *modbus.Point) {
+	if p.Size() < 4 {
 		for _, marker := range t.Floats("no_value", 0, math.MaxUint32) {
-			w.point.NoValue = append(w.point.NoValue, uint32(marker))
+			p.NoValue = append(p.NoValue, uint32(marker))
 		}
+		return
+	}
+	for _, text := range t.Strings("no_value") {
+		marker, err := strconv.ParseUint(text, 0, 64)
+		if err != nil {
+			t.Mistake("no_value", fmt.Sprintf(`%q is no pattern of 64 bits, such as "0x8000000000000000"`, text))
+		}
+		p.NoValue64 = append(p.NoValue64, marker)
 	}
 }
 
@@ -250,9 +276,8 @@ func (u *modbusUnit) misfit(w *modbusEnd) string {
 	if err := p.Check(); err != nil {
 		return err.Error()
 	}
-	wide := p.Format == modbus.Float32 || p.Format == modbus.Int32 || p.Format == modbus.Uint32
-	if wide && w.role.isOutput() && u.config.SingleWrites {
-		return fmt.Sprintf("a %v takes two registers, which the device's single_writes would tear apart", p.Format)
+	if p.Size() > 1 && w.role.isOutput() && u.config.SingleWrites {
+		return fmt.Sprintf("a %v takes %d registers, which the device's single_writes would tear apart", p.Format, p.Size())
 	}
 	if w.role == command && !w.onOff && !(p.Fits(w.low) && p.Fits(w.high)) {
 		return fmt.Sprintf("the actuator's range, %g to %g, does not fit a %v; change scale or format", w.low, w.high, p.Format)

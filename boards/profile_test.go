@@ -2,12 +2,11 @@ package boards
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"periph.io/x/host/v3/gpioioctl"
 )
 
 func TestEachBoardHasItsOwnLimits(t *testing.T) {
@@ -43,19 +42,44 @@ func TestTemplatesCarryTheBoardsSetup(t *testing.T) {
 	}
 }
 
-type fakeChip map[string]*gpioioctl.GPIOLine
-
-func (fakeChip) Name() string                             { return "gpiochip0" }
-func (c fakeChip) ByName(name string) *gpioioctl.GPIOLine { return c[name] }
-
-func TestFindsALineThatPeriphRenamed(t *testing.T) {
-	line := &gpioioctl.GPIOLine{}
-	chips := []fakeChip{{"GPIO5": {}}, {"gpiochip0-GPIO22": line}}
-	if got, err := findLine(chips, "GPIO22"); err != nil || got != line {
-		t.Errorf("got another line, or %v", err)
+func TestWhatCheckAdvisesOrRefuses(t *testing.T) {
+	const port, adc = `port = "/dev/ttyAMA0"`, `"/dev/i2c-1"`
+	for _, c := range []struct{ board, old, new, mistake, advice string }{
+		{board: "rpi4"},
+		{board: "rpi4", old: port, new: port + "\nrts = 'high'", advice: "RTS is on GPIO17 only with gpio=17=a3 in /boot/firmware/config.txt"},
+		{board: "rpi3", old: port, new: "port = '/dev/ttyS0'\nparity = 'none'\nrts = 'low'", advice: "gpio=17=a5"},
+		{board: "rpi5", old: port, new: port + "\nrts = 'high'", advice: "GPIO17 only with dtoverlay=uart0-pi5,ctsrts"},
+		{board: "rpi4", old: port, new: "port = '/dev/ttyAMA3'\nrts = 'high'", mistake: "needs GPIO7, which RTS of /dev/ttyAMA3 has"},
+		{board: "rpi4", old: port, new: "port = '/dev/ttyAMA2'\nrts = 'high'", mistake: "/dev/i2c-1 needs GPIO2, which RTS of /dev/ttyAMA2 has"},
+		{board: "linux", old: port, new: port + "\nrts = 'high'"},
+		{board: "linux", old: port, new: "port = '/dev/ttyUSB0'\nrts = 'high'", advice: "most USB adapters"},
+		{board: "rpi4", old: "ttyAMA0", new: "serial0", advice: "mini UART, which has no parity"},
+		{board: "rpi4", old: port, new: "port = '/dev/serial0'\nparity = 'none'"},
+		{board: "rpi4", old: port, new: "port = '/dev/ttyS0'\nparity = 'none'\nstop_bits = 2", advice: "one stop bit"},
+		{board: "rpi4", old: adc, new: adc + ", shunt_ohms = 250", advice: "5.25 V across 250 ohms"},
+		{board: "rpi4", old: adc, new: adc + ", shunt_ohms = 200, supply_volts = 3.3", mistake: "use at most 157 ohms"},
+		{board: "rpi4", old: adc, new: adc + ", shunt_ohms = 250, supply_volts = 5", mistake: "use at most 238 ohms"},
+		{board: "rpi4", old: adc, new: adc + ", shunt_ohms = 200, supply_volts = 5"},
+		{board: "rpi4", old: `{ gpio = "GPIO24" }`, new: `{ device = "plc", holding_register = 9, bit = 2 }`, advice: "lacks function 22"},
+		{board: "rpi4", old: "holding_register = 0", new: "holding_register = 40001", advice: "a manual's 40001 is holding_register = 0"},
+		{board: "rpi4", old: "input_register = 0", new: "input_register = 300011", mistake: "a manual's 300011 is input_register = 10"},
+	} {
+		w, err := read(strings.Replace(strings.Replace(testSite, "rpi4", c.board, 1), c.old, c.new, 1), testChannels)
+		if (err == nil) != (c.mistake == "") || !strings.Contains(fmt.Sprint(err), c.mistake) {
+			t.Errorf("%v: got %v", c, err)
+		}
+		if got := w.Advice(); err == nil && (len(got) != min(len(c.advice), 1) || !strings.Contains(strings.Join(got, ""), c.advice)) {
+			t.Errorf("%v: advised %q", c, got)
+		}
 	}
-	if _, err := findLine(chips, "GPIO2"); err == nil {
-		t.Error("found a pin that no chip has")
+}
+
+func TestRTSTakesItsPin(t *testing.T) {
+	site := strings.Replace(testSite, "[devices]", "rts = 'high'\n[devices]", 1)
+	for old, new := range map[string]string{`"GPIO22"`: `"GPIO17"`, "spidev1.0": "spidev1.1"} {
+		if _, err := read(strings.Replace(site, old, new, 1), testChannels); !strings.Contains(fmt.Sprint(err), "RTS of /dev/ttyAMA0") {
+			t.Errorf("%s: got %v", new, err)
+		}
 	}
 }
 

@@ -33,6 +33,8 @@ type Wiring struct {
 	buses           []bus
 	inputs, outputs []*wire
 	nodes           []node // what the wiring opens under /dev
+	advice          []string
+	startDelay      time.Duration // that the slowest bus is set to take over its first readings
 }
 
 // Inputs names the wired inputs, as the backend will.

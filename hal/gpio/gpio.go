@@ -1,6 +1,6 @@
 // Package gpio reads switches and drives relays on general-purpose pins.
 //
-// It is written around three traits of periph's Linux character-device pins.
+// It takes any periph pin, and allows for three traits of periph's own Linux driver.
 // Reading an output turns it into an input, so [Out] never reads. A failed read
 // looks like Low, so [In] checks the line before it believes one. And a line
 // that becomes an output starts Low, so the first write of High is preceded by

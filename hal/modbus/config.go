@@ -26,12 +26,18 @@ import (
 
 // Config describes a port and everything on it.
 type Config struct {
-	Address string        // tcp://HOST:PORT, or the path of a serial port
+	Address string        // tcp://HOST:PORT, rtu+tcp://HOST:PORT, or the path of a serial port
 	Serial  Serial        // ignored on TCP
 	Timeout time.Duration // for a device to answer, beyond the time on the wire; default 300 ms
 	Period  time.Duration // the longest pause between the starts of two rounds; default 1 s
 	Devices []Device
 	Log     *slog.Logger // told when a port or device fails or recovers; may be nil
+
+	Pause        time.Duration // between an answer and the next request
+	ConnectDelay time.Duration // between opening the port and the first request
+	// IgnoreTransactionIDs is for a Modbus TCP device that does not return
+	// them. Late replies are then kept out as on a serial line.
+	IgnoreTransactionIDs bool
 }
 
 // Serial holds a line's settings. The zero value is 19200 8E1.
@@ -87,12 +93,12 @@ type Output struct {
 func (c Config) Check() error {
 	hostPort, err := mbwire.ParseAddress(c.Address)
 	errs := []error{err}
-	onSerial := err == nil && hostPort == ""
-	if onSerial {
+	onSerial := err == nil && mbwire.IsRTU(c.Address)
+	if onSerial && hostPort == "" {
 		errs = append(errs, mbwire.CheckLine(c.line()), c.Serial.RS485.check())
 	}
-	if c.Timeout < 0 || c.Period < 0 {
-		errs = append(errs, errors.New("timeout and period must not be negative"))
+	if c.Timeout < 0 || c.Period < 0 || c.Pause < 0 || c.ConnectDelay < 0 {
+		errs = append(errs, errors.New("timeout and period must not be negative, nor pause and connect delay"))
 	}
 	seen := map[uint8]bool{}
 	for _, d := range c.Devices {
@@ -107,6 +113,22 @@ func (c Config) Check() error {
 	}
 	return errors.Join(errs...)
 }
+
+// Requests counts the requests of a round in which every output is written,
+// as long as no device refuses one. It ignores the cells.
+func (c Config) Requests() (n int) {
+	for _, config := range c.Devices {
+		d := newDevice(config)
+		n += len(d.blocks) + len(d.heartbeats)
+		for rest := d.commands; len(rest) > 0; n++ {
+			rest = rest[d.runLength(rest):]
+		}
+	}
+	return n
+}
+
+// numbered reports whether a reply says which request it answers.
+func (c Config) numbered() bool { return !mbwire.IsRTU(c.Address) && !c.IgnoreTransactionIDs }
 
 func (r RS485) check() error {
 	for _, delay := range []time.Duration{r.DelayBefore, r.DelayAfter} {
@@ -142,8 +164,8 @@ func (d Device) checkOutput(out Output, others []Output) error {
 	if p.Table != Coil && p.Table != Holding {
 		return fmt.Errorf("%v cannot be written: use a holding register or a coil", p)
 	}
-	if d.SingleWrites && p.size() > 1 {
-		return fmt.Errorf("%v takes two registers, which single writes would tear apart", p.Format)
+	if d.SingleWrites && p.Size() > 1 {
+		return fmt.Errorf("%v takes several registers, which single writes would tear apart", p.Format)
 	}
 	for _, other := range others {
 		if p.Overlaps(other.Point) {

@@ -12,8 +12,8 @@ const (
 	deadAfter = 3           // requests in a row without an answer
 	deadPause = time.Second // between attempts at a dead device while others work
 
-	// An attempt at a dead device waits for little longer than its answers
-	// used to take. Every few attempts wait in full, in case it has slowed.
+	// Where replies are numbered, an attempt at a dead device waits for little
+	// longer than its answers used to take. Every few attempts wait in full, in case it has slowed.
 	briefWait     = 20 * time.Millisecond
 	fullWaitEvery = 8
 )
@@ -24,16 +24,15 @@ type device struct {
 	blocks               []block
 	commands, heartbeats []output
 	splitWrites          bool // it has refused a merged write
+	masks                bool // it has granted function 22
+	maskFailures         int  // before that
 
 	err     error // why the last request had no answer
 	misses  int   // in a row
 	lapses  int   // runs of misses since it last answered a whole poll
 	retryAt time.Time
-	latency time.Duration // of the last answer
-
-	onSerial  bool
-	fence     fence
-	restUntil time.Time
+	latency time.Duration // of the last answer; 0 before the first
+	fence   fence
 }
 
 func newDevice(config Device) *device {
@@ -42,11 +41,12 @@ func newDevice(config Device) *device {
 	return d
 }
 
-// reset prepares d for a port that has just been opened. On a serial line a
-// reply may still be on its way from before.
-func (d *device) reset(onSerial bool) {
-	d.onSerial, d.retryAt = onSerial, time.Time{}
-	if onSerial && (d.SingleWrites || d.latency > 0) {
+// reset prepares d for a port that has just been opened. Where replies are not
+// numbered, one may still be on its way from before. And a device must be
+// heard before its silence at function 22 can mean that it lacks it.
+func (d *device) reset(numbered bool) {
+	d.retryAt = time.Time{}
+	if d.writesRegisterBits() || !numbered && (d.SingleWrites || d.latency > 0) {
 		d.raiseFence()
 	}
 }
@@ -60,10 +60,9 @@ func (d *device) failInputs(q hal.Quality, cause error) {
 	}
 }
 
-// explainInputs gives a cause to the inputs that have gone bad, and leaves the
-// others to age.
-func (d *device) explainInputs(cause error) {
-	for _, in := range d.Inputs {
+// explain gives a cause to the inputs that have gone bad, and leaves the others to age.
+func explain(inputs []Input, cause error) {
+	for _, in := range inputs {
 		if q := in.Cell.Reading().Quality; q != hal.Good {
 			in.Cell.Fail(q, cause)
 		}
@@ -72,15 +71,19 @@ func (d *device) explainInputs(cause error) {
 
 func (p *Poller) missed(d *device, err error) {
 	d.err = err
-	d.explainInputs(err)
-	if d.onSerial {
+	explain(d.Inputs, err)
+	if !p.config.numbered() {
 		d.raiseFence()
 	}
-	if d.misses == 0 {
+	d.misses++
+	if d.misses == 1 {
 		d.lapses++
 	}
-	if d.misses++; d.misses == deadAfter {
-		p.log.Warn("Modbus device lost", "unit", d.Unit, "cause", err)
+	switch {
+	case d.misses == deadAfter:
+		p.log.Warn("Modbus device lost", "unit", d.Unit, "cause", p.advised(d, err))
+	case d.misses == 1 && d.lapses == deadAfter:
+		p.log.Warn("Modbus device misses requests", "unit", d.Unit, "cause", p.advised(d, err))
 	}
 	if d.misses >= deadAfter || d.lapses >= deadAfter {
 		d.retryAt = time.Now().Add(deadPause)
@@ -94,23 +97,29 @@ func (p *Poller) heard(d *device, latency time.Duration) {
 	if d.misses >= deadAfter {
 		p.log.Info("Modbus device answers", "unit", d.Unit)
 	}
-	p.linkErr, d.err, d.misses, d.retryAt, d.latency = nil, nil, 0, time.Time{}, latency
+	p.linkErr, d.err, d.misses, d.retryAt, d.latency = nil, nil, 0, time.Time{}, max(latency, 1)
 }
 
-// retryDoubtful spends the end of a round on the devices that have been silent.
+// retryDoubtful spends the end of a round on the devices that have been silent,
+// the longest overdue first. While others work, it waits in vain only once.
 func (p *Poller) retryDoubtful(ctx context.Context) {
-	othersWork := slices.ContainsFunc(p.devices, p.ready)
-	for _, d := range p.devices {
+	p.doubtful = append(p.doubtful[:0], p.devices...)
+	slices.SortStableFunc(p.doubtful, func(a, b *device) int { return a.retryAt.Compare(b.retryAt) })
+	for _, d := range p.doubtful {
+		othersWork := slices.ContainsFunc(p.devices, p.ready)
 		if !d.unconfirmed() || ctx.Err() != nil || othersWork && time.Now().Before(d.retryAt) {
 			continue
 		}
 		wait := p.config.Timeout
-		if othersWork && d.misses%fullWaitEvery != 0 {
+		if othersWork && p.config.numbered() && d.misses%fullWaitEvery != 0 {
 			wait = min(wait, max(time.Until(p.nextRound), briefWait+2*d.latency))
 		}
-		if p.regain(d, wait); p.ready(d) {
+		p.regain(d, wait)
+		if p.ready(d) {
 			p.writeAll()
-			p.read(ctx, d, p.writeIfKicked)
+			p.read(ctx, d)
+		} else if othersWork {
+			return
 		}
 	}
 }

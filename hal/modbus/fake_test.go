@@ -22,7 +22,7 @@ const patient = 20 * time.Second
 // plainReply answers as a device whose every register holds 1000 plus its address.
 func plainReply(reply, request []byte) []byte {
 	if !isRead(request) {
-		return append(reply, request[:writeReplySize]...)
+		return append(reply, request[:replySize(request)]...)
 	}
 	start, count := mbwire.Word(request, 2), mbwire.Word(request, 4)
 	reply = append(reply, request[0], request[1], byte(2*count))

@@ -150,7 +150,10 @@ func TestVanishingAdapter(t *testing.T) {
 	await(t, "the fault", is(in, hal.Fault))
 
 	stop()
-	p.openAt = time.Time{}
+	if time.Until(p.quietTo) < patient/2 {
+		t.Error("a new port would be used while the answer may still come")
+	}
+	p.openAt, p.quietTo = time.Time{}, time.Time{}
 	began := time.Now()
 	if p.round(t.Context()); p.nextRound.Sub(began) < reopenPause {
 		t.Errorf("without its port the poller rests only %v", p.nextRound.Sub(began))

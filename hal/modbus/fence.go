@@ -50,12 +50,12 @@ func (d *device) anchor() (table Table, start, count int) {
 		return b.table, b.start, b.end - b.start
 	}
 	p := d.Outputs[0].Point
-	return p.Table, p.start(), p.size()
+	return p.Table, p.start(), p.Size()
 }
 
 // reads reports whether any ordinary read of table returns so many bytes.
 func (d *device) reads(table Table, bytes int) bool {
-	if table == Holding && bytes == 2 && slices.ContainsFunc(d.Outputs, func(out Output) bool { return out.Point.isRegisterBit() }) {
+	if table == Holding && bytes == 2 && d.writesRegisterBits() {
 		return true
 	}
 	return slices.ContainsFunc(d.blocks, func(b block) bool { return b.table == table && table.bytes(b.end-b.start) == bytes })
@@ -70,7 +70,7 @@ func (p *Poller) regain(d *device, wait time.Duration) {
 	if d.fence.raised {
 		count = d.fence.count
 	}
-	ambiguous := d.misses > 0
+	missed := d.misses
 	p.startRequest(d, table.readFunction(), start, count)
 	_, err := p.ask(d, wait)
 	if p.link == nil || !d.fence.raised {
@@ -83,10 +83,11 @@ func (p *Poller) regain(d *device, wait time.Duration) {
 		}
 		return
 	}
-	if _, refused := err.(mbwire.Exception); refused && ambiguous {
-		// A refusal has no size, and may itself be the late reply. Let
-		// what may follow it pass.
-		d.restUntil = time.Now().Add(p.config.Timeout)
+	_, refused := err.(mbwire.Exception)
+	if refused && missed > 0 || missed > 1 {
+		// This may itself be a late reply: a refusal has no size, and an
+		// earlier attempt had the same. Let what may follow it pass.
+		p.keepQuiet(p.config.Timeout)
 	}
 	d.fence.raised, d.fence.answered = false, true
 }

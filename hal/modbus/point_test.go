@@ -22,10 +22,20 @@ func TestWordOrders(t *testing.T) {
 	}
 }
 
+func TestWordOrdersOf64Bits(t *testing.T) {
+	for order, want := range map[Order]string{ABCD: "405EDD2F1A9FBE77", CDAB: "BE771A9FDD2F405E", BADC: "5E402FDD9F1A77BE", DCBA: "77BE9F1A2FDD5E40"} {
+		wire := make([]byte, 10)
+		err := Point{Address: 8, Format: Float64, Order: order}.Encode(wire, 7, 123.456)
+		if got := fmt.Sprintf("%X", wire); got != "0000"+want || err != nil {
+			t.Errorf("%v: wrote %s (%v), want %s", order, got, err, want)
+		}
+	}
+}
+
 func TestDecode(t *testing.T) {
 	for _, c := range []struct {
 		point Point
-		raw   uint32
+		raw   uint64
 		want  float64
 		err   error
 	}{
@@ -34,6 +44,9 @@ func TestDecode(t *testing.T) {
 		{Point{Table: Coil, Scale: -1, Offset: 1}, 1, 0, nil},
 		{Point{Format: Int16, NoValue: []uint32{0x8000}}, 0x8000, 0, errNoValue},
 		{Point{Format: Float32}, 0x7FC00000, 0, errNoValue},
+		{Point{Format: Float64}, 0x7FF8000000000000, 0, errNoValue},
+		{Point{Format: Int64, NoValue64: []uint64{1 << 63}}, 1 << 63, 0, errNoValue},
+		{Point{Format: Uint64, NoValue: []uint32{5}}, 1<<32 + 5, 1<<32 + 5, nil},
 	} {
 		if got, err := c.point.decode(c.raw); got != c.want || err != c.err {
 			t.Errorf("%v %#x: got %v, %v", c.point.Format, c.raw, got, err)
@@ -55,6 +68,9 @@ func TestValuesAreNeverWrapped(t *testing.T) {
 		{Point{Format: Float32}, 3e38, 4e38},
 		{Point{Format: Float32}, 0, math.NaN()},
 		{Point{Table: Coil}, 1, 2},
+		{Point{Format: Int64}, -1 << 63, 1 << 63},
+		{Point{Format: Uint64}, 1 << 63, 1 << 64},
+		{Point{Format: Float64}, 1e300, math.Inf(1)},
 	} {
 		if !c.point.Fits(c.fits) || c.point.Fits(c.over) {
 			t.Errorf("%v must take %v and refuse %v", c.point.Format, c.fits, c.over)
@@ -97,6 +113,14 @@ func FuzzFrames(f *testing.F) {
 		}
 		if findReply(mbwire.AppendRTU(bytes.Clone(stream), []byte{1, request[1] | mbwire.Refused, 2}), request) == nil {
 			t.Fatal("noise hid a reply")
+		}
+		for _, numbered := range []bool{true, false} {
+			l := tcpLink{conversation: conversation{stream: stream}, numbered: numbered, transaction: 1}
+			if reply := l.findReply(request); reply == nil {
+				l.giveUp(request)
+			} else if use(reply); !bytes.Contains(stream, reply[readHeaderSize:]) {
+				t.Fatalf("% X has data that did not come", reply)
+			}
 		}
 		if id, reply, rest, _ := mbwire.CutTCP(stream); reply != nil {
 			if !bytes.Equal(append(mbwire.AppendTCP(nil, id, reply), rest...), stream) {

@@ -3,7 +3,6 @@ package modbus
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -27,7 +26,9 @@ type Poller struct {
 	linkErr   error     // why, until a device answers again
 	openAt    time.Time // the earliest next attempt to open
 	nextRound time.Time
+	quietTo   time.Time // nothing is sent before
 	request   []byte
+	doubtful  []*device // room for retryDoubtful
 }
 
 // New checks c and plans its requests. It opens nothing.
@@ -87,34 +88,12 @@ func (p *Poller) Run(ctx context.Context) {
 	p.writeAll()
 }
 
-// Probe opens the port, reads every input once and closes it. It writes
-// nothing. The error is that of the port and of each device that does not
-// answer; the cells tell how each input fared.
-func (p *Poller) Probe(ctx context.Context) error {
-	defer p.close()
-	var errs []error
-	for _, d := range p.devices {
-		p.openAt = time.Time{}
-		if !p.connect(ctx) {
-			return p.linkErr
-		}
-		if len(d.blocks) == 0 || d.unconfirmed() {
-			p.regain(d, p.config.Timeout)
-		}
-		p.read(ctx, d, func() {})
-		if err := cmp.Or(d.err, p.linkErr); err != nil {
-			errs = append(errs, fmt.Errorf("unit %d: %w", d.Unit, err))
-		}
-	}
-	return errors.Join(append(errs, ctx.Err())...)
-}
-
 func (p *Poller) round(ctx context.Context) {
 	p.nextRound = time.Now().Add(p.config.Period)
 	if p.connect(ctx) {
 		p.writeAll()
 		for _, d := range p.devices {
-			p.read(ctx, d, p.writeIfKicked)
+			p.read(ctx, d)
 		}
 		p.retryDoubtful(ctx)
 	}
@@ -149,11 +128,30 @@ func (p *Poller) connect(ctx context.Context) bool {
 		return false
 	}
 	p.link = link
-	_, onSerial := link.(*rtuLink)
 	for _, d := range p.devices {
-		d.reset(onSerial)
+		d.reset(p.config.numbered())
 	}
-	return true
+	if !sleep(ctx, p.config.ConnectDelay) {
+		p.close()
+	}
+	return p.link != nil
+}
+
+// sleep reports whether the time has passed before ctx ended.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return d <= 0
+	case <-time.After(d):
+		return true
+	}
+}
+
+// keepQuiet holds the next request back for at least so long.
+func (p *Poller) keepQuiet(d time.Duration) {
+	if end := time.Now().Add(d); end.After(p.quietTo) {
+		p.quietTo = end
+	}
 }
 
 // lose closes the port, and logs the first of a run of failures.
@@ -174,8 +172,11 @@ func (p *Poller) close() {
 
 // ask sends p.request to d and returns what follows the reply's function code.
 func (p *Poller) ask(d *device, wait time.Duration) ([]byte, error) {
+	time.Sleep(time.Until(p.quietTo))
 	start := time.Now()
 	reply, err := p.link.exchange(p.request, wait)
+	latency := time.Since(start)
+	p.keepQuiet(p.config.Pause)
 	if err == nil && reply[1]&mbwire.Refused != 0 {
 		err = mbwire.Exception(reply[2])
 	}
@@ -183,10 +184,13 @@ func (p *Poller) ask(d *device, wait time.Duration) ([]byte, error) {
 	case isSilence(err), err == mbwire.NoGatewayPath, err == mbwire.NoGatewayTarget:
 		p.missed(d, err)
 	case reply == nil:
-		p.lose(err)
-		d.explainInputs(err)
+		p.lose(p.advised(d, err))
+		explain(d.Inputs, err)
+		if !p.config.numbered() {
+			p.keepQuiet(wait - latency) // the device may answer all the same
+		}
 	default:
-		p.heard(d, time.Since(start))
+		p.heard(d, latency)
 	}
 	if err != nil {
 		return nil, err
@@ -196,5 +200,5 @@ func (p *Poller) ask(d *device, wait time.Duration) ([]byte, error) {
 
 // ready reports whether d may be sent ordinary requests.
 func (p *Poller) ready(d *device) bool {
-	return p.link != nil && !d.unconfirmed() && time.Now().After(d.restUntil)
+	return p.link != nil && !d.unconfirmed()
 }

@@ -249,6 +249,10 @@ func TestAgainstPymodbus(t *testing.T) {
 				expect(at(4, Uint32), 3000000000)
 				expect(at(6, Int16), -300)
 				expect(at(7, Uint16), 40000)
+				wide := 100 + 10*uint16(order)
+				expect(at(wide, Float64), 1234.5678)
+				expect(at(wide+4, Int64), -5000000000123)
+				expect(at(wide+8, Uint64), 0xFEDCBA9876543000)
 			}
 			expect(Point{Table: DiscreteInput, Address: 0}, 0)
 			expect(Point{Table: DiscreteInput, Address: 9}, 1)

@@ -3,6 +3,7 @@ package modbus
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"stoker/hal"
@@ -14,6 +15,7 @@ type block struct {
 	table      Table
 	start, end int
 	inputs     []Input
+	refusal    error // as last logged
 }
 
 func byAddress(p, q Point) int {
@@ -69,11 +71,7 @@ func (b block) split() (left, right block, ok bool) {
 
 func (b block) fill(data []byte) {
 	for _, in := range b.inputs {
-		if value, err := in.Point.decode(in.Point.extract(data, b.start)); err != nil {
-			in.Cell.Fail(hal.Fault, err)
-		} else {
-			in.Cell.Set(value)
-		}
+		in.Cell.Record(in.Point.Decode(data, b.start))
 	}
 }
 
@@ -83,28 +81,46 @@ func (b block) fail(cause error) {
 	}
 }
 
-// read polls d's inputs for as long as it answers, calling between after each request.
-func (p *Poller) read(ctx context.Context, d *device, between func()) {
+// read polls d's inputs for as long as it answers. Commands go ahead between two requests.
+func (p *Poller) read(ctx context.Context, d *device) {
 	for i := 0; i < len(d.blocks) && p.ready(d) && ctx.Err() == nil; i++ {
-		b := d.blocks[i]
-		p.startRequest(d, b.table.readFunction(), b.start, b.end-b.start)
-		reply, err := p.ask(d, p.config.Timeout)
-		switch {
-		case err == nil:
-			b.fill(reply[1:])
-		case !p.ready(d), err == mbwire.Busy, err == mbwire.Accepted:
-			// The values age.
-		case (err == mbwire.IllegalAddress || err == mbwire.IllegalValue) && d.splitBlock(i):
-			i--
-		default:
-			b.fail(err)
-		}
-		between()
+		p.readBlock(d, i) // without an answer, its values age
+		p.writeIfKicked()
 	}
 	if p.ready(d) {
 		d.lapses = 0
 	}
 }
+
+// readBlock reads one block, or as much of its start as d grants in one
+// request. Its error is for what may go better another time.
+func (p *Poller) readBlock(d *device, i int) error {
+	b := &d.blocks[i]
+	p.startRequest(d, b.table.readFunction(), b.start, b.end-b.start)
+	reply, err := p.ask(d, p.config.Timeout)
+	switch {
+	case err == nil:
+		b.fill(reply[1:])
+		b.refusal = nil
+	case !p.ready(d):
+		return err
+	case isBusy(err):
+		explain(b.inputs, err)
+		return err
+	case isBadRange(err) && d.splitBlock(i):
+		return p.readBlock(d, i)
+	case !errors.Is(b.refusal, err):
+		b.refusal = refused(b.start, err)
+		p.log.Warn("Modbus read refused", "unit", d.Unit, "channel", b.inputs[0].Name, "point", b.inputs[0].Point.String(), "cause", b.refusal)
+		fallthrough
+	default:
+		b.fail(b.refusal)
+	}
+	return nil
+}
+
+func isBusy(err error) bool     { return err == mbwire.Busy || err == mbwire.Accepted }
+func isBadRange(err error) bool { return err == mbwire.IllegalAddress || err == mbwire.IllegalValue }
 
 func (d *device) splitBlock(i int) bool {
 	left, right, ok := d.blocks[i].split()

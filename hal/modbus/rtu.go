@@ -12,32 +12,13 @@ import (
 // rtuLink finds replies by their content. USB adapters deliver bytes in
 // batches, so the pauses that the protocol puts between frames tell nothing.
 type rtuLink struct {
-	*mbwire.Line
+	conversation
 	echoes bool // by configuration, or because a request has been heard
-	frame  []byte
-	stream []byte
-}
-
-// keptBytes is as much of a stream as can hold an unfinished frame.
-const keptBytes = mbwire.MaxFrame
-
-func openRTU(c Config) (link, error) {
-	line, err := mbwire.OpenLine(c.line())
-	if err != nil {
-		return nil, err
-	}
-	return &rtuLink{
-		Line:   line,
-		echoes: c.Serial.Echo,
-		frame:  make([]byte, 0, mbwire.MaxFrame),
-		stream: make([]byte, 0, keptBytes+mbwire.MaxChunk),
-	}, nil
 }
 
 func (l *rtuLink) exchange(request []byte, wait time.Duration) ([]byte, error) {
-	l.frame = mbwire.AppendRTU(l.frame[:0], request)
-	l.stream = l.stream[:0]
-	l.Flush()
+	l.settle(wait)
+	l.frame, l.stream = mbwire.AppendRTU(l.frame[:0], request), l.stream[:0]
 	if err := l.Send(l.frame); err != nil {
 		return nil, err
 	}
@@ -59,9 +40,9 @@ func (l *rtuLink) exchange(request []byte, wait time.Duration) ([]byte, error) {
 
 // isOwnReply reports whether a device grants request by repeating it. Only
 // knowing the adapter then tells the echo from the reply, which is why a device
-// with single writes is fenced, and its echo seen, before it is written to.
+// with such writes is fenced, and its echo seen, before it is written to.
 func isOwnReply(request []byte) bool {
-	return request[1] == mbwire.WriteCoil || request[1] == mbwire.WriteRegister
+	return request[1] == mbwire.WriteCoil || request[1] == mbwire.WriteRegister || request[1] == mbwire.MaskWriteRegister
 }
 
 // dropEcho removes the request, and all before it, from the stream.
@@ -84,20 +65,22 @@ func (l *rtuLink) mayBeEcho(request, reply []byte) bool {
 }
 
 func (l *rtuLink) giveUp(request []byte, echoed bool) ([]byte, error) {
+	l.unsettled = len(l.stream) > 0
 	if l.echoes && !echoed {
 		return nil, errNoEcho
 	}
 	if reply := findReply(l.stream, request); reply != nil {
 		return reply, nil // it only looked like the start of an echo
 	}
-	if len(l.stream) > 0 {
-		return nil, errGarbled
+	if len(l.stream) == 0 {
+		return nil, errNoAnswer
 	}
-	return nil, errNoAnswer
-}
-
-func (l *rtuLink) keepLast(count int) {
-	l.stream = append(l.stream[:0], l.stream[max(len(l.stream)-count, 0):]...)
+	for size := refusalSize; size < len(l.stream); size++ {
+		if other, intact := mbwire.CutRTU(l.stream, size); intact {
+			return nil, misfit(request, other)
+		}
+	}
+	return nil, errGarbled
 }
 
 // findReply returns the first intact answer to request in stream, passing over

@@ -1,99 +1,101 @@
 package modbus
 
 import (
-	"context"
 	"errors"
-	"io"
-	"net"
+	"math"
 	"os"
 	"time"
 
 	"stoker/internal/mbwire"
 )
 
-const (
-	minDialTimeout = 2 * time.Second
-	// When a request to every device and so many more have gone unanswered
-	// in a row, the connection is presumed half open.
-	spareSilences = 2
-)
-
-var (
-	errSilentPeer = errors.New("the connection is open, but nothing answers")
-	errPeerClosed = errors.New("the device closed the connection")
-	errMismatch   = errors.New("the reply does not match the request")
-)
-
-// tcpLink matches replies to requests by their transaction numbers.
+// tcpLink finds a reply by its transaction id and its content. Late replies,
+// padding and a wrong length in the header thus do no harm.
 type tcpLink struct {
-	net.Conn
-	timeout               time.Duration
-	transaction           uint16
-	silences, maxSilences int
-	frame                 []byte
-	buffer                [2 * mbwire.MaxFrame]byte
-	stream                []byte // the part of buffer not yet split into frames
-}
-
-func dialTCP(ctx context.Context, hostPort string, c Config) (link, error) {
-	dialer := net.Dialer{Timeout: max(c.Timeout, minDialTimeout)}
-	conn, err := dialer.DialContext(ctx, "tcp", hostPort)
-	if err != nil {
-		return nil, err
-	}
-	return &tcpLink{
-		Conn:        conn,
-		timeout:     c.Timeout,
-		maxSilences: len(c.Devices) + spareSilences,
-		frame:       make([]byte, 0, mbwire.MaxFrame),
-	}, nil
+	conversation
+	numbered    bool   // the device returns transaction ids
+	transaction uint16 // of the last request; never 0, which some devices always return
+	missed      uint16 // requests before it, since the last that was answered
+	reply       [mbwire.MaxMessage]byte
 }
 
 func (l *tcpLink) exchange(request []byte, wait time.Duration) ([]byte, error) {
-	l.transaction++
-	l.frame = mbwire.AppendTCP(l.frame[:0], l.transaction, request)
-	if err := l.SetWriteDeadline(time.Now().Add(l.timeout)); err != nil {
+	if !l.numbered {
+		l.settle(wait)
+	}
+	l.transaction = l.transaction%math.MaxUint16 + 1
+	l.frame, l.stream = mbwire.AppendTCP(l.frame[:0], l.transaction, request), l.stream[:0]
+	if err := l.Send(l.frame); err != nil {
 		return nil, err
 	}
-	if _, err := l.Write(l.frame); err != nil {
-		return nil, err
-	}
-	reply, err := l.await(time.Now().Add(wait))
-	switch {
-	case errors.Is(err, os.ErrDeadlineExceeded):
-		if l.silences++; l.silences >= l.maxSilences {
-			return nil, errSilentPeer
+	for deadline := time.Now().Add(wait); ; l.keepLast(keptBytes) {
+		var err error
+		l.stream, err = l.Receive(l.stream, deadline)
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			return nil, l.giveUp(request)
+		} else if err != nil {
+			return nil, err
 		}
-		return nil, errNoAnswer
-	case errors.Is(err, io.EOF):
-		return nil, errPeerClosed
-	case err == nil && !answers(request, reply):
-		return nil, errMismatch
+		if reply := l.findReply(request); reply != nil {
+			l.missed = 0
+			return reply, nil
+		}
 	}
-	return reply, err
 }
 
-// await returns the reply to the last request, passing over late ones.
-func (l *tcpLink) await(deadline time.Time) ([]byte, error) {
-	if err := l.SetReadDeadline(deadline); err != nil {
-		return nil, err
-	}
-	for {
-		transaction, reply, rest, err := mbwire.CutTCP(l.stream)
-		if err != nil {
-			return nil, err
-		}
-		if reply != nil {
-			l.stream, l.silences = rest, 0
-			if transaction == l.transaction {
-				return reply, nil
-			}
+// findReply returns the first answer to request in the stream, in its proper form.
+func (l *tcpLink) findReply(request []byte) []byte {
+	for at := 0; at+mbwire.TCPHeader+refusalSize <= len(l.stream); at++ {
+		frame := l.stream[at:]
+		if !l.mayBegin(frame, at == 0, request) {
 			continue
 		}
-		kept := copy(l.buffer[:], l.stream)
-		size, err := l.Read(l.buffer[kept:])
-		if l.stream = l.buffer[:kept+size]; err != nil {
-			return nil, err
+		message, declared := frame[mbwire.TCPHeader:], mbwire.Word(frame, 4)
+		size := replySize(request)
+		if message[1] != request[1] {
+			size = refusalSize
+		}
+		if len(message) < size {
+			continue
+		}
+		reply := append(l.reply[:0], message[:size]...)
+		// A byte count may be wrong if the header's length is right, or count one byte of padding.
+		count := size - readHeaderSize
+		if l.numbered && isRead(request) && count > 0 && (declared == size || declared == size+1 && int(reply[2]) == count+1) {
+			reply[2] = byte(count)
+		}
+		if answers(request, reply) {
+			return reply
 		}
 	}
+	return nil
+}
+
+// mayBegin reports whether frame starts like a reply to request. Where
+// something else came first, more of its header must be right.
+func (l *tcpLink) mayBegin(frame []byte, first bool, request []byte) bool {
+	isModbus := mbwire.Word(frame, 2) == 0
+	if l.numbered {
+		return mbwire.Word(frame, 0) == int(l.transaction) && (first || isModbus)
+	}
+	return isModbus && frame[4] == 0 && (first || frame[mbwire.TCPHeader] == request[0])
+}
+
+// giveUp says what has come in place of an answer.
+func (l *tcpLink) giveUp(request []byte) silence {
+	l.missed++
+	transaction, reply, _, err := mbwire.CutTCP(l.stream)
+	switch age := l.transaction - transaction; {
+	case len(l.stream) == 0:
+		return errNoAnswer
+	case err != nil || len(l.stream) < mbwire.TCPHeader:
+		return errNotTCP
+	case reply == nil:
+		return misfit(request, l.stream[mbwire.TCPHeader:])
+	case !l.numbered || age == 0:
+		return misfit(request, reply)
+	case age < l.missed && transaction != 0:
+		return errLate
+	}
+	return errNumber
 }

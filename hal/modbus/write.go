@@ -10,7 +10,7 @@ import (
 type output struct {
 	Output
 	waiting bool
-	raw     uint32
+	raw     uint64
 	ticket  uint64
 	err     error // as last logged
 }
@@ -87,8 +87,11 @@ func (p *Poller) write(d *device, outputs []output) bool {
 			return false
 		}
 		run := outputs[:d.runLength(outputs)]
+		if idle := slices.IndexFunc(run, func(out output) bool { return !out.waiting }); idle >= 0 {
+			run = run[:idle]
+		}
 		err := p.writeRun(d, run)
-		if len(run) > 1 && (err == mbwire.IllegalAddress || err == mbwire.IllegalValue) {
+		if len(run) > 1 && isBadRange(err) {
 			d.splitWrites = true
 			continue
 		}
@@ -118,7 +121,7 @@ func (d *device) runLength(outputs []output) int {
 	}
 	for n := 1; n < len(outputs); n++ {
 		next := outputs[n].Point
-		if !outputs[n].waiting || next.Table != first.Table || next.isRegisterBit() ||
+		if next.Table != first.Table || next.isRegisterBit() ||
 			next.start() != outputs[n-1].Point.end() || next.end()-first.start() > limit {
 			return n
 		}
@@ -131,14 +134,7 @@ func (p *Poller) writeRun(d *device, run []output) error {
 	case first.Table == Coil:
 		p.requestCoils(d, run)
 	case first.isRegisterBit():
-		p.startRequest(d, mbwire.ReadHolding, first.start(), 1)
-		reply, err := p.ask(d, p.config.Timeout)
-		if err != nil {
-			return err
-		}
-		raw := first.extract(reply[1:], first.start())&^(1<<first.Bit) | run[0].raw<<first.Bit
-		p.startRegisters(d, first.start(), 1)
-		p.request = first.appendRegisters(p.request, raw)
+		return p.writeBit(d, first, run[0].raw)
 	default:
 		p.startRegisters(d, first.start(), run[len(run)-1].Point.end()-first.start())
 		for i := range run {
@@ -182,7 +178,7 @@ func (p *Poller) report(out *output, err error) {
 		return
 	}
 	if out.err = err; err != nil {
-		p.log.Warn("Modbus command not written", "channel", out.Name, "point", out.Point.String(), "cause", err)
+		p.log.Warn("Modbus command not written", "channel", out.Name, "point", out.Point.String(), "cause", refused(out.Point.start(), err))
 	} else {
 		p.log.Info("Modbus command written again", "channel", out.Name)
 	}

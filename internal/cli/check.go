@@ -27,6 +27,7 @@ type checkReport struct {
 	Board       string            `json:"board,omitempty"`
 	Mistakes    settings.Mistakes `json:"mistakes"`
 	Servers     []probedServer    `json:"opcua_servers,omitempty"`
+	Advice      []string          `json:"advice,omitempty"`
 	Inputs      []probedInput     `json:"inputs,omitempty"`
 	Unreachable []string          `json:"unreachable,omitempty"`
 	Fixes       []string          `json:"fixes,omitempty"`
@@ -46,6 +47,9 @@ func (c *checkCmd) Run(ctx context.Context, out streams) error {
 	}
 	for _, server := range report.Servers {
 		server.print(out.stdout)
+	}
+	for _, advice := range report.Advice {
+		fmt.Fprintln(out.stdout, "advice:", advice)
 	}
 	if c.Probe && len(report.Mistakes) == 0 {
 		report.printInputs(out.stdout)
@@ -78,6 +82,7 @@ func (c *checkCmd) check(ctx context.Context, report *checkReport) error {
 		return badInput(fmt.Errorf("1 mistake in %s", c.Site))
 	}
 	report.Line, report.Plant, report.Board = s.Line, s.Control.Furnace.Type, s.Wiring.Board
+	report.Advice = s.Wiring.Advice()
 	if !c.Probe || s.Wiring.Board == boards.Sim {
 		return nil
 	}

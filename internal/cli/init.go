@@ -12,7 +12,7 @@ import (
 type initCmd struct {
 	Plant  string `arg:"" help:"The furnace type: grate, fluidbed or sludge."`
 	Board  string `default:"sim" help:"What stoker runs on: sim, bench (for 'stoker rig') or a gateway: rpi3, rpi4, rpi5, cm4, revpi-connect4, recomputer-r1000, linux."`
-	Device string `placeholder:"PORT" help:"The Modbus port: tcp://HOST:PORT or a serial path. Default: the board's own."`
+	Device string `placeholder:"PORT" help:"The Modbus port: tcp://HOST:PORT, rtu+tcp://HOST:PORT or a serial path. Default: the board's own."`
 
 	Throughput *float64 `group:"page" aliases:"size" placeholder:"T/H" help:"The size: t/h of waste as fed, at full load."`
 	LHV        *float64 `group:"page" name:"lhv" placeholder:"MJ/KG" help:"The waste's heating value as fed. Default: a usual one for the type."`

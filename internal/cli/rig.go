@@ -24,7 +24,7 @@ type rigCmd struct {
 	Plant        string `placeholder:"PLANT" help:"What to simulate: fleet, or the built-in grate, fluidbed or sludge."`
 	Site         string `placeholder:"FILE" help:"Simulate this site's furnace. A version 2 file gets one of its own layout and size, with the registers in its order."`
 	furnaceFlags `embed:""`
-	Device       string        `required:"" placeholder:"DEVICE" help:"Where to listen: tcp://HOST:PORT (port 0 takes a free one) or a serial port."`
+	Device       string        `required:"" placeholder:"DEVICE" help:"Where to listen: tcp://HOST:PORT (port 0 takes a free one), rtu+tcp://HOST:PORT or a serial port."`
 	Baud         int           `default:"19200" help:"The serial port's baud rate."`
 	Parity       string        `default:"even" help:"The serial port's parity: even, odd or none."`
 	Echo         bool          `help:"The serial adapter hears what it sends."`

@@ -22,6 +22,8 @@ const (
 	WriteRegister      = 6
 	WriteCoils         = 15
 	WriteRegisters     = 16
+	MaskWriteRegister  = 22
+	ReadWriteRegisters = 23
 
 	Refused = 0x80 // added to the function code of an exception
 )
@@ -34,9 +36,8 @@ const (
 	MaxWriteBits      = 1968
 
 	MaxMessage = 254 // bytes
-	MaxFrame   = tcpHeader + MaxMessage
-
-	tcpHeader = 6
+	TCPHeader  = 6
+	MaxFrame   = TCPHeader + MaxMessage
 )
 
 // Exception is a device's reason for refusing a request.
@@ -50,6 +51,8 @@ const (
 	DeviceFailure   Exception = 4
 	Accepted        Exception = 5
 	Busy            Exception = 6
+	Declined        Exception = 7
+	MemoryError     Exception = 8
 	NoGatewayPath   Exception = 10
 	NoGatewayTarget Exception = 11
 )
@@ -61,6 +64,8 @@ var exceptionNames = map[Exception]string{
 	DeviceFailure:   "device failure",
 	Accepted:        "accepted, not yet done",
 	Busy:            "device busy",
+	Declined:        "negative acknowledge",
+	MemoryError:     "memory parity error",
 	NoGatewayPath:   "the gateway has no path to the unit",
 	NoGatewayTarget: "the unit does not answer the gateway",
 }
@@ -69,7 +74,7 @@ func (e Exception) Error() string {
 	if name, ok := exceptionNames[e]; ok {
 		return fmt.Sprintf("exception %d (%s)", uint8(e), name)
 	}
-	return fmt.Sprintf("exception %d", uint8(e))
+	return fmt.Sprintf("exception %d (the maker's own: see the device's manual)", uint8(e))
 }
 
 // Word returns the big-endian 16 bits at b[at].
@@ -116,16 +121,16 @@ var errNotModbus = errors.New("the peer does not speak Modbus TCP")
 // CutTCP splits the first frame off stream. The message is nil while the frame
 // is incomplete, and otherwise holds at least a unit and a function.
 func CutTCP(stream []byte) (transaction uint16, message, rest []byte, err error) {
-	if len(stream) < tcpHeader {
+	if len(stream) < TCPHeader {
 		return 0, nil, stream, nil
 	}
 	size := Word(stream, 4)
 	if Word(stream, 2) != 0 || size < 2 || size > MaxMessage {
 		return 0, nil, stream, errNotModbus
 	}
-	end := tcpHeader + size
+	end := TCPHeader + size
 	if len(stream) < end {
 		return 0, nil, stream, nil
 	}
-	return uint16(Word(stream, 0)), stream[tcpHeader:end], stream[end:], nil
+	return uint16(Word(stream, 0)), stream[TCPHeader:end], stream[end:], nil
 }

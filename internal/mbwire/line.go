@@ -19,6 +19,8 @@ import (
 const (
 	readSlice  = 50 * time.Millisecond // how long the reader may overlook Close
 	writeLimit = 500 * time.Millisecond
+	// USB adapters deliver in batches, so a frame may go on after this long a gap.
+	batchGap = 20 * time.Millisecond
 )
 
 var (
@@ -94,11 +96,16 @@ func OpenLine(c serial.Config) (*Line, error) {
 		return nil, fmt.Errorf("open %s as a serial port: %w", c.Address, err)
 	}
 	l := &Line{port: port, lock: lock, chunks: make(chan chunk, 16), closing: make(chan struct{}), timer: time.NewTimer(0)}
-	if !isPseudoTerminal(c.Address) {
-		l.character = characterTime(c)
-		l.silence = max(l.character*7/2, 1750*time.Microsecond)
-	}
 	go l.read()
+	if isPseudoTerminal(c.Address) {
+		return l, nil
+	}
+	if c.Parity != "N" && lacksParity(lock) {
+		l.Close()
+		return nil, fmt.Errorf(`%s cannot send a parity bit, like a Raspberry Pi's mini UART: use another port, or parity = "none" at both ends`, c.Address)
+	}
+	l.character = characterTime(c)
+	l.silence = max(l.character*7/2, 1750*time.Microsecond)
 	return l, nil
 }
 
@@ -165,11 +172,16 @@ func (l *Line) Receive(stream []byte, deadline time.Time) ([]byte, error) {
 	}
 }
 
-// Flush drops what has arrived and not been received.
-func (l *Line) Flush() {
-	for range len(l.chunks) {
+// FrameGap returns how long a pause must be for a frame to have surely ended.
+func (l *Line) FrameGap() time.Duration { return l.silence + batchGap }
+
+// Flush drops what has arrived and not been received, and reports whether there was any.
+func (l *Line) Flush() bool {
+	waiting := len(l.chunks)
+	for range waiting {
 		l.busyUntil = (<-l.chunks).at
 	}
+	return waiting > 0
 }
 
 // Send writes a whole frame, after the silence that must precede it.

@@ -2,6 +2,7 @@ package mbwire
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 )
 
@@ -19,9 +20,20 @@ func TestChecksum(t *testing.T) {
 	}
 }
 
+func TestReferenceHint(t *testing.T) {
+	for number, want := range map[int]string{
+		40001: "holding_register = 0", 30010: "input_register = 9", 10002: "discrete_input = 1", 465536: "holding_register = 65535",
+		0: "", 9999: "", 20001: "", 40000: "", 50001: "", 465537: "", -40001: "",
+	} {
+		if got := ReferenceHint(number); !strings.HasSuffix(got, want) || (got == "") != (want == "") {
+			t.Errorf("%d: got %q, want %q", number, got, want)
+		}
+	}
+}
+
 func TestParseAddress(t *testing.T) {
 	for address, want := range map[string]string{
-		"tcp://plc": "plc:502", "tcp://[::1]": "[::1]:502", "tcp://:0": ":0", "/dev/ttyUSB0": "", "COM3": "",
+		"tcp://plc": "plc:502", "tcp://[::1]": "[::1]:502", "tcp://:0": ":0", "/dev/ttyUSB0": "", "COM3": "", "rtu+tcp://nport:4001": "nport:4001",
 	} {
 		if got, err := ParseAddress(address); got != want || err != nil {
 			t.Errorf("%q: got %q, %v", address, got, err)

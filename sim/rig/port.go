@@ -23,7 +23,7 @@ type Port interface {
 
 // Device says where to listen. The zero settings of a serial port are 19200 8E1.
 type Device struct {
-	Address string // tcp://HOST:PORT, or the path of a serial port
+	Address string // tcp://HOST:PORT, rtu+tcp://HOST:PORT, or the path of a serial port
 	Baud    int
 	Parity  string // "even", "odd" or "none", or the initial
 	Echo    bool   // the adapter hears what the rig sends
@@ -47,7 +47,7 @@ func Listen(d Device) (Port, error) {
 		if err != nil {
 			return nil, err
 		}
-		return tcpPort{listener}, nil
+		return tcpPort{listener, mbwire.IsRTU(d.Address)}, nil
 	}
 	line, err := mbwire.OpenLine(d.line())
 	if err != nil {

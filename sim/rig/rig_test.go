@@ -4,7 +4,9 @@ import (
 	"context"
 	"encoding/hex"
 	"fmt"
+	"io"
 	"math"
+	"net"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -177,6 +179,22 @@ func TestBothEndsSurviveAReplug(t *testing.T) {
 	await(t, "the fault", func() bool { return !good() })
 	testenv.Cable(t, near, far)
 	await(t, "a reading after the replug", good)
+}
+
+func TestStandsInForASerialConverter(t *testing.T) {
+	port := serve(t, newRig(t, Options{Speed: 1}), Device{Address: "rtu+tcp://127.0.0.1:0"})
+	conn, err := net.Dial("tcp", strings.TrimPrefix(port.String(), "rtu+tcp://"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	conn.Write([]byte{1, 2, 0, 0, 0})
+	conn.Write([]byte{1, 0xB9, 0xCA})
+	reply := make([]byte, 6)
+	conn.SetReadDeadline(time.Now().Add(testenv.Patience))
+	if _, err := io.ReadFull(conn, reply); err != nil || fmt.Sprintf("% X", reply) != "01 02 01 01 60 48" {
+		t.Errorf("Enable reads % X, %v", reply, err)
+	}
 }
 
 func TestRequestsAreFoundAmongOtherTraffic(t *testing.T) {

@@ -61,14 +61,11 @@ func (p *serialPort) converse(ctx context.Context, r *Rig) (err error) {
 			stream, echo = after, nil
 		}
 		request, rest := lastRequest(stream)
-		if stream = rest; request == nil {
+		stream = rest
+		reply := r.answerRTU(request)
+		if reply == nil {
 			continue
 		}
-		answer := r.answer(request)
-		if answer == nil || request[0] == broadcast {
-			continue
-		}
-		reply := mbwire.AppendRTU(nil, answer)
 		if err := p.line.Send(reply); err != nil {
 			return err
 		}
@@ -77,6 +74,18 @@ func (p *serialPort) converse(ctx context.Context, r *Rig) (err error) {
 		}
 	}
 	return nil
+}
+
+// answerRTU returns the frame that answers request, if there is a request and an answer is due.
+func (r *Rig) answerRTU(request []byte) []byte {
+	if request == nil {
+		return nil
+	}
+	answer := r.answer(request)
+	if answer == nil || request[0] == broadcast {
+		return nil
+	}
+	return mbwire.AppendRTU(nil, answer)
 }
 
 // lastRequest finds the newest intact request for the rig among noise and other

@@ -8,9 +8,17 @@ import (
 	"stoker/internal/mbwire"
 )
 
-type tcpPort struct{ listener net.Listener }
+type tcpPort struct {
+	listener net.Listener
+	rtu      bool // it stands for a serial converter
+}
 
-func (p tcpPort) String() string { return "tcp://" + p.listener.Addr().String() }
+func (p tcpPort) String() string {
+	if p.rtu {
+		return "rtu+tcp://" + p.listener.Addr().String()
+	}
+	return "tcp://" + p.listener.Addr().String()
+}
 
 func (p tcpPort) serve(ctx context.Context, r *Rig) {
 	var masters sync.WaitGroup
@@ -18,17 +26,36 @@ func (p tcpPort) serve(ctx context.Context, r *Rig) {
 	context.AfterFunc(ctx, func() { p.listener.Close() })
 	for {
 		if conn, err := p.listener.Accept(); err == nil {
-			masters.Go(func() { r.converse(ctx, conn) })
+			masters.Go(func() { p.attend(ctx, r, conn) })
 		} else if !pause(ctx) {
 			return
 		}
 	}
 }
 
-// converse answers one master until it leaves or stops making sense.
-func (r *Rig) converse(ctx context.Context, conn net.Conn) {
+// attend answers one master until it leaves or stops making sense.
+func (p tcpPort) attend(ctx context.Context, r *Rig, conn net.Conn) {
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
+	if p.rtu {
+		r.converseRTU(conn)
+	} else {
+		r.converse(conn)
+	}
+}
+
+func (r *Rig) converseRTU(conn net.Conn) {
+	var stream, request []byte
+	buffer := make([]byte, mbwire.MaxFrame)
+	for size, err := conn.Read(buffer); err == nil; size, err = conn.Read(buffer) {
+		request, stream = lastRequest(append(stream, buffer[:size]...))
+		if reply := r.answerRTU(request); reply != nil {
+			conn.Write(reply) // a failure ends the next read
+		}
+	}
+}
+
+func (r *Rig) converse(conn net.Conn) {
 	var stream []byte
 	buffer := make([]byte, mbwire.MaxFrame)
 	for {

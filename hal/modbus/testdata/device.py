@@ -23,6 +23,12 @@ for i, (byte, word) in enumerate([(BIG, BIG), (BIG, LITTLE), (LITTLE, BIG), (LIT
     values.add_16bit_int(-300)
     values.add_16bit_uint(40000)
     inputs.update(enumerate(values.to_registers(), 10 * i))
+    # And twelve from 100, 120, 140 and 160.
+    values.reset()
+    values.add_64bit_float(1234.5678)
+    values.add_64bit_int(-5000000000123)
+    values.add_64bit_uint(0xFEDCBA9876543000)
+    inputs.update(enumerate(values.to_registers(), 100 + 20 * i))
 
 device = ModbusSlaveContext(
     ir=ModbusSparseDataBlock(inputs),

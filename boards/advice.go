@@ -1,0 +1,18 @@
+package boards
+
+import (
+	"fmt"
+
+	"stoker/internal/site/settings"
+)
+
+// Advice lists what is no mistake in the wiring tables, but works only if the
+// hardware is as it says. Unlike [Advise], it does not look at the machine.
+func (w *Wiring) Advice() []string { return w.advice }
+
+// advise notes advice on a key, unless t has a mistake and so may not mean what it says.
+func (r *reader) advise(t *settings.Table, key, text string) {
+	if t.OK() {
+		r.advice = append(r.advice, fmt.Sprintf("%s.%s: %s", t.Path(), key, text))
+	}
+}
