@@ -35,6 +35,12 @@ func (c *identCmd) load() (*identData, error) {
 	if err != nil {
 		return nil, err
 	}
+	block := c.closedLoopBlock(table)
+	if output, err := table.Column(c.Output); err == nil && block == 1 {
+		table.Bridge(output.Number) // only what was measured is fitted and scored
+	} else {
+		table.Bridge()
+	}
 	d := new(identData)
 	for _, derivation := range derivations {
 		formula, err := derivation.addTo(table)
@@ -43,15 +49,23 @@ func (c *identCmd) load() (*identData, error) {
 		}
 		d.formulas = append(d.formulas, formula)
 	}
-	if rows := closedLoopPeriod / table.Period; c.ClosedLoop && c.Resample == 0 && rows > 1 && table.Rows() > int(rows) {
-		note := fmt.Sprintf("closed loop: averaged from %v to %v; --resample sets another period", table.Period, rows*table.Period)
-		table, err = table.Resample(rows * table.Period)
+	if block > 1 {
+		note := fmt.Sprintf("closed loop: averaged from %v to %v; --resample sets another period", table.Period, block*table.Period)
+		table, err = table.Resample(block * table.Period)
 		if err != nil {
 			return nil, err
 		}
 		table.Notes = append(table.Notes, note)
 	}
 	return d, c.choose(table, d)
+}
+
+// closedLoopBlock is how many rows are averaged into one.
+func (c *identCmd) closedLoopBlock(table *plantdata.Table) time.Duration {
+	if rows := closedLoopPeriod / table.Period; c.ClosedLoop && c.Resample == 0 && rows > 1 && table.Rows() > int(rows) {
+		return rows
+	}
+	return 1
 }
 
 // wanted asks the reader for no more columns than are needed.
@@ -63,11 +77,11 @@ func (c *identCmd) wanted(derivations []derivation) plantdata.Options {
 	names = slices.DeleteFunc(names, func(name string) bool {
 		return slices.ContainsFunc(derivations, func(d derivation) bool { return d.name == name })
 	})
-	if len(c.Inputs) > 0 {
-		return c.Options(names...)
-	}
 	o := c.Options()
-	if recording.IsRecording(c.File) {
+	o.Bridge = c.Resample > 0
+	if len(c.Inputs) > 0 {
+		o.Columns = names
+	} else if recording.IsRecording(c.File) {
 		o.Optional = names // it has more than it gives by default
 	}
 	return o
@@ -99,7 +113,8 @@ func (c *identCmd) choose(table *plantdata.Table, d *identData) error {
 		if slices.ContainsFunc(series, func(s ident.Series) bool { return s.Name == name }) {
 			name = fmt.Sprintf("%s, column %d", name, column.Number)
 		}
-		series = append(series, ident.Series{Name: name, Unit: column.Unit, Values: column.Values})
+		whole, _ := table.Column(names[i]) // Good has found it
+		series = append(series, ident.Series{Name: name, Unit: column.Unit, Values: column.Values, InGaps: inGaps(whole.Values, good)})
 		if setpoint, err := table.Column(c.Setpoint); err == nil && i > 0 && setpoint.Number == column.Number {
 			d.setpoint = name
 		}
@@ -159,6 +174,14 @@ func (d *identData) defaultInputs(table *plantdata.Table, output *plantdata.Colu
 
 func goodValues(values []float64) []float64 {
 	return slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+}
+
+// inGaps returns what a column holds in the rows that are missing at the breaks.
+func inGaps(values []float64, good *plantdata.Stretches) (skipped []float64) {
+	for _, b := range good.Breaks {
+		skipped = append(skipped, values[good.Rows[b-1]+1:good.Rows[b]]...)
+	}
+	return skipped
 }
 
 // gapsOf counts the rows that are missing at each break.

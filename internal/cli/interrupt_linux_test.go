@@ -57,14 +57,7 @@ func TestEveryCommandEndsOnASignal(t *testing.T) {
 	recording := filepath.Join(dir, "recording")
 	mustSimulate(t, "--site", site, "--hours", "0.05", "--record", recording)
 	page := initFile(t, "sludge", "--throughput", "4")
-	turns := "time,enable,steam\n"
-	for minute := range 600 {
-		turns += fmt.Sprintf("%d,%d,%d\n", 60*minute, minute/150%2, 90+minute%7)
-	}
-	compare := []string{"compare", site, simFile(t, "turns.csv", turns)}
-	for _, input := range strings.Fields("o2 furnace_temp bed_dp_1 bed_dp_2 co nox feed_position grate_speed_position primary_air_position secondary_air_position burner_position") {
-		compare = append(compare, "--map", input+"=none")
-	}
+	header, turns := turnsOfAGrate()
 	var all sync.WaitGroup
 	defer all.Wait()
 	for i, args := range [][]string{
@@ -77,7 +70,7 @@ func TestEveryCommandEndsOnASignal(t *testing.T) {
 		{"rig", "--plant", "grate", "--listen", "127.0.0.1:0"},
 		{"design", site},
 		{"tune", page, recording, "--out", filepath.Join(dir, "model.json")},
-		compare,
+		{"compare", site, csvFile(t, header, turns)},
 		{"ident", recording, "--output", "steam"},
 		{"forecast", "lips-basic", "--print"},
 		{"replay", site, recording},

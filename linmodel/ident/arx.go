@@ -66,19 +66,31 @@ func fitDifference(ctx context.Context, d Data, holdout float64, movingAverage b
 }
 
 func newSelection(d *Data, rows int) *selection {
-	split := *d
-	split.Gaps = nil // a difference equation needs every past output, so no gap is bridged
-	s := &selection{identification: identification{Data: &split}}
-	s.prepare(rows)
-	s.farthest = min(max(rows/len(s.full.stretches)/20, 2), longestShift)
-	s.signals = append([][]float64{slices.Repeat([]float64{1}, rows), s.full.y}, s.full.u...)
-	s.moments = map[[2]regressor]float64{}
-	for _, whole := range s.full.stretches {
-		if start := whole.start + s.farthest + highestOrder; start < whole.end {
-			s.rows = append(s.rows, stretch{start, whole.end})
-		}
+	const longestGuess = 3 // rows: an equation is fitted to the very inputs that are guessed
+	s := &selection{identification: identification{Data: d}}
+	s.prepare(rows, longestGuess)
+	s.farthest = min(max(len(s.full.y)/len(s.full.stretches)/20, 2), longestShift)
+	ones := slices.Repeat([]float64{1}, len(s.full.y))
+	s.signals = append([][]float64{ones, s.full.y}, s.full.u...)
+	s.moments, s.measured = map[[2]regressor]float64{}, slices.Clone(ones)
+	s.full.blank(s.measured)
+	s.runs = after(s.full.stretches, s.farthest+highestOrder)
+	all := overlap(s.runs, s.full.scored)
+	s.rows = overlap(s.runs, after(s.full.scored, highestOrder))
+	if count(s.rows) < count(all)/10 {
+		s.rows = all // hardly any row has all its past outputs, so interpolated ones must do
 	}
 	return s
+}
+
+// after returns what follows the first rows of each stretch.
+func after(stretches []stretch, first int) (rest []stretch) {
+	for _, s := range stretches {
+		if s.start+first < s.end {
+			rest = append(rest, stretch{s.start + first, s.end})
+		}
+	}
+	return rest
 }
 
 // beyondChance returns shifts for the inputs that predict what the output's own
@@ -166,7 +178,7 @@ func (s *selection) fit(st structure, movingAverage bool) equation {
 	}
 	e := equation{st, s.inUnits(st, weights), math.Inf(1)}
 	if radius(e.model.Difference.A) < 1 {
-		rows := len(s.full.y)
+		rows := s.training
 		miss := floats.Distance(s.freeRun(&e.model, rows), s.Output.Values[:rows], 2) / s.output.span
 		e.score = math.Log(miss*miss/float64(rows)+1e-12) + size*max(coefficientCharge, 2/float64(rows))
 	}
@@ -192,16 +204,8 @@ func (s *selection) inUnits(st structure, weights []float64) Model {
 	return Model{Output: s.Output.Name, Unit: s.Output.Unit, Offset: s.output.mean + constant/(1+floats.Sum(d.A)), Difference: d}
 }
 
-func (d *Data) freeRun(m *Model, rows int) []float64 {
-	var inputs [][]float64
-	for _, input := range m.Inputs() {
-		inputs = append(inputs, d.Inputs[slices.IndexFunc(d.Inputs, func(s Series) bool { return s.Name == input.Name })].Values)
-	}
-	return m.Simulate(inputs, rows, d.Period, d.Breaks)
-}
-
 func (s *selection) result(e equation) *Result {
-	r, rows, d := &Result{Model: e.model}, len(s.full.y), e.model.Difference
+	r, rows, d := &Result{Model: e.model}, s.training, e.model.Difference
 	for i, shift := range e.shifts {
 		if shift == unused {
 			r.Dropped = append(r.Dropped, s.Inputs[i].Name)

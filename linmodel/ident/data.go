@@ -14,6 +14,9 @@ import (
 type Series struct {
 	Name, Unit string
 	Values     []float64
+	// InGaps is what an input was in the rows that the gaps lack, one gap after
+	// another, and NaN where that is not known. It may be nil.
+	InGaps []float64
 }
 
 // Data is signals sampled together. Every value must be finite: leave bad rows
@@ -40,7 +43,14 @@ func (d *Data) check() error {
 	if !slices.IsSorted(d.Breaks) || (d.Gaps != nil && len(d.Gaps) != len(d.Breaks)) {
 		return errors.New("the breaks are not in order, or do not match the gaps")
 	}
+	lacking := 0
+	for _, gap := range d.Gaps {
+		lacking += max(gap, 0)
+	}
 	for _, s := range append([]Series{d.Output}, d.Inputs...) {
+		if s.InGaps != nil && len(s.InGaps) != lacking || slices.ContainsFunc(s.InGaps, func(v float64) bool { return math.IsInf(v, 0) }) {
+			return fmt.Errorf("%s needs a finite value or NaN for each of the %d rows that the gaps lack", s.Name, lacking)
+		}
 		if len(s.Values) != rows {
 			return fmt.Errorf("%s has %d rows, and %s has %d", s.Name, len(s.Values), d.Output.Name, rows)
 		}

@@ -131,7 +131,7 @@ func Identify(ctx context.Context, d Data, o Options) (*Result, error) {
 		return nil, fmt.Errorf("%d candidates in %d folds: it takes 1 to 2000, in 2 to 20", o.Candidates, o.Folds)
 	}
 	id := &identification{Data: &d, Options: o}
-	id.prepare(rows)
+	id.prepare(rows, longestBridge)
 	s, err := id.newSearch()
 	if err != nil {
 		return nil, err
@@ -147,14 +147,14 @@ func Identify(ctx context.Context, d Data, o Options) (*Result, error) {
 	return r, nil
 }
 
-func (id *identification) prepare(rows int) {
-	id.training, id.timeline = rows, id.Data.timeline()
+func (id *identification) prepare(rows, longestGuess int) {
+	id.training, id.timeline = rows, id.Data.timeline(longestGuess)
 	id.output = scaleOf(id.Output.Values[:rows])
-	id.full = &record{period: id.Period, y: id.spread(id.output.standardise(id.Output.Values[:rows]))}
+	id.full = &record{period: id.Period, y: id.output.standardise(id.spread(id.Output, rows))}
 	id.full.stretches, id.full.scored = stretchesOf(len(id.full.y), id.breaks), overlap(id.scored, id.full.all())
 	for i, input := range id.Inputs {
 		id.scales = append(id.scales, scaleOf(input.Values[:rows]))
-		id.full.u = append(id.full.u, id.spread(id.scales[i].standardise(input.Values[:rows])))
+		id.full.u = append(id.full.u, id.scales[i].standardise(id.spread(input, rows)))
 	}
 	length := float64(rows) * id.Period
 	id.longestLag = min(max(longestLag, 200*id.Period), 2*length)
@@ -204,13 +204,10 @@ func (id *identification) finish(c candidate, start fitted) *Result {
 	r.Model.Offset = id.output.mean + f.bias*id.output.span
 	r.Inputs = id.findings(f, c)
 
-	var inputs [][]float64
 	for _, found := range r.Inputs {
 		r.Model.Terms = append(r.Model.Terms, found.term)
-		i := slices.IndexFunc(id.Inputs, func(s Series) bool { return s.Name == found.term.Input })
-		inputs = append(inputs, id.spread(id.Inputs[i].Values))
 	}
-	r.Quality = id.judge(id.gather(r.Model.Simulate(inputs, id.place[len(id.place)-1]+1, id.Period, id.breaks)), id.training)
+	r.Quality = id.judge(id.freeRun(&r.Model, len(id.Output.Values)), id.training)
 	r.Model.Noise = describeNoise(floats.SubTo(f.residual[:id.training], id.Output.Values[:id.training], r.Simulated[:id.training]), id.Period)
 	return r
 }

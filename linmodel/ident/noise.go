@@ -37,14 +37,27 @@ func pastAt(value float64) (p past) {
 // settling is the rows at the start of a stretch whose past is too short.
 const settling = 8
 
+// enter readies the past for one of some stretches, and returns how many of its rows cannot
+// be predicted. Over a gap no longer than settling, the past is kept, and lacks only its newest.
+func (p *past) enter(signal []float64, stretches []stretch, i int) (unsettled int) {
+	if i > 0 {
+		if gap := stretches[i].start - stretches[i-1].end; gap > 0 && gap <= settling {
+			return gap
+		}
+	}
+	*p = pastAt(signal[stretches[i].start])
+	return settling
+}
+
 // newWhitener fits the weights to some stretches of a signal, by least squares.
 func newWhitener(signal []float64, stretches []stretch) *whitener {
 	var moments [memories][memories]float64
 	var cross [memories]float64
-	for _, s := range stretches {
-		p := pastAt(signal[s.start])
+	var p past
+	for n, s := range stretches {
+		unsettled := p.enter(signal, stretches, n)
 		for k, v := range s.of(signal) {
-			for i := 0; i < memories && k >= settling; i++ {
+			for i := 0; i < memories && k >= unsettled; i++ {
 				cross[i] += p[i] * v
 				for j := range p[:i+1] {
 					moments[i][j] += p[i] * p[j]
@@ -71,8 +84,9 @@ func (w *whitener) apply(signal []float64, stretches []stretch) {
 	if w == nil {
 		return
 	}
-	for _, s := range stretches {
-		values, p := s.of(signal), pastAt(signal[s.start])
+	var p past
+	for n, s := range stretches {
+		values, unsettled := s.of(signal), p.enter(signal, stretches, n)
 		for k, v := range values {
 			predicted := 0.0
 			for j := range p {
@@ -81,7 +95,7 @@ func (w *whitener) apply(signal []float64, stretches []stretch) {
 			}
 			values[k] = v - predicted
 		}
-		clear(values[:min(settling, len(values))])
+		clear(values[:min(unsettled, len(values))])
 	}
 }
 

@@ -47,9 +47,11 @@ func (s structure) regressors() []regressor {
 
 // regression predicts a standardised output from the rows before.
 type regression struct {
-	signals [][]float64
-	rows    []stretch // those with enough past for any structure, so that errors compare
-	moments map[[2]regressor]float64
+	signals  [][]float64
+	runs     []stretch // the rows with enough past for any structure, so that errors compare
+	rows     []stretch // those of them whose output was measured, now and in that past
+	measured []float64 // 1 where the output was, and 0 in a gap
+	moments  map[[2]regressor]float64
 }
 
 func (r *regression) moment(a, b regressor) float64 {
@@ -81,31 +83,43 @@ func (r *regression) leastSquares(s structure) (weights []float64, square float6
 // recursive is extended least squares (Corriou 2010, section 3.2.2): row by
 // row, with the past prediction errors as further regressors, one for each pole.
 // Their weights come last. Early errors belong to a poor model, so it
-// forgets them, and goes over the rows again from where it got to.
+// forgets them, and goes over the rows again from where it got to. From then
+// on, its own prediction stands in for an output that was not measured.
 func (r *regression) recursive(s structure) []float64 {
 	const passes, firstDoubt = 3, 1e4
 	all := s.regressors()
 	n := len(all) + s.poles
 	theta, phi, gain, p := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n*n)
-	for range passes {
+	signals := slices.Clone(r.signals)
+	y := slices.Clone(signals[outputSignal])
+	signals[outputSignal] = y
+	for pass := range passes {
 		clear(p)
 		for i := range n {
 			p[i*n+i] = firstDoubt
 		}
 		forgetting := 0.05
-		for _, rows := range r.rows {
+		for _, rows := range r.runs {
 			past := phi[len(all):]
 			clear(past)
 			for k := rows.start; k < rows.end; k++ {
 				for i, a := range all {
-					phi[i] = r.signals[a.signal][k-a.ago]
+					phi[i] = signals[a.signal][k-a.ago]
+				}
+				if r.measured[k] == 0 {
+					if pass > 0 {
+						y[k] = min(max(floats.Dot(theta, phi), -1), 1) // within the output's range
+					}
+					copy(past[1:], past)
+					past[0] = 0
+					continue
 				}
 				for i := range gain {
 					gain[i] = floats.Dot(p[i*n:][:n], phi)
 				}
 				keep := 1 - forgetting
 				scale := keep + floats.Dot(phi, gain)
-				surprise := r.signals[outputSignal][k] - floats.Dot(theta, phi)
+				surprise := y[k] - floats.Dot(theta, phi)
 				floats.AddScaled(theta, surprise/scale, gain)
 				floats.Scale(1/math.Sqrt(scale), gain) // so that P stays exactly symmetric
 				for i := range gain {

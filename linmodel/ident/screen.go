@@ -67,6 +67,13 @@ func (s screening) refine(f *fitter) {
 		starts[1].terms[i].Lags[0] = min(6*onGrid[i].Lags[0], f.longestLag/2)
 		starts[2].terms[i] = Term{Delay: 3 * f.period, Lags: []float64{min(40*f.period, f.longestLag/4)}}
 	}
+	if f.closedLoop {
+		// From no gain at all, the whitener may take the plant's answer for noise, and
+		// a few missing rows decide whether it does. A free-run fit has no such minimum.
+		free := f.limits
+		free.closedLoop = false
+		starts = append(starts, newFitter(f.record, free).fit(c, starts[1], f.all(), toCompare))
+	}
 	for _, start := range starts {
 		m := f.fit(c, start, f.all(), toCompare)
 		if err := floats.Dot(f.residual, f.residual); err < least {
@@ -74,6 +81,8 @@ func (s screening) refine(f *fitter) {
 			for _, i := range s.order {
 				if s.terms[i] = m.terms[i]; m.terms[i].Lags[0] > f.longestLag/2 {
 					s.terms[i] = onGrid[i]
+				} else if !f.closedLoop {
+					s.terms[i].Gain = 0 // a fit's first step finds it
 				}
 			}
 		}

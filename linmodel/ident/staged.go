@@ -33,7 +33,7 @@ func startOf(c candidate, screened []Term) fitted {
 		lag, delay := screened[i].Lags[0], screened[i].Delay
 		shares := [][]float64{{1}, {0.7, 0.3}, {0.55, 0.3, 0.15}}[r.poles-1]
 		moved := float64(r.poles-1) * min(delay/4, lag/4)
-		start.terms[i] = Term{Delay: delay - moved, Lags: floats.ScaleTo(make([]float64, r.poles), lag+moved, shares)}
+		start.terms[i] = Term{Gain: screened[i].Gain, Delay: delay - moved, Lags: floats.ScaleTo(make([]float64, r.poles), lag+moved, shares)}
 		if r.rate {
 			start.terms[i].RateGain = tiny
 		}

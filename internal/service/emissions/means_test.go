@@ -229,3 +229,24 @@ func TestChannelsFollowTheLimits(t *testing.T) {
 		t.Errorf("%+v", c)
 	}
 }
+
+func TestShortGapsChangeNoCounter(t *testing.T) {
+	r := newRig(t, "grate", "burnout = '30m'", midnight)
+	withGaps := func(rate float64, d time.Duration) {
+		for range d / (12 * step) {
+			r.set(temp, 800)
+			r.hold(feed, rate, 11*step)
+			r.set(temp, faulty)
+			r.hold(feed, faulty, step)
+		}
+	}
+	withGaps(10, time.Hour)
+	withGaps(0, time.Hour)
+	if s := r.Snapshot(); s.Burning || s.UnderTemp.Today != 5400 {
+		t.Errorf("after an hour without feed: burning %v, %+v", s.Burning, s.UnderTemp)
+	}
+	r.run(time.Minute)
+	if s := r.Snapshot(); !s.Burning || s.UnderTemp.Today != 5400 {
+		t.Errorf("in a long gap: burning %v, %+v", s.Burning, s.UnderTemp)
+	}
+}

@@ -44,7 +44,7 @@ const longestOutbox = 4096
 func Start(s Settings, line Line, log *slog.Logger) *Monitor {
 	saved := load(line.StateDir, log)
 	m := &Monitor{
-		line: line, log: log, sampler: newSampler(&s, line.Columns),
+		line: line, log: log, sampler: newSampler(&s, line.Columns, line.Period),
 		ledger: newLedger(&s, line.Period, line.LegalTemp, saved.Books), outbox: saved.Outbox,
 		wake: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
 	}

@@ -21,6 +21,26 @@ type sample struct {
 	values  []float64 // corrected, by pollutant; NaN if unknown
 }
 
+// held keeps a reading through a short gap. Without that, each missed sample of a
+// stopped feeder would start the burn-out anew, and none would count as too cold.
+type held struct {
+	value float64
+	left  time.Duration
+}
+
+func (h *held) take(value float64, step time.Duration) float64 {
+	const shortGap = 30 * time.Second
+	switch {
+	case !math.IsNaN(value):
+		h.value, h.left = value, shortGap
+	case h.left >= step:
+		h.left -= step
+	default:
+		return math.NaN()
+	}
+	return h.value
+}
+
 // sampler turns records into samples.
 type sampler struct {
 	*Settings
@@ -28,14 +48,18 @@ type sampler struct {
 	feedColumns                        []int // by feeder
 	columns                            []int // by pollutant
 	values                             []float64
+
+	step      time.Duration
+	heldTemp  held
+	heldFeeds []held
 }
 
-func newSampler(s *Settings, columns []cycle.Column) *sampler {
+func newSampler(s *Settings, columns []cycle.Column, step time.Duration) *sampler {
 	find := func(kind cycle.Kind, signal string) int {
 		return slices.IndexFunc(columns, func(c cycle.Column) bool { return c.Kind == kind && c.Signal == signal })
 	}
 	r := &sampler{
-		Settings: s, values: make([]float64, len(s.pollutants)),
+		Settings: s, values: make([]float64, len(s.pollutants)), step: step, heldFeeds: make([]held, len(s.feeders)),
 		o2Column: find(cycle.Sensor, s.o2.name), vapourColumn: find(cycle.Sensor, s.waterSensor), tempColumn: find(cycle.Sensor, s.temp.name),
 	}
 	for _, feeder := range s.feeders {
@@ -61,7 +85,7 @@ func (s *sampler) take(r *cycle.Record) sample {
 		}
 		s.values[i] = value
 	}
-	temp := s.temp.Standard(reading(r, s.tempColumn))
+	temp := s.temp.Standard(s.heldTemp.take(reading(r, s.tempColumn), s.step))
 	return sample{cycle: r.Cycle, time: r.Time, feeding: s.feeding(r), temp: temp, values: s.values}
 }
 
@@ -69,7 +93,7 @@ func (s *sampler) take(r *cycle.Record) sample {
 func (s *sampler) feeding(r *cycle.Record) bool {
 	total := 0.0
 	for i, feeder := range s.feeders {
-		total += feeder.Standard(reading(r, s.feedColumns[i]))
+		total += feeder.Standard(s.heldFeeds[i].take(reading(r, s.feedColumns[i]), s.step))
 	}
 	return math.IsNaN(total) || total > s.leastFeed
 }

@@ -28,6 +28,8 @@ type Options struct {
 
 	// Finest is about the period that finer data are averaged to, unless Resample is given.
 	Finest time.Duration
+	// Bridge has short gaps filled, as by [Table.Bridge], before any averaging.
+	Bridge bool
 
 	TimeColumn  string        // --time-column
 	Period      time.Duration // --period: between the rows of a file without times, else of the grid

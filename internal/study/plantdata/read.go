@@ -93,6 +93,9 @@ func (c *collector) table() (*Table, error) {
 	}
 	c.noteGaps(t)
 	t.Notes = c.notes.list()
+	if c.o.Bridge {
+		t.Bridge()
+	}
 	return t, nil
 }
 

@@ -206,3 +206,12 @@ func TestTheFormsOfPublishedData(t *testing.T) {
 		}
 	}
 }
+
+func TestBridgeFillsOnlyShortGaps(t *testing.T) {
+	const file = "time,a,on\n0,Bad,1\n10,2,1\n50,10,0\n60,,1\n70,0,1\n120,7,1\n130,Bad,0\n140,Bad,0\n150,Bad,0\n"
+	table, err := Read(strings.NewReader(file), Options{Bridge: true})
+	const want = "10s | a[NaN 2 4 6 8 10 5 0 NaN NaN NaN NaN 7 NaN NaN NaN] | on[1 1 1 1 1 0 1 1 NaN NaN NaN NaN 1 0 0 0]"
+	if err != nil || describe(table) != want || !slices.Contains(table.Notes, "values in gaps of up to 30s were interpolated: 7") {
+		t.Errorf("got %v, %v", table, err)
+	}
+}

@@ -155,8 +155,10 @@ func (m *Mapping) Load(path string) error {
 	return file.Err()
 }
 
-// Ask adds the columns that the mapping can use to a reader's options.
+// Ask adds the columns that the mapping can use to a reader's options. A controller
+// would have read what the historian missed, so it also asks for short gaps to be bridged.
 func (m *Mapping) Ask(o plantdata.Options) plantdata.Options {
+	o.Bridge = true
 	for _, in := range m.inputs() {
 		if s, mapped := m.sources[in.name]; !mapped {
 			o.Optional = append(o.Optional, in.names()...)
