@@ -11,6 +11,7 @@ import (
 	"stoker/internal/service/emissions"
 	"stoker/internal/service/mqtt"
 	"stoker/internal/service/panel"
+	"stoker/internal/service/sparkplug"
 	"stoker/internal/site"
 	"stoker/internal/site/settings"
 )
@@ -20,6 +21,7 @@ type Config struct {
 	*site.Site
 
 	MQTT      mqtt.Settings
+	Sparkplug sparkplug.Settings
 	Commands  command.Settings
 	Panel     panel.Settings
 	Emissions emissions.Settings
@@ -46,7 +48,7 @@ func (m WithModel) Load(path string) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, file := range slices.Concat(c.MQTT.Files(), c.Panel.Files()) {
+	for _, file := range slices.Concat(c.MQTT.Files(), c.Sparkplug.MQTT.Files(), c.Panel.Files()) {
 		*file = settings.Beside(path, *file)
 	}
 	return c, nil
@@ -74,6 +76,7 @@ func (m WithModel) read(from func(site.Reader) (*site.Site, error)) (*Config, er
 
 func (c *Config) readTables(root *settings.Table, f *furnace.Furnace) {
 	c.MQTT = mqtt.ReadSettings(root.Table("mqtt"))
+	c.Sparkplug = sparkplug.ReadSettings(root.Table("sparkplug"))
 	c.Commands = command.ReadSettings(root.Table("commands"))
 	c.Panel = panel.ReadSettings(root.Table("panel"))
 	if f != nil {
@@ -93,5 +96,5 @@ func (c *Config) readTables(root *settings.Table, f *furnace.Furnace) {
 // CheckSecrets loads the passwords, certificates and tokens that the site names, as a run would.
 func (c *Config) CheckSecrets() error {
 	_, noToken := c.Panel.Token()
-	return errors.Join(c.MQTT.Check(), noToken)
+	return errors.Join(c.MQTT.Check(), c.Sparkplug.MQTT.Check(), noToken)
 }

@@ -88,6 +88,7 @@ type daemon struct {
 	// What services offer to those after them. Each is nil while its service is off.
 	recorder  *recording.Recorder
 	publisher *mqtt.Publisher
+	edgeNode  *mqtt.Client
 	monitor   *emissions.Monitor
 	panel     *panel.Server
 }

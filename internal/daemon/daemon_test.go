@@ -10,6 +10,7 @@ import (
 	"stoker/hal"
 	"stoker/internal/cycle"
 	"stoker/internal/service/panel"
+	"stoker/internal/testenv"
 	"stoker/sim"
 )
 
@@ -69,13 +70,14 @@ func TestAServiceSeesEveryCycleBeforeItIsStopped(t *testing.T) {
 
 func TestTheServicesAllocateNothingInACycle(t *testing.T) {
 	o := simulatedRun(t)
+	o.Config.MQTT.Broker, o.Config.Sparkplug.Group = testenv.NewMosquitto(t).URL, "plant"
 	d := &daemon{Options: o, terminal: newTerminal(nil, o.Log), log: slog.New(slog.DiscardHandler)}
 	d.plant, _ = o.Open(nil)
 	if err := d.openStore(); err != nil {
 		t.Fatal(err)
 	}
 	defer d.stop()
-	if err := d.start(); err != nil || d.recorder == nil {
+	if err := d.start(); err != nil || d.recorder == nil || d.edgeNode == nil {
 		t.Fatal(err, d.recorder)
 	}
 	in := cycle.Inputs{Readings: make([]hal.Reading, len(d.plant.Inputs()))}

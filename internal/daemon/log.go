@@ -23,6 +23,7 @@ type Summary struct {
 	Strategy  string            `json:"strategy"`
 	Realtime  periodic.Realtime `json:"realtime"`
 	MQTT      *mqtt.State       `json:"mqtt,omitempty"`
+	Sparkplug *mqtt.State       `json:"sparkplug,omitempty"`
 	Recording *RecordingSummary `json:"recording,omitempty"`
 }
 
@@ -60,6 +61,9 @@ func (d *daemon) summary() Summary {
 	if d.publisher != nil {
 		s.MQTT = new(d.publisher.State())
 	}
+	if d.edgeNode != nil {
+		s.Sparkplug = new(d.edgeNode.State())
+	}
 	if d.recorder != nil {
 		s.Recording = &RecordingSummary{d.recordingDir(), d.recorder.Lost()}
 	}
@@ -77,10 +81,16 @@ func (d *daemon) logSummary(message string, s Summary) {
 	}
 	attrs = append(attrs, slog.Uint64("cycles", s.Cycles), slog.Uint64("missed", s.Missed),
 		slog.Int("wake_p99_us", int(s.Wake.P99)), slog.Int("step_p99_us", int(s.Step.P99)))
-	if s.MQTT != nil {
-		attrs = append(attrs, slog.Bool("mqtt_connected", s.MQTT.Connected),
-			slog.Uint64("mqtt_published", s.MQTT.Published), slog.Uint64("mqtt_spooled", s.MQTT.Spooled),
-			slog.Uint64("mqtt_dropped", s.MQTT.Dropped), slog.Uint64("mqtt_lost", s.MQTT.Lost))
-	}
+	attrs = slices.Concat(attrs, clientAttrs("mqtt", s.MQTT), clientAttrs("sparkplug", s.Sparkplug))
 	d.log.LogAttrs(context.Background(), slog.LevelInfo, message, attrs...)
+}
+
+func clientAttrs(name string, s *mqtt.State) []slog.Attr {
+	if s == nil {
+		return nil
+	}
+	return []slog.Attr{
+		slog.Bool(name+"_connected", s.Connected), slog.Uint64(name+"_published", s.Published), slog.Uint64(name+"_spooled", s.Spooled),
+		slog.Uint64(name+"_dropped", s.Dropped), slog.Uint64(name+"_lost", s.Lost),
+	}
 }

@@ -7,10 +7,10 @@ import (
 	"stoker/internal/service/mqtt"
 )
 
-// mqttService runs if there is a broker.
+// mqttService is a client of a broker: that of the JSON topics, or Sparkplug's.
 type mqttService struct {
 	idle
-	publisher *mqtt.Publisher
+	client *mqtt.Client
 }
 
 func startMQTT(d *daemon) (service, error) {
@@ -21,21 +21,26 @@ func startMQTT(d *daemon) (service, error) {
 	if err := c.MQTT.Check(); err != nil {
 		return nil, ConfigError{err}
 	}
+	// Its own ring only bridges the moments in which the spool's intake gets no processor.
+	d.publisher = mqtt.Start(c.MQTT, d.mqttLine("spool"), d.newReader(64), d.log)
+	return mqttService{client: d.publisher.Client}, nil
+}
+
+// mqttLine describes the controller to a client that spools in this folder of the state directory.
+func (d *daemon) mqttLine(folder string) mqtt.Line {
 	line := mqtt.Line{
-		Name: c.Line, Version: d.Version, Period: c.Period(),
+		Name: d.Config.Line, Version: d.Version, Period: d.Config.Period(),
 		Columns: d.controller.Columns(), Alarms: d.controller.Alarms(), Dispatcher: d.dispatcher,
 	}
 	if d.stateDir != "" {
-		line.SpoolDir = filepath.Join(d.stateDir, "spool")
+		line.SpoolDir = filepath.Join(d.stateDir, folder)
 	}
-	// Its own ring only bridges the moments in which the spool's intake gets no processor.
-	d.publisher = mqtt.Start(c.MQTT, line, d.newReader(64), d.log)
-	return mqttService{publisher: d.publisher}, nil
+	return line
 }
 
-func (s mqttService) beforeCycle(in *cycle.Inputs) { s.publisher.Report(&in.ServiceFaults) }
+func (s mqttService) beforeCycle(in *cycle.Inputs) { s.client.Report(&in.ServiceFaults) }
 
-func (s mqttService) stop() { s.publisher.Close() }
+func (s mqttService) stop() { s.client.Close() }
 
 // publish sends payload to a topic under the line's, by way of the spool. It never waits.
 func (d *daemon) publish(topic string, payload []byte) {

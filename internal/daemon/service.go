@@ -20,6 +20,7 @@ var services = []func(*daemon) (service, error){
 	startLog,
 	startStatus,
 	startMQTT,
+	startSparkplug,
 	startEmissions,
 	startPanel,
 	startRecording,

@@ -48,7 +48,7 @@ type Site struct {
 }
 
 // serviceTables are those that a Reader's Services must read.
-var serviceTables = []string{"mqtt", "commands", "panel", "emissions", "timing", "watchdog"}
+var serviceTables = []string{"mqtt", "sparkplug", "commands", "panel", "emissions", "timing", "watchdog"}
 
 // Reader reads site files.
 type Reader struct {

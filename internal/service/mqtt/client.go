@@ -24,6 +24,9 @@ const (
 	briefSessions = 3
 )
 
+// ErrRefused is for an application that ends its session because the broker refuses something.
+var ErrRefused = errors.New("the broker refuses a topic")
+
 // Source gives the cycle's records in order, without waiting.
 type Source interface {
 	Next(into *cycle.Record) bool
@@ -131,16 +134,20 @@ func (c *Client) run(ctx context.Context, app Application) {
 		if was := c.problem.Swap(new(err.Error())); *was == "" && !c.refusals.standing.Load() { // once, however many attempts the outage lasts
 			c.log.Warn("no connection to the broker; control goes on, and so do the attempts", "error", err)
 		}
+		wait := retry
+		if errors.Is(err, ErrRefused) {
+			wait = c.settings.retryInterval()
+		}
 		// A broker that has restarted may have kept the status and lost the will, so it gets a last attempt.
-		last = !c.Sleep(retry)
+		last = !c.sleep(wait)
 		if last && !c.reached {
 			return
 		}
 	}
 }
 
-// Sleep ends early, and reports false, if the client closes meanwhile.
-func (c *Client) Sleep(d time.Duration) bool {
+// sleep ends early, and reports false, if the client closes meanwhile.
+func (c *Client) sleep(d time.Duration) bool {
 	select {
 	case <-c.finished:
 		return false

@@ -1,6 +1,7 @@
 package mqtt
 
 import (
+	"cmp"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -29,10 +30,19 @@ func (s Settings) Check() error {
 	return err
 }
 
-func (s Settings) credentials() (c credentials, err error) {
+// credentials starts an error with the key at fault.
+func (s Settings) credentials() (credentials, error) {
+	c, err := s.loadCredentials()
+	if err != nil {
+		return c, fmt.Errorf("%s.%w", cmp.Or(s.table, "mqtt"), err)
+	}
+	return c, nil
+}
+
+func (s Settings) loadCredentials() (c credentials, err error) {
 	u, err := url.Parse(s.Broker)
 	if err != nil {
-		return c, errors.New("mqtt.broker: not a broker's address")
+		return c, errors.New("broker: not a broker's address")
 	}
 	if slices.Contains([]string{"ssl", "tls", "mqtts", "wss"}, u.Scheme) {
 		c.tls, err = s.tlsConfig(u.Hostname())
@@ -40,7 +50,7 @@ func (s Settings) credentials() (c credentials, err error) {
 			return c, err
 		}
 	} else if s.CAFile+s.CertFile != "" {
-		return c, fmt.Errorf("mqtt.broker: certificates are given, but %s:// does not use TLS; write mqtts:// or wss://", u.Scheme)
+		return c, fmt.Errorf("broker: certificates are given, but %s:// does not use TLS; write mqtts:// or wss://", u.Scheme)
 	}
 	if s.Username == "" {
 		c.username = u.User.Username()
@@ -48,7 +58,7 @@ func (s Settings) credentials() (c credentials, err error) {
 		return c, nil
 	}
 	if u.User != nil {
-		return c, errors.New("mqtt.username: the broker's address has a user too; give only one")
+		return c, errors.New("username: the broker's address has a user too; give only one")
 	}
 	c.username = s.Username
 	c.password, err = s.password()
@@ -60,18 +70,18 @@ func (s Settings) password() (string, error) {
 		if password := os.Getenv(s.PasswordEnv); password != "" {
 			return password, nil
 		}
-		return "", errors.New("mqtt.password_env: the environment variable that it names is empty or not set")
+		return "", errors.New("password_env: the environment variable that it names is empty or not set")
 	}
 	if s.PasswordFile == "" {
 		return "", nil
 	}
 	text, err := bounded.ReadFile(s.PasswordFile, bounded.Secret)
 	if err != nil {
-		return "", fmt.Errorf("mqtt.password_file: %w", err)
+		return "", fmt.Errorf("password_file: %w", err)
 	}
 	password := strings.TrimRight(string(text), "\r\n")
 	if password == "" || strings.Contains(password, "\n") {
-		return "", fmt.Errorf("mqtt.password_file: %s must hold the password, on one line", s.PasswordFile)
+		return "", fmt.Errorf("password_file: %s must hold the password, on one line", s.PasswordFile)
 	}
 	return password, nil
 }
@@ -81,17 +91,17 @@ func (s Settings) tlsConfig(host string) (*tls.Config, error) {
 	if s.CAFile != "" {
 		text, err := bounded.ReadFile(s.CAFile, bounded.Certificate)
 		if err != nil {
-			return nil, fmt.Errorf("mqtt.ca_file: %w", err)
+			return nil, fmt.Errorf("ca_file: %w", err)
 		}
 		config.RootCAs = x509.NewCertPool()
 		if !config.RootCAs.AppendCertsFromPEM(text) {
-			return nil, fmt.Errorf("mqtt.ca_file: %s holds no certificate in PEM form", s.CAFile)
+			return nil, fmt.Errorf("ca_file: %s holds no certificate in PEM form", s.CAFile)
 		}
 	}
 	if s.CertFile != "" {
 		pair, err := bounded.KeyPair(s.CertFile, s.KeyFile)
 		if err != nil {
-			return nil, fmt.Errorf("mqtt.cert_file and key_file: %w", err)
+			return nil, fmt.Errorf("cert_file and key_file: %w", err)
 		}
 		config.Certificates = []tls.Certificate{pair}
 	}

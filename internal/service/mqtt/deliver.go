@@ -89,7 +89,7 @@ func (s *Session) backlogRoom(left int, now time.Time) int {
 	switch {
 	case s.refusedAt.IsZero():
 		return left
-	case now.Sub(s.refusedAt) < s.settings.RetryInterval():
+	case now.Sub(s.refusedAt) < s.settings.retryInterval():
 		return 0
 	}
 	return min(left, retryBytes)
@@ -103,7 +103,7 @@ func (s *Session) carry(live, backlog []parcel, encode Encoder) error {
 		p.outcome = outcome{}
 		for _, m := range encode(p.Message, live) {
 			messages, owners = append(messages, m), append(owners, p)
-			bytes += len(m.Topic) + len(m.Payload) + publishOverhead
+			bytes += m.size()
 		}
 		return bytes
 	}
@@ -152,7 +152,7 @@ func (s *Session) remember(p parcel) {
 	}
 	p.at, p.closes = time.Now(), nil
 	s.recent, s.recentBytes = append(s.recent, p), s.recentBytes+len(p.Payload)
-	for s.recentBytes > recentBytes || p.at.Sub(s.recent[0].at) > max(s.overlap, 2*s.settings.RetryInterval()) {
+	for s.recentBytes > recentBytes || p.at.Sub(s.recent[0].at) > max(s.overlap, 2*s.settings.retryInterval()) {
 		s.recentBytes -= len(s.recent[0].Payload)
 		s.recent[0] = parcel{}
 		s.recent = s.recent[1:]
@@ -176,7 +176,7 @@ func (s *Session) Repeat() {
 	if len(s.recent) > 0 {
 		last := s.recent[len(s.recent)-1].at
 		s.putBack(s.forget(func(p parcel) bool {
-			return last.Sub(p.at) < s.overlap || p.assumed && last.Sub(p.at) <= s.settings.RetryInterval()
+			return last.Sub(p.at) < s.overlap || p.assumed && last.Sub(p.at) <= s.settings.retryInterval()
 		}))
 	}
 }

@@ -9,7 +9,6 @@
 package mqtt
 
 import (
-	"cmp"
 	"crypto/rand"
 	"fmt"
 	"log/slog"
@@ -40,7 +39,7 @@ type Publisher struct {
 // Start starts publishing. It does not wait for the broker, and keeps trying
 // one that is away.
 func Start(s Settings, line Line, source Source, log *slog.Logger) *Publisher {
-	s.ClientID = cmp.Or(s.ClientID, "stoker-"+line.Name)
+	s.ClientID = s.ClientIDOf(line.Name)
 	p := &Publisher{Client: NewClient(s, line, source, 0, log), topics: &topics{
 		prefix: "stoker/" + line.Name + "/", version: line.Version, every: s.every(line.Period),
 		encoder:  newEncoder(strings.ToLower(rand.Text()[:12]), line.Columns, line.Alarms),

@@ -148,7 +148,7 @@ func TestLimitsThatAnOldBrokerCannotAnnounceAreSettings(t *testing.T) {
 	b.Publish("emissions", make([]byte, 300))
 	b.source.ready.Add(100)
 	b.awaitAll()
-	b.awaitRefusal("300 bytes is too large")
+	b.awaitRefusal("too large for its packet size limit of 300")
 }
 
 func TestABrokerThatHangsUpOnVersion5GetsTheOlderOne(t *testing.T) {

@@ -19,8 +19,8 @@ type outcome struct {
 	assumed bool   // from the last check of its topic
 }
 
-// room is the longest payload that the broker takes on a topic.
-func (l *link) room(topic string) int { return l.packetSize() - publishOverhead - len(topic) }
+// size bounds the bytes of its packet.
+func (m Message) size() int { return publishOverhead + len(m.Topic) + len(m.Payload) }
 
 // send publishes messages in order, and returns once the broker has read them all.
 func (l *link) send(messages ...Message) ([]outcome, error) {
@@ -51,8 +51,8 @@ type answer struct {
 
 func (f *flight) add(m Message, o *outcome) error {
 	l := f.link
-	if len(m.Payload) > l.room(m.Topic) {
-		o.refusal = fmt.Sprintf("a message of %d bytes is too large for its packet size limit of %d", len(m.Payload), l.packetSize())
+	if m.size() > l.packetSize() {
+		o.refusal = fmt.Sprintf("a message of %d bytes is too large for its packet size limit of %d", m.size(), l.packetSize())
 		return nil
 	}
 	o.refusal = l.bars.refusal(m)
@@ -73,7 +73,7 @@ func (f *flight) try(m Message, o *outcome) error {
 	}
 	err := f.publishAlone(m, o)
 	if isHangUp(err) {
-		l.bars.strike(m, o.refusal, 3*l.settings.RetryInterval())
+		l.bars.strike(m, o.refusal, 3*l.settings.retryInterval())
 	} else if err == nil {
 		l.tried[m.Topic] = true
 		l.bars.lift(m)
@@ -99,7 +99,7 @@ func (f *flight) publishAlone(m Message, o *outcome) error {
 func (f *flight) publishChecked(m Message, o *outcome) (err error) {
 	l := f.link
 	if check := l.readCheckFor(m); check != nil {
-		if check.due(l.settings.RetryInterval()) {
+		if check.due(l.settings.retryInterval()) {
 			if err := f.land(); err != nil {
 				return err
 			}
@@ -130,7 +130,7 @@ func (f *flight) publish(m Message, o *outcome) error {
 	if err := l.await(token); err != nil { // at QoS 0, until it is written
 		return f.failed(m, err)
 	}
-	f.unpinged += len(m.Payload) + publishOverhead
+	f.unpinged += m.size()
 	if len(m.Payload) >= len(f.longest.Payload) {
 		f.longest = m
 	}

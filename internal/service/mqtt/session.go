@@ -25,22 +25,24 @@ type Session struct {
 	refused     bool
 }
 
-// Subscribe hands a topic's messages to receive, which must not wait. It reports whether the broker grants that.
-func (s *Session) Subscribe(topic string, receive func(Incoming)) (bool, error) {
-	return s.link.subscribe(topic, AtLeastOnce, receive)
+// Need hands a topic's messages to receive, which must not wait. The session cannot do without them.
+func (s *Session) Need(topic string, receive func(Incoming)) error {
+	granted, err := s.link.subscribe(topic, AtLeastOnce, receive)
+	if err == nil && !granted {
+		s.refusals.note(topic, "this account may not subscribe to it")
+		return ErrRefused
+	}
+	return err
 }
 
-// TakeCommands is Subscribe for the topic on which commands come.
+// TakeCommands is like Need, but a refusal is only logged.
 func (s *Session) TakeCommands(topic string, receive func(Incoming)) error {
-	granted, err := s.Subscribe(topic, receive)
+	granted, err := s.link.subscribe(topic, AtLeastOnce, receive)
 	if err == nil && !granted {
 		s.log.Warn("the broker refuses the subscription, so no command can arrive", "topic", topic)
 	}
 	return err
 }
-
-// Room is the longest payload that the broker takes on a topic.
-func (s *Session) Room(topic string) int { return s.link.room(topic) }
 
 // Send publishes messages past the spool, and reports whether the broker has taken them all.
 func (s *Session) Send(messages ...Message) (bool, error) {
@@ -139,6 +141,7 @@ func drain(round func() (bool, error)) (err error) {
 // broker has taken that message, and with keepWill even then, if it speaks MQTT 5.
 func (s *Session) SignOff(last Message, keepWill bool) error {
 	o, err := s.link.sendUnchecked(s.link.fit(last))
+	s.refusals.note(last.Topic, o.refusal)
 	if err == nil && o.refusal == "" {
 		s.link.disconnect(keepWill)
 	}

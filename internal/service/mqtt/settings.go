@@ -32,7 +32,24 @@ type Settings struct {
 
 	Username, PasswordFile, PasswordEnv string
 	CAFile, CertFile, KeyFile           string
+
+	table string // that they were read from
 }
+
+// ConnectionKeys are those that say how to reach the broker, beside its address.
+var ConnectionKeys = []string{
+	"keep_alive", "read_back", "protocol", "retain", "max_qos", "max_packet_size",
+	"username", "password_file", "password_env", "ca_file", "cert_file", "key_file",
+}
+
+// ConnectedAs returns the settings with the broker and the ConnectionKeys of others.
+func (s Settings) ConnectedAs(others Settings) Settings {
+	others.ClientID, others.Period, others.SpoolSize, others.BacklogRate = s.ClientID, s.Period, s.SpoolSize, s.BacklogRate
+	return others
+}
+
+// ClientIDOf returns the client id, or that of a line which sets none.
+func (s Settings) ClientIDOf(line string) string { return cmp.Or(s.ClientID, "stoker-"+line) }
 
 // Limits is what a broker does not allow. The zero value is none.
 type Limits struct {
@@ -43,6 +60,7 @@ type Limits struct {
 // ReadSettings reads the [mqtt] table, every key of which is optional.
 func ReadSettings(t *settings.Table) Settings {
 	s := Settings{
+		table:       t.Path(),
 		ClientID:    t.StringOr("client_id", ""),
 		Period:      t.DurationOr("period", 0, 0, time.Hour),
 		SpoolSize:   int64(t.IntOr("spool_mb", 512, 1, 16384)) << 20,
@@ -100,8 +118,8 @@ func (s Settings) keepAlive() time.Duration {
 // patience is how long the broker has to accept a connection, and for each answer.
 func (s Settings) patience() time.Duration { return max(leastPatience, s.keepAlive()) }
 
-// RetryInterval spaces the attempts at what the broker refuses, and the checks of what it takes without saying so.
-func (s Settings) RetryInterval() time.Duration { return min(usualKeepAlive, s.keepAlive()) }
+// retryInterval spaces the attempts at what the broker refuses, and the checks of what it takes without saying so.
+func (s Settings) retryInterval() time.Duration { return min(usualKeepAlive, s.keepAlive()) }
 
 // every is how many cycles make the period between messages.
 func (s Settings) every(cycle time.Duration) uint64 {

@@ -38,7 +38,7 @@ func (a *announcer) announce() (err error) {
 	interval := statusRefresh * s.settings.keepAlive()
 	// A few messages are always on their way, and only a backlog is news.
 	if state.Dropped != a.counts.Dropped || a.counts.Spooled > 0 || !a.taken {
-		interval = s.settings.RetryInterval()
+		interval = s.settings.retryInterval()
 	}
 	if now == nil || now == a.announced && time.Since(a.at) < interval {
 		return nil
