@@ -15,12 +15,13 @@ type device interface {
 
 // drivers reads a device's table, by the name of its driver.
 var drivers = map[string]func(r *reader, t *settings.Table, name string) device{
-	"modbus":   readModbusUnit,
-	"opcua":    readOPCUADevice,
-	"max31856": readMAX31856,
-	"max31855": readMAX31855,
-	"hsc":      readHSC,
-	"ads1115":  readADS1115,
+	"modbus":        readModbusUnit,
+	"modbus_server": readModbusServer,
+	"opcua":         readOPCUADevice,
+	"max31856":      readMAX31856,
+	"max31855":      readMAX31855,
+	"hsc":           readHSC,
+	"ads1115":       readADS1115,
 }
 
 func (r *reader) readDevices(devices *settings.Table) {

@@ -31,6 +31,7 @@ type modbusUnit struct {
 	config        modbus.Device // without its points
 	format, order string        // defaults for its registers
 	ends          []*modbusEnd
+	hinted        bool // at a manual's way of counting
 }
 
 // modbusEnd is the end of a wire on a unit.
@@ -140,12 +141,16 @@ func readModbusUnit(r *reader, t *settings.Table, name string) device {
 	u := &modbusUnit{name: name}
 	u.config.Unit = uint8(t.Int("unit", lowest, highest))
 	r.claim(t, "unit", fmt.Sprintf("unit %d of bus %s", u.config.Unit, port.name))
-	u.format = t.ChoiceOr("format", "", formats...)
-	u.order = t.ChoiceOr("order", "ABCD", orders...)
+	u.readDefaults(t)
 	u.config.MaxGap = t.IntOr("max_gap", 0, 0, 120)
 	u.config.SingleWrites = t.BoolOr("single_writes", false)
 	port.units = append(port.units, u)
 	return u
+}
+
+func (u *modbusUnit) readDefaults(t *settings.Table) {
+	u.format = t.ChoiceOr("format", "", formats...)
+	u.order = t.ChoiceOr("order", "ABCD", orders...)
 }
 
 // readPortName returns the port that a device names, or after a mistake a stand-in.
@@ -162,26 +167,12 @@ func (r *reader) readPortName(t *settings.Table) *modbusPort {
 }
 
 func (u *modbusUnit) connect(r *reader, t *settings.Table, signal *wire) {
-	w := &modbusEnd{wire: signal}
-	key := readAddress(t, w)
-	if key == "" {
-		t.Skip()
+	w, key := u.readEnd(t, signal)
+	if w == nil {
 		return
 	}
-	w.place = fmt.Sprintf("%s %s %d", u.name, key, w.point.Address)
-	switch table := w.point.Table; {
-	case table == modbus.Coil || table == modbus.DiscreteInput:
-		readBit(t, w)
-	case t.Has("bit"):
-		w.point.Format, w.point.Bit = modbus.Bit, uint8(t.Int("bit", 0, 15))
-		w.place += fmt.Sprintf(" bit %d", w.point.Bit)
-		readBit(t, w)
-	case w.role == validity && t.Has("invert"):
-		t.Mistake("invert", "needs a single bit; say which one of the register with bit = 0 to 15")
-	default:
-		u.readNumber(t, w)
-	}
-	if !t.OK() {
+	if w.role.isOutput() && !isWritable(w.point.Table) {
+		t.Mistake(key, "cannot be written (allowed: holding_register, coil)")
 		return
 	}
 	if problem := cmp.Or(u.misfit(w), u.clash(w)); problem != "" {
@@ -189,20 +180,47 @@ func (u *modbusUnit) connect(r *reader, t *settings.Table, signal *wire) {
 		return
 	}
 	u.ends = append(u.ends, w)
-	u.advise(r, t, key, w)
-}
-
-// advise is about outputs, which a probe does not try.
-func (u *modbusUnit) advise(r *reader, t *settings.Table, key string, w *modbusEnd) {
-	if !w.role.isOutput() {
-		return
-	}
-	if hint := mbwire.ReferenceHint(int(w.point.Address)); hint != "" {
-		r.advise(t, key, hint)
-	}
-	if w.point.Format == modbus.Bit {
+	u.adviseReference(r, t, key, w)
+	if w.role.isOutput() && w.point.Format == modbus.Bit {
 		r.advise(t, "bit", "if "+u.name+" lacks function 22, stoker reads the register and writes it back, which can undo a change to its other bits: prefer a coil, or a register that only stoker writes")
 	}
+}
+
+func isWritable(table modbus.Table) bool { return table == modbus.Holding || table == modbus.Coil }
+
+// adviseReference speaks once for a device, since some do have their registers from 40000.
+func (u *modbusUnit) adviseReference(r *reader, t *settings.Table, key string, w *modbusEnd) {
+	if hint := mbwire.ReferenceHint(int(w.point.Address)); hint != "" && !u.hinted {
+		r.advise(t, key, hint)
+		u.hinted = true
+	}
+}
+
+// readEnd reads where and how a wire ends, and returns the key of its address. The end is nil after a mistake.
+func (u *modbusUnit) readEnd(t *settings.Table, signal *wire) (w *modbusEnd, key string) {
+	w = &modbusEnd{wire: signal}
+	key = readAddress(t, w)
+	if key == "" {
+		t.Skip()
+		return nil, ""
+	}
+	w.place = fmt.Sprintf("%s %s %d", u.name, key, w.point.Address)
+	switch table := w.point.Table; {
+	case table == modbus.Coil || table == modbus.DiscreteInput:
+		w.point.Scale, w.point.Offset = w.readSwitch(t)
+	case t.Has("bit"):
+		w.point.Format, w.point.Bit = modbus.Bit, uint8(t.Int("bit", 0, 15))
+		w.place += fmt.Sprintf(" bit %d", w.point.Bit)
+		w.point.Scale, w.point.Offset = w.readSwitch(t)
+	case w.role == validity && t.Has("invert"):
+		t.Mistake("invert", "needs a single bit; say which one of the register with bit = 0 to 15")
+	default:
+		u.readNumber(t, w)
+	}
+	if !t.OK() {
+		return nil, ""
+	}
+	return w, key
 }
 
 // readAddress reads the one key that gives a point's table and address, and
@@ -220,20 +238,7 @@ func readAddress(t *settings.Table, w *modbusEnd) string {
 		t.Mistake(key, hint)
 	}
 	w.point.Address = uint16(t.Int(key, 0, math.MaxUint16))
-	if w.role.isOutput() && w.point.Table != modbus.Holding && w.point.Table != modbus.Coil {
-		t.Mistake(key, "cannot be written (allowed: holding_register, coil)")
-		return ""
-	}
 	return key
-}
-
-func readBit(t *settings.Table, w *modbusEnd) {
-	invert := w.readOnOff(t)
-	scale, offset := w.readBitScaling(t)
-	if invert {
-		scale, offset = -scale, offset+scale
-	}
-	w.point.Scale, w.point.Offset = scale, offset
 }
 
 func (u *modbusUnit) readNumber(t *settings.Table, w *modbusEnd) {

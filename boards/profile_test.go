@@ -62,6 +62,7 @@ func TestWhatCheckAdvisesOrRefuses(t *testing.T) {
 		{board: "rpi4", old: adc, new: adc + ", shunt_ohms = 200, supply_volts = 5"},
 		{board: "rpi4", old: `{ gpio = "GPIO24" }`, new: `{ device = "plc", holding_register = 9, bit = 2 }`, advice: "lacks function 22"},
 		{board: "rpi4", old: "holding_register = 0", new: "holding_register = 40001", advice: "a manual's 40001 is holding_register = 0"},
+		{board: "rpi4", old: "input_register = 0", new: "input_register = 30001", advice: "a manual's 30001 is input_register = 0"},
 		{board: "rpi4", old: "input_register = 0", new: "input_register = 300011", mistake: "a manual's 300011 is input_register = 10"},
 	} {
 		w, err := read(strings.Replace(strings.Replace(testSite, "rpi4", c.board, 1), c.old, c.new, 1), testChannels)

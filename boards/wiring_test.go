@@ -136,6 +136,7 @@ func TestSimBoardRefusesWiring(t *testing.T) {
 
 func FuzzReadWiring(f *testing.F) {
 	f.Add(testSite)
+	f.Add(serverSite)
 	f.Fuzz(func(t *testing.T, text string) {
 		w, err := read(text, testChannels)
 		if err != nil || w.Board == Sim {

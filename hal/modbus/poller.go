@@ -23,7 +23,8 @@ type Poller struct {
 	kicks   chan struct{}
 
 	link      link      // nil while the port is closed
-	linkErr   error     // why, until a device answers again
+	served    bool      // a reply has come over link
+	linkErr   error     // why it was lost, until a device answers again
 	openAt    time.Time // the earliest next attempt to open
 	nextRound time.Time
 	quietTo   time.Time // nothing is sent before
@@ -166,7 +167,7 @@ func (p *Poller) lose(err error) {
 func (p *Poller) close() {
 	if p.link != nil {
 		p.link.Close() // nothing is left to be done about a failure
-		p.link = nil
+		p.link, p.served = nil, false
 	}
 }
 
@@ -174,7 +175,7 @@ func (p *Poller) close() {
 func (p *Poller) ask(d *device, wait time.Duration) ([]byte, error) {
 	time.Sleep(time.Until(p.quietTo))
 	start := time.Now()
-	reply, err := p.link.exchange(p.request, wait)
+	reply, err := p.exchange(wait)
 	latency := time.Since(start)
 	p.keepQuiet(p.config.Pause)
 	if err == nil && reply[1]&mbwire.Refused != 0 {
@@ -196,6 +197,24 @@ func (p *Poller) ask(d *device, wait time.Duration) ([]byte, error) {
 		return nil, err
 	}
 	return reply[2:], nil
+}
+
+// exchange goes on over a new connection if the device has closed one on which
+// it had answered, as some do after each reply and many after a rest.
+func (p *Poller) exchange(wait time.Duration) ([]byte, error) {
+	reply, err := p.link.exchange(p.request, wait)
+	closed := err != nil && !isSilence(err) && err != errSilentPeer
+	if closed && p.served && p.config.numbered() && p.config.ConnectDelay == 0 {
+		link, refused := p.config.open(context.Background()) // which has a timeout of its own
+		if refused != nil {
+			return nil, refused
+		}
+		p.close()
+		p.link = link
+		reply, err = link.exchange(p.request, wait)
+	}
+	p.served = p.served || err == nil
+	return reply, err
 }
 
 // ready reports whether d may be sent ordinary requests.

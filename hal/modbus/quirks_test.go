@@ -285,6 +285,31 @@ func TestSloppyTCPReplies(t *testing.T) {
 	}
 }
 
+func TestDeviceThatHangsUpAfterEachReply(t *testing.T) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	go func() {
+		in := make([]byte, mbwire.MaxFrame)
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			size, _ := conn.Read(in)
+			if id, request, _, _ := mbwire.CutTCP(in[:size]); request != nil {
+				conn.Write(mbwire.AppendTCP(nil, id, plainReply(nil, request)))
+			}
+			conn.Close()
+		}
+	}()
+	inputs, beat := twoInputs(), heartbeat(Point{Address: 20}, 1)
+	d := Device{Unit: 1, Inputs: inputs, Outputs: []Output{command(Point{Address: 9}, 1), beat}}
+	newPoller(t, Config{Address: "tcp://" + listener.Addr().String(), Timeout: patient, Devices: []Device{d}}).round(t.Context())
+	wantValue(t, inputs[1], 1050)
+	if beat.Cell.Pending() {
+		t.Error("the heartbeat was not written")
+	}
+}
+
 func TestProbeRetriesAndNamesRefusals(t *testing.T) {
 	t.Parallel()
 	asked := map[int]int{}

@@ -20,22 +20,23 @@ const (
 )
 
 type commands struct {
-	Run      runCmd      `cmd:"" help:"Control a furnace, or the built-in simulated plant."`
-	Init     initCmd     `cmd:"" help:"Print a commented site file to start from."`
-	Check    checkCmd    `cmd:"" help:"Report every mistake in a site file."`
-	Browse   browseCmd   `cmd:"" help:"List the nodes of a site's OPC UA server."`
-	Sim      simCmd      `cmd:"" help:"Simulate a plant as fast as it goes, and score the control."`
-	Step     stepCmd     `cmd:"" help:"Run one cycle for each CSV row on standard input, so that any simulator can drive it."`
-	Bench    benchCmd    `cmd:"" help:"Score every strategy against the baseline, and check the targets."`
-	Rig      rigCmd      `cmd:"" help:"Serve a simulated plant as a Modbus device, to test a gateway on the bench."`
-	Design   designCmd   `cmd:"" help:"Show a site's operating point, gains, poles and margins."`
-	Tune     tuneCmd     `cmd:"" help:"Learn the furnace from a recording or a historian's export."`
-	Compare  compareCmd  `cmd:"" help:"Set the periods under stoker beside those under the plant's own control."`
-	Ident    identCmd    `cmd:"" help:"Fit a linear model of one signal to plant data."`
-	Forecast forecastCmd `cmd:"" help:"Step a model file, or drive it by a schedule."`
-	Replay   replayCmd   `cmd:"" help:"Send a recording or a historian's export through the observer and the loops."`
-	Export   exportCmd   `cmd:"" help:"Write a recording as CSV."`
-	Version  versionCmd  `cmd:"" help:"Print the version."`
+	Run       runCmd       `cmd:"" help:"Control a furnace, or the built-in simulated plant."`
+	Init      initCmd      `cmd:"" help:"Print a commented site file to start from."`
+	Check     checkCmd     `cmd:"" help:"Report every mistake in a site file."`
+	Browse    browseCmd    `cmd:"" help:"List the nodes of a site's OPC UA server."`
+	Registers registersCmd `cmd:"" help:"Print the register map of the site's Modbus server as CSV."`
+	Sim       simCmd       `cmd:"" help:"Simulate a plant as fast as it goes, and score the control."`
+	Step      stepCmd      `cmd:"" help:"Run one cycle for each CSV row on standard input, so that any simulator can drive it."`
+	Bench     benchCmd     `cmd:"" help:"Score every strategy against the baseline, and check the targets."`
+	Rig       rigCmd       `cmd:"" help:"Serve a simulated plant as a Modbus device, to test a gateway on the bench."`
+	Design    designCmd    `cmd:"" help:"Show a site's operating point, gains, poles and margins."`
+	Tune      tuneCmd      `cmd:"" help:"Learn the furnace from a recording or a historian's export."`
+	Compare   compareCmd   `cmd:"" help:"Set the periods under stoker beside those under the plant's own control."`
+	Ident     identCmd     `cmd:"" help:"Fit a linear model of one signal to plant data."`
+	Forecast  forecastCmd  `cmd:"" help:"Step a model file, or drive it by a schedule."`
+	Replay    replayCmd    `cmd:"" help:"Send a recording or a historian's export through the observer and the loops."`
+	Export    exportCmd    `cmd:"" help:"Write a recording as CSV."`
+	Version   versionCmd   `cmd:"" help:"Print the version."`
 }
 
 // streams are where a command writes: results on stdout, all else on stderr.

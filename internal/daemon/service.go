@@ -23,6 +23,7 @@ var services = []func(*daemon) (service, error){
 	startSparkplug,
 	startEmissions,
 	startPanel,
+	startModbusServer,
 	startRecording,
 	startConsole,
 }

@@ -115,8 +115,8 @@ func AppendTCP(frame []byte, transaction uint16, message []byte) []byte {
 	return append(frame, message...)
 }
 
-// errNotModbus means that a TCP stream cannot be split into frames any more.
-var errNotModbus = errors.New("the peer does not speak Modbus TCP")
+// ErrNotModbus means that a TCP stream cannot be split into frames any more.
+var ErrNotModbus = errors.New("the peer does not speak Modbus TCP")
 
 // CutTCP splits the first frame off stream. The message is nil while the frame
 // is incomplete, and otherwise holds at least a unit and a function.
@@ -126,7 +126,7 @@ func CutTCP(stream []byte) (transaction uint16, message, rest []byte, err error)
 	}
 	size := Word(stream, 4)
 	if Word(stream, 2) != 0 || size < 2 || size > MaxMessage {
-		return 0, nil, stream, errNotModbus
+		return 0, nil, stream, ErrNotModbus
 	}
 	end := TCPHeader + size
 	if len(stream) < end {
