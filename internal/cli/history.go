@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"reflect"
 	"strings"
 	"time"
 
@@ -19,7 +20,7 @@ type historyFlags struct {
 }
 
 func (c *historyFlags) refuseFor(recording string) error {
-	if c.Map != nil || c.MapFile != "" || c.dataFlags != (dataFlags{}) {
+	if c.Map != nil || c.MapFile != "" || !reflect.ValueOf(c.dataFlags).IsZero() {
 		return fmt.Errorf("%s is a recording by stoker, which names its own inputs: leave out --map and the flags for reading a file", recording)
 	}
 	return nil

@@ -21,6 +21,8 @@ type clock struct {
 	stamps []stamp
 	stops  []int // the stamps at which the logger stopped
 	unread tally
+	// strange counts the unread times but for placeholders, of which a ring log may hold more than samples.
+	strange int
 
 	// Set by resolve, and then in the order of time.
 	times []time.Duration // since 1970 if dated
@@ -35,14 +37,15 @@ func (s *Sheet) newClock(cell int) *clock {
 		return k
 	}
 	k.column, k.counts = s.Columns[cell], s.kinds[cell] == numberCell
-	date := s.head[0].cell(cell)
+	first := s.head[max(slices.IndexFunc(s.head, func(r row) bool { return kindOf(r.cell(cell)).isValue() }), 0)]
+	date := first.cell(cell)
 	for _, i := range []int{cell - 1, cell + 1} {
 		if i < 0 || i == len(s.kinds) {
 			continue
 		}
 		if s.kinds[i] == clockCell && s.kinds[cell] != clockCell && !strings.Contains(date, ":") && !compact.MatchString(date) {
 			k.second = i
-		} else if s.kinds[i] == dateCell && s.kinds[cell] == clockCell && !strings.Contains(s.head[0].cell(i), ":") {
+		} else if s.kinds[i] == dateCell && s.kinds[cell] == clockCell && !strings.Contains(first.cell(i), ":") {
 			k.cell, k.second = i, cell
 		}
 	}

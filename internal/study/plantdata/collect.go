@@ -1,6 +1,7 @@
 package plantdata
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -13,26 +14,27 @@ import (
 type collector struct {
 	*Sheet
 	*layout
-	o        Options
-	calendar calendar
-	kept     []*signal
-	tags     map[string]*signal // by the name in the file, and by its folded form; nil if not wanted
-	seen     []Column           // all that could be asked for
-	validity []bool             // by column: it holds WinCC's codes
-	values   int
+	o          Options
+	calendar   calendar
+	kept       []*signal
+	series     map[string]series // by the labels in the file, and by their folded form; nil if not wanted
+	seen       []Column          // all that could be asked for
+	validity   []bool            // by column: it holds WinCC's codes
+	values     int
+	lastUnread string // the last row without a readable time
 }
 
-func collect(s *Sheet, o Options) (*collector, error) {
-	l, err := s.findLayout(o)
+func collect(s *Sheet, o Options, labels []int) (*collector, error) {
+	l, err := s.findLayout(o, labels)
 	if err != nil {
 		return nil, err
 	}
-	c := &collector{Sheet: s, layout: l, o: o, tags: map[string]*signal{}}
+	c := &collector{Sheet: s, layout: l, o: o, series: map[string]series{}}
 	for _, column := range s.Columns {
 		c.validity = append(c.validity, strings.HasSuffix(column.key(), "validity"))
 	}
-	take := c.takeTag
-	if l.tag == none {
+	take := c.takeSeries
+	if len(l.labels) == 0 {
 		take = c.takeRow
 		for _, g := range l.signals {
 			c.seen = append(c.seen, g.Column)
@@ -56,7 +58,11 @@ func collect(s *Sheet, o Options) (*collector, error) {
 	if err != io.EOF {
 		return nil, err
 	}
-	if l.tag != none {
+	if len(l.labels) > 0 {
+		if len(c.seen) == 0 {
+			return nil, fmt.Errorf("no row has a number for a series that %q names", c.Columns[l.labels[0]].Name)
+		}
+		c.nameSeries()
 		return c, c.keepWanted(c.kept)
 	}
 	return c, nil
@@ -120,6 +126,10 @@ func (c *collector) tick(k *clock) bool {
 	if !ok {
 		if text != "" || len(c.clocks) == 1 && len(c.row.cells) > 0 {
 			k.unread.add(c.row.number, text)
+			if c.row.text != c.lastUnread && worthOf(c.row.text) != placeholder {
+				k.strange++
+			}
+			c.lastUnread = c.row.text
 		}
 		return false
 	}
@@ -136,11 +146,14 @@ func (c *collector) tick(k *clock) bool {
 
 func (c *collector) sample(g *signal) {
 	value, cell := math.NaN(), c.row.cell(g.cell)
+	if g.orCell != none && kindOf(cell) <= badCell {
+		cell = cmp.Or(c.row.cell(g.orCell), cell)
+	}
 	if code := c.row.cell(g.quality); g.quality != none && !c.isGood(code, g.quality) {
 		g.refused.add(c.row.number, code)
 	} else if cell != "" {
 		var ok bool
-		value, ok = c.Number(g.cell)
+		value, ok = c.numbers.read(cell, c.row.number)
 		if !ok {
 			value, ok = c.withUnit(g, cell)
 		}
@@ -151,7 +164,7 @@ func (c *collector) sample(g *signal) {
 		}
 	}
 	g.Values = append(g.Values, value)
-	g.empty = append(g.empty, cell == "" && c.tag == none && len(c.clocks) == 1 && c.row.cell(g.quality) == "")
+	g.empty = append(g.empty, cell == "" && !c.oneValue && len(c.clocks) == 1 && c.row.cell(g.quality) == "")
 	c.values++
 }
 

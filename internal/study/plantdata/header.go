@@ -23,14 +23,16 @@ func (s *Sheet) readHeader(o Options) error {
 	var header, units row
 	s.named = at >= 0
 	if s.named {
-		header, s.head = s.head[at], s.head[at+1:]
+		header = s.head[at]
+		s.skipHead(at + 1)
 		if len(s.head) > 0 && !s.isData(s.head[0]) && isUnits(s.head[0]) {
-			units, s.head = s.head[0], s.head[1:]
+			units = s.head[0]
+			s.skipHead(1)
 		}
 	}
 	for len(s.head) > 0 && (isComment(s.head[0]) || !s.named && s.isTitle(s.head[0])) {
 		s.notes.add("lines above the data were skipped", s.head[0].number, s.head[0].text)
-		s.head = s.head[1:]
+		s.skipHead(1)
 	}
 	if len(s.head) == 0 {
 		return errors.New("the file has no rows of data")
@@ -42,7 +44,7 @@ func (s *Sheet) readHeader(o Options) error {
 func (s *Sheet) nameColumns(header, units row) error {
 	header.cells = s.names(header)
 	width := max(header.width(), usualWidth(s.head))
-	if s.named && len(header.cells) < width || s.named && s.separator == blank && len(header.cells) != usualWidth(s.head) {
+	if s.named && !s.ragged && len(header.cells) < width || s.named && s.separator == blank && len(header.cells) != usualWidth(s.head) {
 		return fmt.Errorf("line %d: the names %.60q do not fit rows of %d cells: give --separator, --header-row or --no-header", header.number, header.text, usualWidth(s.head))
 	}
 	if !s.named {

@@ -13,8 +13,6 @@ const none = -1
 
 var (
 	timeName    = regexp.MustCompile(`^(?:plant|elapsed|local|utc|unix|sample)?(?:t|time|timestamp|tstamp|timestring|date|datetime|zeit|zeitstempel|datum|uhrzeit|temps|tijd|tid|elapsed|epoch|seconds|secs|minutes|hours)(?:s|sec|ms|min|h|utc)?$`)
-	tagName     = regexp.MustCompile(`^(?:(?:var|tag|point|item|signal)(?:name|path|id)?|name|variable|sensor|channel)$`)
-	valueName   = regexp.MustCompile(`^(?:var|tag|float)?(?:value|val|wert)$`)
 	qualityName = regexp.MustCompile(`(?:quality|qualitycode|qualitydetail|validity|status)$`)
 	unitName    = regexp.MustCompile(`^(?:eng)?units?$`)
 	pairSuffix  = regexp.MustCompile(`(?i)(?:^|[ _.])(?:value ?y?|y value|time|timestamp)$`)
@@ -37,15 +35,17 @@ func (c Column) isTime() bool {
 
 // layout says which cells of a row hold what.
 type layout struct {
-	clocks  []*clock
-	signals []*signal // with one tag a row, the one that all tags are modelled on
-	tag     int       // the column with the tag's name
-	unit    int       // the column with the tag's unit
-	serial  int       // WinCC's column with the day number
+	clocks   []*clock
+	signals  []*signal // with labels, those that each series' own are modelled on
+	labels   []int     // the columns that tell one series from another
+	spare    []int     // those that could
+	oneValue bool      // a row holds one value, and the labels say of what
+	unit     int       // the column with the series' unit
+	serial   int       // WinCC's column with the day number
 }
 
-func (s *Sheet) findLayout(o Options) (*layout, error) {
-	l := &layout{tag: none, unit: s.column(unitName), serial: none}
+func (s *Sheet) findLayout(o Options, labels []int) (*layout, error) {
+	l := &layout{unit: s.column(unitName), serial: none}
 	times, err := s.timeColumns(o)
 	if err != nil {
 		return nil, err
@@ -53,21 +53,55 @@ func (s *Sheet) findLayout(o Options) (*layout, error) {
 	for _, i := range times {
 		l.clocks = append(l.clocks, s.newClock(i))
 	}
-	if value := s.findTags(l); value != none {
+	if err := s.findLabels(l, o, labels); err != nil {
+		return nil, err
+	}
+	if value := s.valueOfSeries(l); value != nil {
 		l.serial = slices.IndexFunc(s.Columns, func(c Column) bool { return c.key() == "timems" })
-		l.signals = []*signal{{cell: value, clock: l.clocks[0], quality: s.qualityOfTags(l.tag)}}
+		l.signals, l.oneValue = []*signal{value}, true
 		return l, nil
 	}
 	for i, c := range s.Columns {
 		switch {
-		case s.kinds[i] > numberCell || slices.Contains(times, i):
+		case s.kinds[i] > numberCell || slices.Contains(times, i) || slices.Contains(l.labels, i):
 		case s.isQuality(i, o.GoodQuality) && len(l.signals) > 0:
 			l.qualify(c)
-		default:
+		case len(l.labels) == 0 || s.kinds[i] != textCell:
 			l.addSignal(c)
 		}
 	}
 	return l, nil
+}
+
+// valueOfSeries returns the signal of a file with one value a row, or nil if the
+// other columns are fields of their own. Ignition has a column for each type of value.
+func (s *Sheet) valueOfSeries(l *layout) *signal {
+	var values []int
+	for i, c := range s.Columns {
+		isFirstNumber := !s.named && values == nil && s.kinds[i] == numberCell && i != l.clocks[0].cell
+		if (valueName.MatchString(c.key()) || isFirstNumber) && !slices.Contains(l.labels, i) {
+			values = append(values, i)
+		}
+	}
+	hasTag := slices.ContainsFunc(l.labels, func(i int) bool { return tagName.MatchString(s.Columns[i].key()) })
+	if len(l.labels) == 0 || values == nil || s.named && !hasTag && s.measurements(l.labels) > 1 {
+		return nil
+	}
+	g := &signal{Column: s.Columns[values[0]], cell: values[0], orCell: none, clock: l.clocks[0], quality: s.qualityOfTags()}
+	if len(values) > 1 {
+		g.orCell = values[1]
+	}
+	return g
+}
+
+// measurements counts the columns of numbers that are no time, quality or label.
+func (s *Sheet) measurements(labels []int) (n int) {
+	for i, c := range s.Columns {
+		if s.kinds[i] == numberCell && !c.isTime() && !qualityName.MatchString(c.key()) && !slices.Contains(labels, i) {
+			n++
+		}
+	}
+	return n
 }
 
 func (s *Sheet) column(name *regexp.Regexp) int {
@@ -76,7 +110,7 @@ func (s *Sheet) column(name *regexp.Regexp) int {
 
 // addSignal gives a column the nearest clock on its left.
 func (l *layout) addSignal(c Column) {
-	g := &signal{Column: c, cell: c.Number - 1, clock: l.clocks[0], quality: none}
+	g := &signal{Column: c, cell: c.Number - 1, orCell: none, clock: l.clocks[0], quality: none}
 	for _, k := range l.clocks {
 		if k.cell < g.cell {
 			g.clock = k
@@ -123,10 +157,10 @@ func (s *Sheet) isQuality(i int, good string) bool {
 }
 
 // qualityOfTags picks the most telling quality column of a file with one tag a row.
-func (s *Sheet) qualityOfTags(tag int) int {
-	for _, key := range []string{"validity", "opcquality", "qualitydetail", "quality", "qualitycode", "status"} {
+func (s *Sheet) qualityOfTags() int {
+	for _, key := range []string{"validity", "opcquality", "qualitydetail", "quality", "qualitycode", "dataintegrity", "good", "isgood", "status"} {
 		i := slices.IndexFunc(s.Columns, func(c Column) bool { return c.key() == key })
-		if i != none && i != tag && (key != "status" || s.isQuality(i, "")) {
+		if i != none && (key != "status" || s.isQuality(i, "")) {
 			return i
 		}
 	}
@@ -140,39 +174,6 @@ func isGood(code string, validity bool) bool {
 	}
 	code = strings.ToLower(code)
 	return code == "" || strings.HasPrefix(code, "good") || code == "ok" || code == "true"
-}
-
-// findTags looks for a column of tag names, known by its header or by different
-// names at one time. It returns the column of their values.
-func (s *Sheet) findTags(l *layout) int {
-	if len(l.clocks) > 1 || l.clocks[0].cell == none {
-		return none
-	}
-	value := s.column(valueName)
-	l.tag = s.column(tagName)
-	if l.tag != none && value != none {
-		return value
-	}
-	time := l.clocks[0]
-	for i, k := range s.kinds {
-		if value == none && k == numberCell && i != time.cell {
-			value = i
-		}
-	}
-	for i, k := range s.kinds {
-		shared := 0
-		for j := 1; j < len(s.head) && k == textCell; j++ {
-			if a, b := s.head[j-1], s.head[j]; time.text(a) == time.text(b) && a.cell(i) != b.cell(i) {
-				shared++
-			}
-		}
-		if 3*shared > len(s.head) && value != none {
-			l.tag = i
-			return value
-		}
-	}
-	l.tag = none
-	return none
 }
 
 // timeColumns returns the column of each clock: one, or one for every tag.
@@ -213,10 +214,15 @@ func (s *Sheet) detectTimes() []int {
 	if len(dated) == 0 {
 		return slices.DeleteFunc(slices.Clone(named), func(i int) bool { return s.Columns[i].Name != s.Columns[named[0]].Name })
 	}
+	// A file with one series a row has one clock, whatever other dates it gives.
+	first := max(slices.IndexFunc(dated, func(i int) bool { return s.Columns[i].isTime() }), 0)
+	if s.column(tagName) != none && s.column(valueName) != none {
+		return dated[first : first+1]
+	}
 	all := slices.Sorted(slices.Values(append(paired, dated...)))
 	for n, i := range all {
 		if i+1 == len(s.Columns) || n > 0 && all[n-1] == i-1 {
-			return dated[:1] // not pairs of time and value
+			return dated[first : first+1] // not pairs of time and value
 		}
 	}
 	return all

@@ -18,7 +18,7 @@ type line struct {
 	open   bool // no line end follows, so it may have been cut short
 }
 
-// lineReader yields the lines that are not blank.
+// lineReader yields the lines that hold more than blanks, separators and rules.
 type lineReader struct {
 	scanner *bufio.Scanner
 	number  int
@@ -63,7 +63,7 @@ func (l *lineReader) next() (line, error) {
 		if err != nil {
 			return line{}, err
 		}
-		if strings.Trim(text, " \t\x00\x1a") == "" || strings.HasPrefix(text, "```") {
+		if isBlank(text) || strings.HasPrefix(text, "```") {
 			continue
 		}
 		first := l.number
@@ -78,6 +78,11 @@ func (l *lineReader) next() (line, error) {
 		}
 		return line{first, text, l.open}, nil
 	}
+}
+
+func isBlank(text string) bool {
+	const filling = " \t\x00\x1a\u00a0,;|\""
+	return strings.Trim(text, filling) == "" || strings.Trim(text, filling+"-=+_:") == "" && (strings.Contains(text, "----") || strings.Contains(text, "===") || strings.Contains(text, "|--"))
 }
 
 func (l *lineReader) scan() (string, error) {

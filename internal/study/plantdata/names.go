@@ -18,6 +18,7 @@ func newColumn(name string, number int) Column {
 	if c.Name == "" {
 		c.Name = fmt.Sprint("column ", number)
 	}
+	c.labels = labelsIn(c.Name)
 	if m := unitSuffix.FindStringSubmatch(c.Name); m != nil {
 		c.Unit = m[2] + m[3]
 	}
@@ -41,6 +42,7 @@ var spellings = []func(c Column, name string) bool{
 	},
 	func(c Column, name string) bool { return strconv.Itoa(c.Number) == name },
 	func(c Column, name string) bool { return letters(c.Name) == letters(name) || c.key() == letters(name) },
+	Column.hasLabels,
 }
 
 // matches returns the indices of the columns that name fits best.

@@ -103,6 +103,7 @@ func parseGrouped(cell string) (n number, ok bool) {
 type numberReader struct {
 	given        byte // by the user
 	usual        byte // holds unless a number shows the other mark
+	ungrouped    bool // the writer sets no thousands apart, so a mark that nothing contradicts is decimal
 	point, comma bool // shown so far
 	ambiguities  [2]ambiguity
 }
@@ -159,6 +160,9 @@ func (r *numberReader) read(cell string, line int) (float64, bool) {
 
 // err reports an open number that the whole file has not borne out.
 func (r *numberReader) err() error {
+	if r.ungrouped && r.mark() == 0 && !r.point && (r.ambiguities[0].line == 0 || r.ambiguities[1].line == 0) {
+		return nil
+	}
 	for i, d := range r.ambiguities {
 		if d.line > 0 && r.mark() != ".,"[i] {
 			return fmt.Errorf("line %d: the mark in %q may be a decimal mark or set thousands apart, and the other numbers do not settle it: give --decimal point or --decimal comma", d.line, d.cell)

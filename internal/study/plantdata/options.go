@@ -31,18 +31,20 @@ type Options struct {
 	// Bridge has short gaps filled, as by [Table.Bridge], before any averaging.
 	Bridge bool
 
-	TimeColumn  string        // --time-column
-	Period      time.Duration // --period: between the rows of a file without times, else of the grid
-	Resample    time.Duration // --resample: average to this longer period
-	Hold        time.Duration // --hold: how long a value stands when no newer one is logged
-	DateOrder   string        // --date-order: "dmy", "mdy" or "ymd"
-	Decimal     string        // --decimal: "point" or "comma"
-	Encoding    string        // --encoding: a name such as "windows-1252"
-	TimeZone    string        // --time-zone: of times that name none, such as "Europe/Berlin"
-	Separator   string        // --separator: one character, "tab" or "blank"
-	GoodQuality string        // --good-quality: the one quality code that means good
-	HeaderRow   int           // --header-row: the line with the names, from 1
-	NoHeader    bool          // --no-header: no line has names
+	Sheet         string        // --sheet: of a workbook, by its name or its number from 1
+	SeriesColumns []string      // --series-column: those that tell one series from another, or "none"
+	TimeColumn    string        // --time-column
+	Period        time.Duration // --period: between the rows of a file without times, else of the grid
+	Resample      time.Duration // --resample: average to this longer period
+	Hold          time.Duration // --hold: how long a value stands when no newer one is logged
+	DateOrder     string        // --date-order: "dmy", "mdy" or "ymd"
+	Decimal       string        // --decimal: "point" or "comma"
+	Encoding      string        // --encoding: a name such as "windows-1252"
+	TimeZone      string        // --time-zone: of times that name none, such as "Europe/Berlin"
+	Separator     string        // --separator: one character, "tab" or "blank"
+	GoodQuality   string        // --good-quality: the one quality code that means good
+	HeaderRow     int           // --header-row: the line with the names, from 1
+	NoHeader      bool          // --no-header: no line has names
 }
 
 var decimalMarks = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}

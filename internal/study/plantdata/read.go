@@ -1,6 +1,8 @@
 package plantdata
 
 import (
+	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -17,7 +19,7 @@ const LargestFile = 16 * bounded.GiB
 const (
 	maxLineBytes   = 4 << 20
 	maxQuotedLines = 20
-	maxTags        = 100_000
+	maxSeries      = 100_000
 	maxValues      = 100_000_000 // kept while reading, and on the grid
 	stampCost      = 6           // the values whose room one time takes
 )
@@ -38,11 +40,65 @@ func ReadFile(path string, o Options) (*Table, error) {
 
 // Read reads plant data. Every error is one of the file or the options.
 func Read(r io.Reader, o Options) (*Table, error) {
-	sheet, err := OpenSheet(r, o)
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	in := bufio.NewReader(r)
+	book, err := openWorkbook(in, o)
+	if err != nil {
+		return nil, err
+	} else if book != nil {
+		return readWorkbook(book, o)
+	}
+	opened := false
+	return readSeries(func() (*Sheet, error) {
+		if opened {
+			if err := rewind(r); err != nil {
+				return nil, err
+			}
+			in.Reset(r)
+		}
+		opened = true
+		return openTextSheet(in, o)
+	}, o)
+}
+
+func rewind(r io.Reader) error {
+	file, canSeek := r.(io.Seeker)
+	if !canSeek {
+		return errors.ErrUnsupported
+	}
+	_, err := file.Seek(0, io.SeekStart)
+	return err
+}
+
+// readSeries reads a sheet. If that fails or times repeat, there may be labels that
+// only the whole of it shows: it then looks for those, and with any reads it again.
+func readSeries(open func() (*Sheet, error), o Options) (*Table, error) {
+	sheet, err := open()
 	if err != nil {
 		return nil, err
 	}
-	c, err := collect(sheet, o)
+	t, failure := readTable(sheet, o, nil)
+	if failure == nil && !sheet.repeats {
+		return t, nil
+	}
+	var labels []int
+	if sheet, err := open(); err == nil {
+		labels = sheet.surveyLabels(o)
+	}
+	if labels == nil {
+		return t, failure
+	}
+	sheet, err = open()
+	if err != nil {
+		return nil, err
+	}
+	return readTable(sheet, o, labels)
+}
+
+func readTable(sheet *Sheet, o Options, labels []int) (*Table, error) {
+	c, err := collect(sheet, o, labels)
 	if err != nil {
 		return nil, err
 	}
@@ -125,8 +181,14 @@ func (c *collector) settleClocks(zone *time.Location) ([]*clock, error) {
 		}
 		for i := 1; i < len(k.times); i++ {
 			if k.times[i] == k.times[i-1] {
+				c.repeats = true
 				c.notes.add("samples that repeat a time were averaged", int(k.line(i)), k.format(i, zone))
 			}
+		}
+	}
+	for _, g := range c.kept {
+		if err := g.checkOneSeries(); err != nil {
+			return nil, err
 		}
 	}
 	return clocks, nil

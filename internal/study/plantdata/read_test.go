@@ -124,6 +124,7 @@ func FuzzRead(f *testing.F) {
 	for _, s := range shapes {
 		f.Add([]byte(s.file), s.o.Period > 0, s.o.TimeZone != "")
 	}
+	f.Add([]byte(export("name,tags,time,Ofen,steam,o2", 8, true, `a{b="c"},line=1,@,1,#,7`, "a,line=2,@,1,#,8", "a,line=2,@,2,#,9")), false, false)
 	f.Fuzz(func(t *testing.T, file []byte, timeless, zoned bool) {
 		var o Options
 		if timeless {

@@ -79,6 +79,8 @@ var shapes = []struct {
 		"A,3/14/2024 12:00:00 AM,1,192\nA,3/14/2024 12:00:05 AM,0,24\nA,3/14/2024 12:00:10 AM,3,192.0\nC,3/14/2024 12:00:00 AM,9,192\n" +
 		"B,3/14/2024 12:00:00 AM,4,192\nb,3/14/2024 12:00:05 AM,5,192\nB,3/14/2024 12:00:10 AM,,192\n",
 		want: "2024-03-14 00:00:00 5s | A[1 NaN 3] | B[4 5 NaN]"},
+	{name: "Grafana groups no thousands", file: "Series;Time;Value\na;2024-03-14 10:00:00;27.806\na;2024-03-14 10:00:01;100.011\n", want: "2024-03-14 10:00:00 1s | a[27.806 100.011]"},
+	{name: "nor does a writer of ISO times", file: "time;a\n2024-03-14T10:00:00Z;27,806\n2024-03-14T10:00:01Z;28\n", want: "2024-03-14 10:00:00 1s | a[27.806 28]"},
 	{name: "another good code", o: Options{GoodQuality: "0"}, file: "Tag,Time,Value,Quality\na,0,1,0\na,1,2,1\na,2,3,0\n", want: "1s | a[1 NaN 3]"},
 	{name: "tags without a header", file: "a,2024-03-14 10:00:00,1\nb,2024-03-14 10:00:00,5\na,2024-03-14 10:00:01,2\nb,2024-03-14 10:00:01,6\n", want: "2024-03-14 10:00:00 1s | a[1 2] | b[5 6]"},
 	{name: "logged on change", file: "tag,time,value\nsp,0,40\npv,0.1,1\npv,10.1,2\npv,20.1,3\nsp,29,45\npv,30.1,4\npv,40.1,5\npv,60.1,7\n",

@@ -1,18 +1,13 @@
 package plantdata
 
 import (
+	"bufio"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
-)
-
-// The head of a file, from which its shape is told, ends at either bound.
-const (
-	headLines = 300
-	headBytes = 1 << 20
 )
 
 // Sheet is a file's cells, row by row, below its header. It is for callers to
@@ -21,10 +16,13 @@ type Sheet struct {
 	Columns []Column // without values
 
 	lines     *lineReader
-	head      []row // read ahead, and not yet handed out
+	ahead     []line // read, and not yet handed out
+	head      []row  // those of them that show the file's shape
 	separator byte
 	kinds     []kind // by column
 	named     bool   // the file has a header
+	ragged    bool   // remarks may stand beside the table, as in a workbook
+	repeats   bool   // some time was found to come twice in a series
 	numbers   numberReader
 	row       row
 	notes     notes
@@ -52,26 +50,46 @@ func (r row) width() int {
 	return n
 }
 
-// OpenSheet reads the head of a file and finds its columns.
+// OpenSheet reads the head of a file, or of a workbook's first sheet, and finds its columns.
 func OpenSheet(r io.Reader, o Options) (*Sheet, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
+	in := bufio.NewReader(r)
+	book, err := openWorkbook(in, o)
+	if err != nil {
+		return nil, err
+	} else if book == nil {
+		return openTextSheet(in, o)
+	}
+	sheets, err := sheetsToTry(book, o.Sheet)
+	if err != nil {
+		return nil, err
+	}
+	return openWorksheet(book, sheets[0], o)
+}
+
+func openTextSheet(r io.Reader, o Options) (*Sheet, error) {
 	text, err := openText(r, o.Encoding)
 	if err != nil {
 		return nil, err
 	}
 	s := &Sheet{lines: newLineReader(text), separator: o.separator()}
-	if err := s.readHead(o.HeaderRow); err != nil {
-		return nil, err
+	return s, s.open(o)
+}
+
+func (s *Sheet) open(o Options) error {
+	if err := s.readHead(o); err != nil {
+		return err
 	}
 	if err := s.readHeader(o); err != nil {
-		return nil, err
+		return err
 	}
 	s.numbers.given = decimalMarks[o.Decimal]
 	if s.separator == ',' || s.separator == blank {
 		s.numbers.usual = '.'
 	}
+	s.numbers.ungrouped = s.isRawExport()
 	for _, r := range s.head {
 		for i, k := range s.kinds {
 			if n, ok := parseNumber(r.cell(i)); ok && k == numberCell {
@@ -79,41 +97,15 @@ func OpenSheet(r io.Reader, o Options) (*Sheet, error) {
 			}
 		}
 	}
-	return s, nil
+	return nil
 }
 
-// readHead reads ahead from the given line, and settles the separator.
-func (s *Sheet) readHead(from int) error {
-	var lines []line
-	for size, types := 0, false; len(lines) < 3 || len(lines) < headLines && size < headBytes; {
-		l, err := s.lines.next()
-		if err == io.EOF {
-			break
-		} else if err != nil {
-			return err
-		}
-		bare := strings.Trim(l.text, `"`)
-		if len(bare) == len("sep=;") && strings.EqualFold(bare[:4], "sep=") {
-			s.separator = cmp.Or(s.separator, bare[4])
-		} else if l.number >= from && !types {
-			lines, size = append(lines, l), size+len(l.text)
-		}
-		types = strings.HasPrefix(bare, "#TYPES") // Ignition lists them on the next line
-	}
-	if len(lines) == 0 && from > 1 {
-		return fmt.Errorf("--header-row %d is past the end of the file", from)
-	} else if len(lines) == 0 {
-		return errors.New("the file is empty")
-	}
-	if s.separator == 0 {
-		s.separator = detectSeparator(lines)
-	}
-	for _, l := range lines {
-		if r := (row{l, split(nil, l.text, s.separator)}); r.width() > 0 {
-			s.head = append(s.head, r)
-		}
-	}
-	return nil
+var isoTime = regexp.MustCompile(`\d{4}-\d\d-\d\dT\d\d:`)
+
+// isRawExport reports whether a program wrote the file for other programs: with times
+// in ISO 8601, or under Grafana's header. A spreadsheet formats both times and numbers.
+func (s *Sheet) isRawExport() bool {
+	return isoTime.MatchString(s.head[len(s.head)-1].text) || s.Columns[0].Name == "Series"
 }
 
 // Next moves to the next row, past empty rows, comments and repeats of the
@@ -128,6 +120,11 @@ func (s *Sheet) Next() error {
 		}
 		switch width := s.row.width(); {
 		case width == 0 || isComment(s.row) || s.repeatsHeader():
+		case width > len(s.Columns) && s.ragged:
+			s.notes.add("cells to the right of the table were ignored", s.row.number, s.row.cell(width-1))
+			s.row.cells = s.row.cells[:len(s.Columns)]
+			return nil
+		case width > len(s.Columns) && worthOf(s.row.text) == placeholder:
 		case width > len(s.Columns):
 			return fmt.Errorf("line %d has %d cells for %d columns: %.60q; check the quotes, or give --separator or --header-row", s.row.number, width, len(s.Columns), s.row.text)
 		default:
@@ -136,12 +133,13 @@ func (s *Sheet) Next() error {
 	}
 }
 
-func (s *Sheet) advance() error {
-	if len(s.head) > 0 {
-		s.row, s.head = s.head[0], s.head[1:]
-		return nil
+func (s *Sheet) advance() (err error) {
+	var l line
+	if len(s.ahead) > 0 {
+		l, s.ahead = s.ahead[0], s.ahead[1:]
+	} else {
+		l, err = s.lines.next()
 	}
-	l, err := s.lines.next()
 	s.row = row{l, split(s.row.cells[:0], l.text, s.separator)}
 	return err
 }

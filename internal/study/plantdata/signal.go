@@ -1,8 +1,10 @@
 package plantdata
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -10,6 +12,7 @@ import (
 type signal struct {
 	Column
 	cell    int
+	orCell  int // where the value is if cell is empty, or none
 	quality int
 	clock   *clock
 	empty   []bool // by sample: nothing was logged
@@ -24,7 +27,7 @@ func (c *collector) dropUseless() error {
 	var useful []*signal
 	var first error
 	for _, g := range c.kept {
-		if g.good > 0 && g.clock.unread.count <= len(g.clock.stamps) {
+		if g.good > 0 && g.clock.strange <= len(g.clock.stamps) {
 			c.notes.merge(fmt.Sprintf("%s: cells without a number were left out", g.Name), g.bad)
 			c.notes.merge(fmt.Sprintf("%s: samples of bad quality were left out", g.Name), g.refused)
 			useful = append(useful, g)
@@ -52,9 +55,26 @@ func (c *collector) dropUseless() error {
 	return errors.New("the file has no column of numbers")
 }
 
+// checkOneSeries refuses a signal that goes over the same times again with other values. A
+// logger that is faster than its clock repeats a time in the next row, and overlapping exports agree.
+func (g *signal) checkOneSeries() error {
+	k, count, first := g.clock, 0, 0
+	for i := 1; i < len(k.times); i++ {
+		a, b := k.rows[i-1], k.rows[i]
+		if k.times[i] == k.times[i-1] && max(a-b, b-a) > 1 && math.Abs(g.Values[a]-g.Values[b]) > 0 {
+			count, first = count+1, cmp.Or(first, i)
+		}
+	}
+	if 5*count < len(k.times) || count == 0 {
+		return nil
+	}
+	return fmt.Errorf("lines %d and %d give %q different values at one time, as %d more pairs do, so it holds more than one series: give --series-column, or export them apart",
+		k.line(first-1), k.line(first), g.Name, count-1)
+}
+
 func (g *signal) whyUseless() error {
 	switch k := g.clock; {
-	case k.unread.count > len(k.stamps):
+	case k.strange > len(k.stamps):
 		return fmt.Errorf("line %d: cannot read %q as the time of %q: give another --time-column, or --time-column none with --period", k.unread.line, k.unread.example, g.Name)
 	case g.refused.count > 0:
 		return fmt.Errorf("%q has no good sample: line %d has the quality %q; if that means good, give it as --good-quality", g.Name, g.refused.line, g.refused.example)

@@ -21,6 +21,8 @@ type Column struct {
 	Unit   string    // such as "%"; empty if the file gives none
 	Number int       // its place in the file, from 1
 	Values []float64 // by row; NaN where the sample is bad or missing
+
+	labels []label // of a series: what else it may be asked for by, its own name first
 }
 
 // Rows returns the length of every column.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"golang.org/x/text/encoding/htmlindex"
@@ -14,6 +15,8 @@ import (
 
 	"stoker/internal/store/charset"
 )
+
+var markup = regexp.MustCompile(`(?i)^\x{feff}?\s*<(?:\?xml|!doctype|html|table)`)
 
 // openText unpacks a file and decodes UTF-16 or a named encoding. Other bytes
 // pass as they are: numbers read alike in every code page, and decodeName
@@ -31,8 +34,13 @@ func openText(r io.Reader, encodingName string) (io.Reader, error) {
 	if err != nil && err != io.EOF {
 		return nil, err
 	}
-	if bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")) {
-		return nil, errors.New("this is a workbook or a zip archive: save the sheet as CSV, or unpack it")
+	switch {
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return nil, errors.New("this is a gzipped workbook or zip archive: unpack it")
+	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
+		return nil, errors.New("this is an old .xls workbook, or one with a password: save it as .xlsx without one, or save the sheet as CSV")
+	case markup.Match(head):
+		return nil, errors.New("this is HTML or XML, even if it is named .xls: open it in a spreadsheet, and save it as .xlsx or CSV")
 	}
 	code := charset.Marked(head)
 	if code == nil && encodingName != "" {
