@@ -121,17 +121,24 @@ func (c *Client) Start(app Application) {
 // run connects again and again, ever more slowly while connections do not last.
 func (c *Client) run(ctx context.Context, app Application) {
 	defer close(c.done)
-	for retry, last := firstRetry, false; ; retry = min(2*retry, slowestRetry) {
+	last, warned := false, false
+	for retry := firstRetry; ; retry = min(2*retry, slowestRetry) {
 		began := time.Now()
 		err := c.connectAndServe(ctx, app)
 		if err == nil || last || ctx.Err() != nil {
 			return
 		}
-		if c.connected.Swap(false) && time.Since(began) > slowestRetry {
-			retry = firstRetry
+		if c.connected.Swap(false) {
+			warned = false
+			if time.Since(began) > slowestRetry {
+				retry = firstRetry
+			}
 		}
 		c.spool.Offline()
-		if was := c.problem.Swap(new(err.Error())); *was == "" && !c.refusals.standing.Load() { // once, however many attempts the outage lasts
+		c.problem.Store(new(err.Error()))
+		loggedAsRefusal := errors.Is(err, ErrRefused) || c.hangUps > 0 && c.refusals.standing.Load()
+		if !warned && !loggedAsRefusal { // once, however many attempts the outage lasts
+			warned = true
 			c.log.Warn("no connection to the broker; control goes on, and so do the attempts", "error", err)
 		}
 		wait := retry

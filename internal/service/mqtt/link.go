@@ -59,7 +59,7 @@ type link struct {
 type unanswered struct{ error }
 
 func (e unanswered) Error() string {
-	return "the broker hung up without an answer; it may want TLS, have too many clients, or need retain = false or max_qos = 0: " + e.error.Error()
+	return "the broker hung up without an answer; it may want TLS or a certificate, have too many clients, or need retain = false or max_qos = 0: " + e.error.Error()
 }
 
 // dial connects, and asks for less each time that the broker refuses something

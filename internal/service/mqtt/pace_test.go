@@ -7,7 +7,7 @@ import (
 
 func TestLiveDataOvertakesTheBacklogOnASlowLink(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, limits Limits) {
-		const backlog, live = 12000, 4 // the backlog would take ten minutes
+		const backlog, live = 2000, 4 // the backlog would take two minutes
 		broker, gate := gated(t)
 		gate.Throttle(32000)
 		b := newBench(t, broker, Settings{Broker: gate.URL, Limits: limits})

@@ -151,6 +151,15 @@ func TestLimitsThatAnOldBrokerCannotAnnounceAreSettings(t *testing.T) {
 	b.awaitRefusal("too large for its packet size limit of 300")
 }
 
+func TestTwoClientsWithOneNameRaiseTheAlarm(t *testing.T) {
+	t.Parallel()
+	broker, url := restricted(t)
+	b := newBench(t, broker, Settings{Broker: url})
+	twin, _ := start(Settings{Broker: url}, 0)
+	defer twin.Close()
+	b.awaitRefusal("client_id")
+}
+
 func TestABrokerThatHangsUpOnVersion5GetsTheOlderOne(t *testing.T) {
 	t.Parallel()
 	broker, gate := gated(t)

@@ -31,6 +31,7 @@ type wire struct {
 	net.Conn
 	version5  bool
 	keepAlive time.Duration // to ask for
+	patience  time.Duration
 
 	in      *bufio.Reader
 	unread  []byte // of the packet that paho is reading
@@ -48,10 +49,10 @@ type wire struct {
 
 func newWire(conn net.Conn, s Settings, limits Limits) *wire {
 	w := &wire{
-		Conn: conn, version5: !limits.NoVersion5, keepAlive: s.keepAlive(),
+		Conn: conn, version5: !limits.NoVersion5, keepAlive: s.keepAlive(), patience: s.patience(),
 		terms: terms{Limits: limits, keepAlive: s.keepAlive(), inFlight: mostInFlight}, refused: map[uint16]reason{},
 	}
-	w.in = bufio.NewReader(timedReader{conn, w.keepAlive + s.patience()})
+	w.in = bufio.NewReader(timedReader{conn, w.keepAlive + w.patience})
 	return w
 }
 
@@ -152,11 +153,23 @@ func (w *wire) Write(whole []byte) (int, error) {
 	}
 	w.writing.Lock()
 	defer w.writing.Unlock()
-	if _, err := w.Conn.Write(out); err != nil {
+	if err := w.write(out); err != nil {
 		return 0, err
 	}
 	return len(whole), nil
 }
+
+// write needs the writing lock.
+func (w *wire) write(b []byte) error {
+	if err := w.Conn.SetWriteDeadline(time.Now().Add(w.patience)); err != nil {
+		return err
+	}
+	_, err := w.Conn.Write(b)
+	return err
+}
+
+// SetWriteDeadline does nothing, because each write sets its own: paho's would race with a ping.
+func (w *wire) SetWriteDeadline(time.Time) error { return nil }
 
 // ping returns a channel that closes once the broker has read all that was written before.
 func (w *wire) ping() (<-chan struct{}, error) {
@@ -166,8 +179,7 @@ func (w *wire) ping() (<-chan struct{}, error) {
 	w.mu.Lock()
 	w.pings = append(w.pings, answered)
 	w.mu.Unlock()
-	_, err := w.Conn.Write(packet{header: packets.Pingreq << 4}.bytes())
-	return answered, err
+	return answered, w.write(packet{header: packets.Pingreq << 4}.bytes())
 }
 
 // refusalOf returns why an acknowledged message was not taken, or 0.

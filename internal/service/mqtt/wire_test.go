@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
+	"strings"
 	"testing"
 	"time"
 
@@ -36,6 +37,15 @@ func TestTheBrokersTermsAreRead(t *testing.T) {
 			t.Errorf("%q: %v", text, err)
 		}
 	}
+}
+
+func TestWebSockets(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, limits Limits) {
+		broker, url := restricted(t, "protocol websockets", "socket_domain ipv4")
+		b := newBench(t, broker, Settings{Broker: strings.Replace(url, "tcp", "ws", 1), Limits: limits})
+		b.source.ready.Add(50)
+		b.awaitAll()
+	})
 }
 
 func TestAQuietConnectionIsKeptAlive(t *testing.T) {
