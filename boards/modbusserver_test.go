@@ -51,6 +51,15 @@ func TestEachSlipOnTheServerIsOneMistake(t *testing.T) {
 	}
 }
 
+func TestAHeartbeatAwayFromTheServersCommandsGetsAdvice(t *testing.T) {
+	apart := strings.Replace(serverSite, `{ device = "dcs", holding_register = 12, format = "uint16" }`, `{ gpio = "GPIO24" }`, 1)
+	for site, want := range map[string]int{serverSite: 0, apart: 1} {
+		if got := mustRead(t, site, testChannels).Advice(); len(got) != want {
+			t.Errorf("advised %q", got)
+		}
+	}
+}
+
 func TestTheServerIsOffUnlessAskedForAndNeedsNoWire(t *testing.T) {
 	for devices, want := range map[string]bool{"": false, "dcs = { driver = 'modbus_server', listen = '127.0.0.1:0' }\n": true} {
 		w := mustRead(t, strings.Replace(testSite, "[inputs]", devices+"[inputs]", 1), testChannels)
