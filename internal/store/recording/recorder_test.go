@@ -113,7 +113,7 @@ func TestInputsComeBackBitForBit(t *testing.T) {
 // The format stores these field by field. One more needs a place in it.
 func TestTheFormatKnowsEveryInput(t *testing.T) {
 	for of, fields := range map[reflect.Type]int{
-		reflect.TypeFor[cycle.Inputs](): 5, reflect.TypeFor[loops.ServiceFaults](): 5, reflect.TypeFor[cycle.Request](): 5, reflect.TypeFor[hal.Reading](): 3,
+		reflect.TypeFor[cycle.Inputs](): 5, reflect.TypeFor[loops.ServiceFaults](): 6, reflect.TypeFor[cycle.Request](): 5, reflect.TypeFor[hal.Reading](): 3,
 	} {
 		if of.NumField() != fields {
 			t.Errorf("%v has %d fields, and a recording keeps %d", of, of.NumField(), fields)
