@@ -32,7 +32,8 @@ func worthOf(text string) worth {
 	var count [kinds]int
 	cells := strings.Split(anySeparator.Replace(text), ";")
 	for _, cell := range cells {
-		if cell = strings.Trim(cell, `" `); strings.Trim(cell, "-*.") != "" {
+		cell = strings.Trim(cell, `" `)
+		if strings.Trim(cell, "-*.") != "" {
 			count[kindOf(cell)]++
 		}
 	}

@@ -56,20 +56,20 @@ func isFraction(cell string) bool {
 }
 
 // namedLabels goes by the header. Beside one column of values, any text is a label.
-func (s *Sheet) namedLabels(spare []int) []int {
-	is := func(name *regexp.Regexp) func(int) bool {
-		return func(i int) bool { return name.MatchString(s.Columns[i].key()) }
-	}
-	isText := func(i int) bool { return s.kinds[i] == textCell }
-	numbers := s.measurements(nil)
-	hasValue := s.column(valueName) != none
-	oneValue := hasValue && (numbers <= 1 || slices.ContainsFunc(spare, is(tagName)))
-	return slices.DeleteFunc(slices.Clone(spare), func(i int) bool {
-		if oneValue {
-			return !is(tagName)(i) && !is(labelName)(i) && (s.kinds[i] != textCell || is(unitName)(i))
+func (s *Sheet) namedLabels(spare []int) (labels []int) {
+	several := s.measurements(nil) > 1
+	oneValue := s.column(valueName) != none && (!several || s.column(tagName) != none)
+	for _, i := range spare {
+		key, isText := s.Columns[i].key(), s.kinds[i] == textCell
+		isNamed := tagName.MatchString(key) || labelName.MatchString(key)
+		switch {
+		case oneValue && (isNamed || isText && !unitName.MatchString(key)):
+			labels = append(labels, i)
+		case isNamed && isText && !(several && key == "name"): // which may be that of a batch
+			labels = append(labels, i)
 		}
-		return !isText(i) || !is(labelName)(i) && !(is(tagName)(i) && (numbers <= 1 || s.Columns[i].key() != "name"))
-	})
+	}
+	return labels
 }
 
 // cellsOf joins some cells of a row.
@@ -94,27 +94,29 @@ func (s *Sheet) splittingColumns(l *layout, rows []row) (found []int) {
 	}
 	for _, key := range slices.Sorted(maps.Keys(series)) {
 		if all := slices.Concat(l.labels, found); len(all) < len(l.spare) {
-			found = append(found, s.split(l, all, series[key])...)
+			found = append(found, s.partingColumns(l, all, series[key])...)
 		}
 	}
 	return found
 }
 
-// split returns nothing unless many rows clash, and a few columns part nearly all of them
+// partingColumns returns nothing unless many rows clash, and a few columns part nearly all of them
 // into about as many series as share a time. A measurement in whole numbers does not.
-func (s *Sheet) split(l *layout, labels []int, rows []row) (found []int) {
+func (s *Sheet) partingColumns(l *layout, labels []int, rows []row) (found []int) {
 	const mostLabels = 4
 	before, deepest := clashes(rows, l.clocks[0], labels)
 	if 4*before < len(rows) {
 		return nil
 	}
+	mostSeries := deepest * distinct(rows, labels)
 	for left := before; 20*left > before; {
 		best, fewest := none, left
 		for _, i := range l.spare {
 			tried := slices.Concat(labels, found, []int{i})
 			after, _ := clashes(rows, l.clocks[0], tried)
 			series := distinct(rows, tried)
-			if after < fewest && 2*series <= len(rows) && (s.kinds[i] == textCell || series <= deepest*distinct(rows, labels) && 4*series <= len(rows)) {
+			isLabel := s.kinds[i] == textCell && 2*series <= len(rows) || series <= mostSeries && 4*series <= len(rows)
+			if after < fewest && isLabel {
 				best, fewest = i, after
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"stoker/internal/store/bounded"
@@ -82,8 +83,14 @@ func (l *lineReader) next() (line, error) {
 
 func isBlank(text string) bool {
 	const filling = " \t\x00\x1a\u00a0,;|\""
-	return strings.Trim(text, filling) == "" || strings.Trim(text, filling+"-=+_:") == "" && (strings.Contains(text, "----") || strings.Contains(text, "===") || strings.Contains(text, "|--"))
+	if strings.Trim(text, filling+"-=+_:") != "" {
+		return false
+	}
+	return strings.Trim(text, filling) == "" || rule.MatchString(text)
 }
+
+// rule tells a ruled line from a row of dashes that stand for missing values.
+var rule = regexp.MustCompile(`----|===|\|--`)
 
 func (l *lineReader) scan() (string, error) {
 	if !l.scanner.Scan() {

@@ -1,6 +1,7 @@
 package plantdata
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -107,8 +108,8 @@ func (c *collector) rowLabels() ([]label, error) {
 			return nil, err
 		}
 		l := label{key: c.Columns[i].Name, value: tidyName(strings.Trim(text, "\x00"))}
-		isTag := tagName.MatchString(c.Columns[i].key())
-		l.names = isTag || len(c.signals) == 1 && (c.kinds[i] == textCell && !labelName.MatchString(c.Columns[i].key()) || valueName.MatchString(c.signals[0].key()))
+		isTag, isPlace := tagName.MatchString(c.Columns[i].key()), labelName.MatchString(c.Columns[i].key())
+		l.names = isTag || c.oneValue || len(c.signals) == 1 && c.kinds[i] == textCell && !isPlace
 		if isTag {
 			tags = append(tags, l)
 		} else {
@@ -121,53 +122,56 @@ func (c *collector) rowLabels() ([]label, error) {
 // nameSeries names each signal by as few labels as tell it from the others:
 // steam, or beside another line's, steam line=1.
 func (c *collector) nameSeries() {
-	field := len(c.labels)
-	base, byBase := baseLabel(c.seen, len(c.signals) == 1), map[string][]int{}
-	for i, column := range c.seen {
-		byBase[column.labels[base].value] = append(byBase[column.labels[base].value], i)
+	base, namesakes := baseLabel(c.seen, len(c.signals) == 1), map[string][]Column{}
+	for _, column := range c.seen {
+		name := column.labels[base].value
+		namesakes[name] = append(namesakes[name], column)
 	}
 	named := map[int]Column{}
-	for name, members := range byBase {
-		var group []Column
-		for _, i := range members {
-			group = append(group, c.seen[i])
-		}
+	for _, group := range namesakes {
 		var differing []int
-		for at := range field + 1 {
+		for at := range group[0].labels {
 			if varies(group, at) {
 				differing = append(differing, at)
 			}
 		}
-		for _, i := range members {
-			old := c.seen[i]
-			column := newColumn(name, old.Number)
-			for _, at := range differing {
-				if l := old.labels[at]; at < field || l.value != c.signals[0].Name {
-					column.Name = column.Label() + " " + l.String()
-				}
-			}
-			column.labels = slices.Concat(column.labels, old.labels[base:base+1], old.labels[:base], old.labels[base+1:])
-			c.seen[i], named[column.Number] = column, column
+		for _, column := range group {
+			named[column.Number] = c.rename(column, base, differing)
 		}
+	}
+	for i, column := range c.seen {
+		c.seen[i] = named[column.Number]
 	}
 	for _, g := range c.kept {
 		column := named[g.Number]
-		g.Name, g.labels = column.Name, column.labels
-		if column.Unit != "" {
-			g.Unit = column.Unit
+		g.Name, g.Unit, g.labels = column.Name, cmp.Or(column.Unit, g.Unit), column.labels
+	}
+}
+
+// rename joins some labels to a name. The first of several fields goes without saying.
+func (c *collector) rename(old Column, base int, differing []int) Column {
+	column := newColumn(old.labels[base].value, old.Number)
+	for _, at := range differing {
+		if l := old.labels[at]; l.key != "" || l.value != c.signals[0].Name {
+			column.Name = column.Label() + " " + l.String()
 		}
 	}
+	column.labels = slices.Concat(column.labels, old.labels[base:base+1], old.labels[:base], old.labels[base+1:])
+	return column
 }
 
 // baseLabel picks the label that a name starts with. The last is the column of the values.
 func baseLabel(all []Column, oneField bool) int {
 	labels := all[0].labels
+	hasTag := tagName.MatchString(letters(labels[0].key))
 	for at, l := range labels {
-		if l.names && varies(all, at) && (oneField || letters(l.key) != "name" && letters(l.key) != "measurement") && (at == 0 || !labels[0].names || !labelName.MatchString(letters(l.key))) {
+		isMeasurement := !oneField && letters(l.key) == "name" // InfluxDB's, beside its fields
+		isPlace := hasTag && labelName.MatchString(letters(l.key))
+		if l.names && !isMeasurement && !isPlace && varies(all, at) {
 			return at
 		}
 	}
-	if oneField && tagName.MatchString(letters(labels[0].key)) {
+	if oneField && hasTag {
 		return 0
 	}
 	return len(labels) - 1
