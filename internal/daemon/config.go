@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"errors"
-	"slices"
 	"time"
 
 	"stoker/internal/daemon/periodic"
@@ -44,14 +43,7 @@ type WithModel string
 
 // Load reads a site file.
 func (m WithModel) Load(path string) (*Config, error) {
-	c, err := m.read(func(r site.Reader) (*site.Site, error) { return r.Load(path) })
-	if err != nil {
-		return nil, err
-	}
-	for _, file := range slices.Concat(c.MQTT.Files(), c.Sparkplug.MQTT.Files(), c.Panel.Files()) {
-		*file = settings.Beside(path, *file)
-	}
-	return c, nil
+	return m.read(func(r site.Reader) (*site.Site, error) { return r.Load(path) })
 }
 
 // Builtin returns the configuration of a simulated plant.

@@ -3,6 +3,7 @@ package site
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -45,4 +46,12 @@ func LoadServers(path, stateDir string) ([]Server, error) {
 	}
 	slices.SortFunc(servers, func(a, b Server) int { return cmp.Compare(a.Name, b.Name) })
 	return servers, nil
+}
+
+// CheckSecrets reads the password and the certificates as a connection would.
+func (s Server) CheckSecrets() error {
+	if err := s.Server.CheckSecrets(); err != nil {
+		return fmt.Errorf("devices.%s: %w", s.Name, err)
+	}
+	return nil
 }

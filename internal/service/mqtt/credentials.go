@@ -7,9 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"os"
 	"slices"
-	"strings"
 
 	"stoker/internal/store/bounded"
 )
@@ -61,29 +59,8 @@ func (s Settings) loadCredentials() (c credentials, err error) {
 		return c, errors.New("username: the broker's address has a user too; give only one")
 	}
 	c.username = s.Username
-	c.password, err = s.password()
+	c.password, err = s.Password()
 	return c, err
-}
-
-func (s Settings) password() (string, error) {
-	if s.PasswordEnv != "" {
-		if password := os.Getenv(s.PasswordEnv); password != "" {
-			return password, nil
-		}
-		return "", errors.New("password_env: the environment variable that it names is empty or not set")
-	}
-	if s.PasswordFile == "" {
-		return "", nil
-	}
-	text, err := bounded.ReadFile(s.PasswordFile, bounded.Secret)
-	if err != nil {
-		return "", fmt.Errorf("password_file: %w", err)
-	}
-	password := strings.TrimRight(string(text), "\r\n")
-	if password == "" || strings.Contains(password, "\n") {
-		return "", fmt.Errorf("password_file: %s must hold the password, on one line", s.PasswordFile)
-	}
-	return password, nil
 }
 
 func (s Settings) tlsConfig(host string) (*tls.Config, error) {

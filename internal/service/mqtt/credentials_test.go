@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"stoker/internal/site/login"
 	"stoker/internal/site/settings"
 	"stoker/internal/testenv"
 )
@@ -40,7 +41,7 @@ func TestTLSAndPasswords(t *testing.T) {
 		"a stranger's certificate": {func(s *Settings) { s.CertFile, s.KeyFile = stranger.CertFile, stranger.KeyFile }, "network Error"},
 	} {
 		s := Settings{
-			Broker: "mqtts://" + host, Username: "me", PasswordFile: writeFile(t, secret+"\n"),
+			Broker: "mqtts://" + host, Login: login.Login{Username: "me", PasswordFile: writeFile(t, secret+"\n")},
 			CAFile: ca.CertFile, CertFile: client.CertFile, KeyFile: client.KeyFile,
 		}
 		c.change(&s)
@@ -65,9 +66,9 @@ func TestCheckNamesTheKeyAndNoSecret(t *testing.T) {
 		{"key_file", Settings{Broker: "mqtts://hub", CertFile: ca.CertFile, KeyFile: file}},
 		{"key_file", Settings{Broker: "mqtts://hub", CertFile: ca.CertFile, KeyFile: ca.Issue("other").KeyFile}},
 		{"does not use TLS", Settings{Broker: "tcp://me:" + secret + "@hub", CAFile: ca.CertFile}},
-		{"password_file", Settings{Broker: "tcp://hub", Username: "me", PasswordFile: file}},
-		{"password_env", Settings{Broker: "tcp://hub", Username: "me", PasswordEnv: secret}},
-		{"username", Settings{Broker: "tcp://me:" + secret + "@hub", Username: "me"}},
+		{"password_file", Settings{Broker: "tcp://hub", Login: login.Login{Username: "me", PasswordFile: file}}},
+		{"password_env", Settings{Broker: "tcp://hub", Login: login.Login{Username: "me", PasswordEnv: secret}}},
+		{"username", Settings{Broker: "tcp://me:" + secret + "@hub", Login: login.Login{Username: "me"}}},
 	} {
 		if err := c.Check(); err == nil || !strings.Contains(err.Error(), c.key) || strings.Contains(err.Error(), secret) {
 			t.Errorf("case %d: %v", i, err)

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"stoker/internal/site/login"
 	"stoker/internal/site/settings"
 )
 
@@ -30,8 +31,8 @@ type Settings struct {
 	Limits     Limits        // beside those that the broker announces
 	NoReadBack bool
 
-	Username, PasswordFile, PasswordEnv string
-	CAFile, CertFile, KeyFile           string
+	login.Login
+	CAFile, CertFile, KeyFile string
 
 	table string // that they were read from
 }
@@ -75,12 +76,10 @@ func ReadSettings(t *settings.Table) Settings {
 			PacketSize: t.IntOr("max_packet_size", longestMQTTPacket, 256, longestMQTTPacket),
 		},
 
-		Username:     t.StringOr("username", ""),
-		PasswordFile: t.StringOr("password_file", ""),
-		PasswordEnv:  t.StringOr("password_env", ""),
-		CAFile:       t.StringOr("ca_file", ""),
-		CertFile:     t.StringOr("cert_file", ""),
-		KeyFile:      t.StringOr("key_file", ""),
+		Login:    login.Read(t),
+		CAFile:   t.File("ca_file"),
+		CertFile: t.File("cert_file"),
+		KeyFile:  t.File("key_file"),
 	}
 	s.crossCheck(t)
 	if address := t.StringOr("broker", ""); address != "" {
@@ -94,15 +93,6 @@ func ReadSettings(t *settings.Table) Settings {
 }
 
 func (s Settings) crossCheck(t *settings.Table) {
-	if t.Has("password") {
-		t.Mistake("password", "a site file holds no password; use password_file or password_env")
-	}
-	if s.PasswordFile != "" && s.PasswordEnv != "" {
-		t.Mistake("password_env", "give either password_file or password_env")
-	}
-	if s.PasswordFile+s.PasswordEnv != "" && s.Username == "" {
-		t.Mistake("username", "a password needs a username")
-	}
 	if s.CertFile != "" && s.KeyFile == "" {
 		t.Mistake("cert_file", "a certificate needs its key_file")
 	}
@@ -162,9 +152,4 @@ func (s Settings) Address() string {
 	}
 	u.User, u.RawQuery = nil, ""
 	return u.String()
-}
-
-// Files points to the settings that name files, which a site file gives from its own directory.
-func (s *Settings) Files() []*string {
-	return []*string{&s.PasswordFile, &s.CAFile, &s.CertFile, &s.KeyFile}
 }

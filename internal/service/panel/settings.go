@@ -33,7 +33,7 @@ type Settings struct {
 
 // ReadSettings reads the [panel] table, every key of which is optional.
 func ReadSettings(t *settings.Table) Settings {
-	s := Settings{Listen: t.StringOr("listen", ""), TokenFile: t.StringOr("token_file", ""), TokenEnv: t.StringOr("token_env", "")}
+	s := Settings{Listen: t.StringOr("listen", ""), TokenFile: t.File("token_file"), TokenEnv: t.StringOr("token_env", "")}
 	if err := CheckAddress(s.Listen); err != nil {
 		t.Mistake("listen", err.Error())
 	}
@@ -50,9 +50,6 @@ func ReadSettings(t *settings.Table) Settings {
 	}
 	return s
 }
-
-// Files points to the settings that name files, which a site file gives from its own directory.
-func (s *Settings) Files() []*string { return []*string{&s.TokenFile} }
 
 // CheckAddress says what is wrong with a value for Listen.
 func CheckAddress(address string) error {

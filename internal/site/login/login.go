@@ -2,6 +2,7 @@
 package login
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -12,45 +13,43 @@ import (
 
 // Login is a user name, and where its password is kept.
 type Login struct {
-	Username string
-
-	table, file, env string
+	Username, PasswordFile, PasswordEnv string
 }
 
 // Read reads username, and password_file or password_env.
 func Read(t *settings.Table) Login {
-	l := Login{Username: t.StringOr("username", ""), table: t.Path(), file: t.File("password_file"), env: t.StringOr("password_env", "")}
+	l := Login{Username: t.StringOr("username", ""), PasswordFile: t.File("password_file"), PasswordEnv: t.StringOr("password_env", "")}
 	if t.Has("password") {
 		t.Mistake("password", "a site file holds no password; use password_file or password_env")
 	}
-	if l.file != "" && l.env != "" {
+	if l.PasswordFile != "" && l.PasswordEnv != "" {
 		t.Mistake("password_env", "give either password_file or password_env")
 	}
-	if l.file+l.env != "" && l.Username == "" {
+	if l.PasswordFile+l.PasswordEnv != "" && l.Username == "" {
 		t.Mistake("username", "a password needs a username")
 	}
 	return l
 }
 
-// Password reads the password anew, so that a change needs no restart. No error quotes it.
+// Password reads the password anew, so that a change needs no restart. An error starts with the key at fault, and never quotes it.
 func (l Login) Password() (string, error) {
-	if l.env != "" {
-		if password := os.Getenv(l.env); password != "" {
+	if l.PasswordEnv != "" {
+		if password := os.Getenv(l.PasswordEnv); password != "" {
 			return password, nil
 		}
-		return "", fmt.Errorf("%s.password_env: the environment variable that it names is empty or not set", l.table)
+		return "", errors.New("password_env: the environment variable that it names is empty or not set")
 	}
-	if l.file == "" {
+	if l.PasswordFile == "" {
 		return "", nil
 	}
-	text, err := bounded.ReadFile(l.file, bounded.Secret)
+	text, err := bounded.ReadFile(l.PasswordFile, bounded.Secret)
 	if err != nil {
-		return "", fmt.Errorf("%s.password_file: %w", l.table, err)
+		return "", fmt.Errorf("password_file: %w", err)
 	}
 	const byteOrderMark = "\ufeff" // from a Windows editor
 	password := strings.TrimRight(strings.TrimPrefix(string(text), byteOrderMark), "\r\n")
 	if password == "" || strings.Contains(password, "\n") {
-		return "", fmt.Errorf("%s.password_file: %s must hold the password, on one line", l.table, l.file)
+		return "", fmt.Errorf("password_file: %s must hold the password, on one line", l.PasswordFile)
 	}
 	return password, nil
 }
