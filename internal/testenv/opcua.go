@@ -10,8 +10,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
+
+	"stoker/hal"
 )
 
 // OPCUAConfig describes a server. Its nodes are in the namespace urn:plant, which
@@ -23,6 +26,7 @@ type OPCUAConfig struct {
 	Namespaces    []string
 	MaxNodes      int // in a request; 0 for any number
 	RigPort       int // if it stands for the PLC of a stoker rig
+	TrustAll      bool
 	KeyLifetimeMS int // 0 for its default
 }
 
@@ -34,6 +38,25 @@ type OPCUANode struct {
 	Refuse     string // the status of a write
 	Writable   bool
 	Register   int // of the rig
+}
+
+// RigNodes gives each register of a rig a node, and wires each signal to its node on the device dcs.
+func RigNodes(sensors, actuators []string) (nodes []OPCUANode, tables string) {
+	var inputs, outputs strings.Builder
+	add := func(table *strings.Builder, name, dataType, value string, register int) {
+		nodes = append(nodes, OPCUANode{Name: name, Type: dataType, Value: json.RawMessage(value), Register: register, Writable: table == &outputs})
+		fmt.Fprintf(table, "%s = { device = 'dcs', node = 'nsu=urn:plant;s=%[1]s' }\n", name)
+	}
+	for i, name := range sensors {
+		add(&inputs, name, "Float", "0", 2*i)
+	}
+	for i, name := range actuators {
+		add(&inputs, hal.Position(name), "Float", "0", 100+2*i)
+		add(&outputs, name, "Float", "0", 2*i)
+	}
+	add(&inputs, hal.Enable, "Boolean", "false", 0)
+	add(&outputs, hal.Heartbeat, "UInt16", "0", 100)
+	return nodes, fmt.Sprintf("\n[inputs]\n%s[outputs]\n%s", &inputs, &outputs)
 }
 
 // OPCUAEvent is a request with its security and its number of nodes, or a node that was "written".

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -14,9 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"stoker/hal"
 	"stoker/internal/testenv"
-	"stoker/sim"
 )
 
 // TestFleetFurnaceThroughOPCUA follows the manual from an unknown server to auto, and then takes the server away:
@@ -29,7 +26,14 @@ func TestFleetFurnaceThroughOPCUA(t *testing.T) {
 	t.Parallel()
 	line, plant := fleetPlant(t)
 	stoker, stateDir, speed := buildStoker(t, runtime.GOARCH), t.TempDir(), strconv.Itoa(fleetSpeed)
-	nodes, signals := opcuaWiring(plant)
+	var sensors, actuators []string
+	for _, s := range plant.Sensors() {
+		sensors = append(sensors, s.Name)
+	}
+	for _, a := range plant.Actuators() {
+		actuators = append(actuators, a.Name)
+	}
+	nodes, signals := testenv.RigNodes(sensors, actuators)
 	server := testenv.NewOPCUAServer(t, testenv.OPCUAConfig{Nodes: nodes, RigPort: testenv.FreePort(t)})
 	rig := startProcess(t, stoker, "rig", "--site", fleetFile, "--device", fmt.Sprint("tcp://127.0.0.1:", server.RigPort), "--speed", speed, "--warm-up", "0s")
 	rig.await("Simulated")
@@ -85,25 +89,6 @@ func TestFleetFurnaceThroughOPCUA(t *testing.T) {
 	server.Change(testenv.OPCUANode{Name: "ram"})
 	trial.checkHeld("once the server takes the writes again")
 	checkSummary(t, gateway.stop(), b.telemetry)
-}
-
-// opcuaWiring gives each register of the rig a node, and each signal its node.
-func opcuaWiring(p *sim.Plant) (nodes []testenv.OPCUANode, tables string) {
-	var inputs, outputs strings.Builder
-	add := func(table *strings.Builder, name, dataType, value string, register int) {
-		nodes = append(nodes, testenv.OPCUANode{Name: name, Type: dataType, Value: json.RawMessage(value), Register: register, Writable: table == &outputs})
-		fmt.Fprintf(table, "%s = { device = 'dcs', node = 'nsu=urn:plant;s=%[1]s' }\n", name)
-	}
-	for i, s := range p.Sensors() {
-		add(&inputs, s.Name, "Float", "0", 2*i)
-	}
-	for i, a := range p.Actuators() {
-		add(&inputs, hal.Position(a.Name), "Float", "0", 100+2*i)
-		add(&outputs, a.Name, "Float", "0", 2*i)
-	}
-	add(&inputs, hal.Enable, "Boolean", "false", 0)
-	add(&outputs, hal.Heartbeat, "UInt16", "0", 100)
-	return nodes, fmt.Sprintf("\n[inputs]\n%s[outputs]\n%s", &inputs, &outputs)
 }
 
 type opcuaPeer struct {

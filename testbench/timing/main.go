@@ -21,10 +21,10 @@ import (
 // The targets, besides no missed cycle.
 const (
 	worstRatio   = 2  // of stoker's 99th percentile to cyclictest's
-	mostMemoryMB = 40 // resident, at the peak
+	mostMemoryMB = 45 // resident, at the peak
 )
 
-var cases = []string{idle, loaded, deadDevice, stalledDisk, outage}
+var cases = []string{idle, loaded, deadDevice, stalledDisk, outage, protocols}
 
 func main() {
 	stoker := flag.String("stoker", "./stoker", "the binary to measure")

@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
@@ -31,11 +30,13 @@ const (
 	deadDevice  = "dead-device"  // the rig freezes with its connection open, once stoker is in auto
 	stalledDisk = "stalled-disk" // the first write of the state never returns
 	outage      = "outage"       // no broker until the last quarter, and ten panels open
+	protocols   = "protocols"    // a fleet furnace through OPC UA and the Modbus server, with Sparkplug on
 )
 
 // evidence is what stoker's log must say, or else the case did not happen.
 var evidence = map[string]string{
 	idle: "mode=auto", loaded: "mode=auto", deadDevice: "sensor is bad", stalledDisk: "did not answer in", outage: "no connection to the broker",
+	protocols: "mode=auto",
 }
 
 // trial is one case, with its own broker, rig and files.
@@ -94,18 +95,31 @@ func (t *trial) runBroker(ctx context.Context) error {
 }
 
 // startRig also writes the site file that reaches it.
-func (t *trial) startRig(ctx context.Context) (err error) {
-	if t.rig, err = t.start(ctx, t.stoker, "rig", "--plant", "grate", "--device", "tcp://127.0.0.1:0", "--speed", strconv.Itoa(speed)); err != nil {
+func (t *trial) startRig(ctx context.Context) error {
+	if t.name == protocols {
+		return t.startProtocols(ctx)
+	}
+	port, err := t.runRig(ctx, "--plant", "grate")
+	if err != nil {
 		return err
 	}
-	if err := t.rig.await("Simulated"); err != nil {
-		return err
-	}
-	site, err := boards.Template("grate", boards.Bench, "tcp://"+regexp.MustCompile(`127\.0\.0\.1:\d+`).FindString(read(t.rig.stdout)))
+	site, err := boards.Template("grate", boards.Bench, fmt.Sprint("tcp://127.0.0.1:", port))
 	if err != nil {
 		return err
 	}
 	return os.WriteFile(t.path("site.toml"), []byte(site), 0o644)
+}
+
+func (t *trial) runRig(ctx context.Context, flags ...string) (port int, err error) {
+	port, err = freePort()
+	if err != nil {
+		return 0, err
+	}
+	t.rig, err = t.start(ctx, t.stoker, append([]string{"rig", "--device", fmt.Sprint("tcp://127.0.0.1:", port), "--speed", strconv.Itoa(speed)}, flags...)...)
+	if err != nil {
+		return 0, err
+	}
+	return port, t.rig.await("Simulated")
 }
 
 func (t *trial) disturb(ctx context.Context) error {
@@ -166,8 +180,8 @@ func (t *trial) measure(ctx context.Context) (r result, err error) {
 func (t *trial) readSummary(stoker *process) (periodic.Timing, error) {
 	var s struct {
 		periodic.Timing
-		Realtime periodic.Realtime
-		MQTT     struct{ Published uint64 }
+		Realtime        periodic.Realtime
+		MQTT, Sparkplug struct{ Published uint64 }
 	}
 	switch err := json.NewDecoder(strings.NewReader(read(stoker.stdout))).Decode(&s); {
 	case err != nil:
@@ -176,6 +190,10 @@ func (t *trial) readSummary(stoker *process) (periodic.Timing, error) {
 		return s.Timing, stoker.failure("it ran without cyclictest's priority or locked memory")
 	case s.MQTT.Published < s.Cycles*9/10:
 		return s.Timing, stoker.failure(fmt.Sprintf("only %d of %d cycles reached the broker", s.MQTT.Published, s.Cycles))
+	case t.name == protocols && s.Sparkplug.Published < s.Cycles*9/10:
+		return s.Timing, stoker.failure(fmt.Sprintf("only %d of %d cycles went out by Sparkplug", s.Sparkplug.Published, s.Cycles))
+	case t.name == protocols && !t.rig.said("heartbeat seen"):
+		return s.Timing, stoker.failure("its heartbeat never reached the rig")
 	case !stoker.said(evidence[t.name]):
 		return s.Timing, stoker.failure(fmt.Sprintf("it never said %q", evidence[t.name]))
 	}

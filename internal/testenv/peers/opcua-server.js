@@ -13,6 +13,7 @@ const tell = (event) => console.log(JSON.stringify(event));
 // The rig is a Modbus TCP device that answers each request in one piece.
 function connectRig(port) {
   const socket = net.connect({ port, host: "127.0.0.1", noDelay: true });
+  socket.on("close", () => process.exit());
   let last = Promise.resolve();
   return (...request) => {
     last = last.then(() => new Promise((resolve) => {
@@ -73,7 +74,9 @@ function addNode(namespace, parent, node) {
 }
 
 async function main() {
-  const trustList = (name) => new ua.OPCUACertificateManager({ rootFolder: path.join(config.Dir, name), disableFileWatchers: true });
+  const trustList = (name) => new ua.OPCUACertificateManager({
+    rootFolder: path.join(config.Dir, name), disableFileWatchers: true, automaticallyAcceptUnknownCertificate: config.TrustAll,
+  });
   const server = new ua.OPCUAServer({
     host: "127.0.0.1", hostname: "127.0.0.1", port: config.Port,
     serverCertificateManager: trustList("applications"), userCertificateManager: trustList("users"),
@@ -101,6 +104,6 @@ async function main() {
     Object.assign(nodes.get(Name), { Status, Refuse }, Value === null ? {} : { Value });
     tell({ Event: "changed", Name });
   }
-  process.exit();
+  if (!rig) process.exit(); // or else it ends with the rig
 }
 main();
