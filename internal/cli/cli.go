@@ -66,12 +66,13 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintf(stderr, "stoker: %v\nTry '%s --help'.\n", err, commandPath(err))
 		return exitBadInput
 	}
-	err = execute(command, streams{stdout, stderr})
+	return execute(command, streams{stdout, stderr})
+}
+
+// conclude prints a command's error, and returns its exit code.
+func conclude(stderr io.Writer, err error) int {
 	if err == nil {
 		return exitGood
-	}
-	if cut, is := errors.AsType[interruption](err); is {
-		return exitSignalled + int(cut.signal)
 	}
 	fmt.Fprintf(stderr, "stoker: %v\n", err)
 	if _, bad := errors.AsType[inputError](err); bad {

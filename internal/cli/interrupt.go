@@ -21,14 +21,10 @@ const (
 // exitSignalled and a signal's number make the exit code of a command that it cut short, as in a shell.
 const exitSignalled = 128
 
-// interruption says that a command was left unfinished, and may still be running.
-type interruption struct{ signal syscall.Signal }
-
-func (i interruption) Error() string { return i.signal.String() }
-
-// execute runs a command until it ends, or SIGINT or SIGTERM comes. A command
-// that asks for a context then has its grace to end by itself, unless a second signal comes.
-func execute(command *kong.Context, out streams) error {
+// execute runs a command until it ends, or SIGINT or SIGTERM comes, and returns the exit code.
+// A command that asks for a context then has its grace to end by itself, unless a second signal
+// comes. One that is cut short may still be running.
+func execute(command *kong.Context, out streams) int {
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	defer signal.Stop(signals)
@@ -40,26 +36,26 @@ func execute(command *kong.Context, out streams) error {
 		return ctx
 	})
 	if err != nil {
-		return err
+		return conclude(out.stderr, err)
 	}
-	done := make(chan error, 1)
-	go func() { done <- command.Run(out) }()
+	done := make(chan int, 1)
+	go func() { done <- conclude(out.stderr, command.Run(out)) }()
 	var received os.Signal
 	select {
-	case err := <-done:
-		return err
+	case code := <-done:
+		return code
 	case received = <-signals:
 	}
 	cancel()
 	if listens.Load() {
 		select {
-		case err := <-done:
-			return err
+		case code := <-done:
+			return code
 		case received = <-signals:
 		case <-time.After(graceOf(command.Selected().Name)):
 		}
 	}
-	return interruption{received.(syscall.Signal)}
+	return exitSignalled + int(received.(syscall.Signal))
 }
 
 func graceOf(command string) time.Duration {

@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -64,6 +65,7 @@ func TestEveryCommandEndsOnASignal(t *testing.T) {
 		{"run", site, "--listen", "off"},
 		{"step", site},
 		{"init", "grate"},
+		{"registers", servedSite(t)},
 		{"check", site},
 		{"sim", "--plant", "grate", "--hours", "0.01"},
 		{"bench", "--short"},
@@ -92,6 +94,26 @@ func TestEveryCommandEndsOnASignal(t *testing.T) {
 				t.Errorf("%s on %v: %v", args[0], signal, cmd.ProcessState)
 			}
 		})
+	}
+}
+
+func TestBrowseEndsOnASignalWhileTheServerIsSilent(t *testing.T) {
+	t.Parallel()
+	server, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close()
+	site := simFile(t, "site.toml", fmt.Sprintf("version = 2\n[devices.dcs]\ndriver = 'opcua'\nendpoint = 'opc.tcp://%v'\nsecurity = 'none'\ntimeout = '10s'\n", server.Addr()))
+	cmd, _ := startStalled(t, "browse", site, "--state-dir", t.TempDir())
+	server.SetDeadline(time.Now().Add(20 * time.Second))
+	client, err := server.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer client.Close()
+	if status := interrupt(t, cmd, syscall.SIGTERM); status.Signal() != syscall.SIGTERM {
+		t.Error(cmd.ProcessState)
 	}
 }
 

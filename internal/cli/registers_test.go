@@ -5,13 +5,18 @@ import (
 	"testing"
 )
 
-func TestRegistersPrintsTheMap(t *testing.T) {
+// servedSite is a site file with a Modbus server.
+func servedSite(t *testing.T) string {
 	site := strings.NewReplacer(
 		"[devices.plc]", "[devices.dcs]\ndriver = 'modbus_server'\nlisten = ':5020'\nmasters = ['10.0.0.7']\norder = 'CDAB'\n[devices.plc]",
 		`steam = { device = "plc", input_register = 0 }`, `steam = { device = "dcs", holding_register = 20000, format = "int16", scale = 0.01, no_value = [0x8000], valid = { coil = 4, invert = true } }`,
 		`burner = { device = "plc", holding_register = 10 }`, `burner = { device = "dcs", input_register = 7, format = "float32" }`,
 	).Replace(mustSucceed(t, "init", "grate", "--board", "bench"))
-	got := mustSucceed(t, "registers", simFile(t, "site.toml", site))
+	return simFile(t, "site.toml", site)
+}
+
+func TestRegistersPrintsTheMap(t *testing.T) {
+	got := mustSucceed(t, "registers", servedSite(t))
 	const start = `address,reference,table,function,access,name,format,bit,order,scale,offset,unit,no_value,meaning
 20000,420001,holding_register,16,write,steam,int16,,CDAB,0.01,0,t/h,0x8000,the instrument's reading
 4,00005,coil,15,write,steam.valid,bit,,,-1,1,,,0: the reading may be used
