@@ -39,6 +39,9 @@ func startPanel(d *daemon) (service, error) {
 		Inputs: d.plant.Inputs(), Broker: c.MQTT.Address(), Loop: d.loop, Dispatcher: d.dispatcher,
 		MQTT: d.mqttState, Emissions: d.monitor.Snapshot,
 	}
+	if d.edgeNode != nil {
+		line.Sparkplug = d.edgeNode.State
+	}
 	if d.plant.simulated() {
 		line.Trainer = pacedTrainer{d.plant.Trainer, d}
 	}

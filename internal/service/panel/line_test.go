@@ -66,6 +66,7 @@ func startSite(t *testing.T, s *daemon.Config, token string, trainer panel.Train
 		Name: s.Line, Board: "bench", Furnace: s.Control.Furnace, Columns: controller.Columns(), Alarms: controller.Alarms(),
 		Strategies: s.Control.Tuning.Strategies(), Broker: "tcp://broker.example:1883", Loop: loop, Dispatcher: dispatcher, Trainer: trainer,
 		MQTT: func() mqtt.State { return mqtt.State{Problem: hostile, Spooled: 7} }, Emissions: someEmissions,
+		Sparkplug: func() mqtt.State { return mqtt.State{Connected: true, Published: 11, Spooled: 5} },
 	}, log))
 
 	ctx, cancel := context.WithCancel(t.Context())

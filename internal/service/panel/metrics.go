@@ -11,6 +11,7 @@ import (
 	"stoker/hal"
 	"stoker/internal/cycle"
 	"stoker/internal/daemon/periodic"
+	"stoker/internal/service/mqtt"
 	"stoker/loops"
 )
 
@@ -67,7 +68,10 @@ func (s *Server) serveMetrics(w http.ResponseWriter, _ *http.Request) {
 	e.family("cycling", "1 while the control loop completes cycles.").sample(oneIf(s.cycling()))
 	e.timing(l.Loop.Timing())
 	if l.Broker != "" {
-		e.mqtt(l)
+		e.client("mqtt", l.MQTT())
+	}
+	if l.Sparkplug != nil {
+		e.client("sparkplug", l.Sparkplug())
 	}
 	if r := s.latest(); !s.stale(&r) { // old values would pass for new ones
 		e.control(l, &r)
@@ -90,12 +94,11 @@ func (e *exposition) spread(s periodic.Spread) {
 	e.sample(s.Max/1e6, "stat", "max")
 }
 
-func (e *exposition) mqtt(l *Line) {
-	state := l.MQTT()
-	e.family("mqtt_connected", "1 while the broker is connected.").sample(oneIf(state.Connected))
-	e.family("mqtt_published_total", "Telemetry messages that the broker has acknowledged.").sample(float64(state.Published))
-	e.family("mqtt_spooled", "Messages that wait for the broker.").sample(float64(state.Spooled))
-	e.family("mqtt_dropped_total", "Messages given up for want of room.").sample(float64(state.Dropped))
+func (e *exposition) client(name string, state mqtt.State) {
+	e.family(name+"_connected", "1 while the broker is connected.").sample(oneIf(state.Connected))
+	e.family(name+"_published_total", "Telemetry messages that the broker has taken.").sample(float64(state.Published))
+	e.family(name+"_spooled", "Messages that wait for the broker.").sample(float64(state.Spooled))
+	e.family(name+"_dropped_total", "Messages given up for want of room.").sample(float64(state.Dropped))
 }
 
 func (e *exposition) control(l *Line, r *cycle.Record) {

@@ -53,6 +53,7 @@ type Line struct {
 	Loop       Loop
 	Dispatcher Dispatcher
 	MQTT       func() mqtt.State
+	Sparkplug  func() mqtt.State // nil without an edge node
 	Emissions  func() emissions.Snapshot
 	Trainer    Trainer // nil unless the furnace is simulated
 }

@@ -115,12 +115,22 @@ json.dump(dict(samples), sys.stdout)`)
 		"gauge stoker_strategy line1 lqr":                                  1,
 		"gauge stoker_strategy line1 pid":                                  0,
 		"gauge stoker_mqtt_spooled line1":                                  7,
+		"gauge stoker_sparkplug_spooled line1":                             5,
+		"counter stoker_sparkplug_published_total line1":                   11,
 		"counter stoker_mqtt_dropped_total line1":                          0,
 		"gauge stoker_emission_running_mean line1 co half_hour " + hostile: 123,
 	} {
 		if value, ok := got[series]; !ok || value != want {
 			t.Errorf("%s is %v (there: %v), want %v", series, value, ok, want)
 		}
+	}
+}
+
+func TestTheStateHasTheEdgeNodesCounts(t *testing.T) {
+	t.Parallel()
+	const want = `"sparkplug":{"connected":true,"published":11,"spooled":5,`
+	if _, text := startLine(t, "grate", "").ask(t, "/api/state", ""); !strings.Contains(text, want) {
+		t.Errorf("no %s in %s", want, text)
 	}
 }
 

@@ -33,6 +33,7 @@ type state struct {
 	Plain     map[string]bool    `json:"plain,omitempty"`   // the loops of decoupling that are plain PI
 	Timing    periodic.Timing    `json:"timing"`
 	MQTT      mqtt.State         `json:"mqtt"`
+	Sparkplug *mqtt.State        `json:"sparkplug,omitempty"`
 	Emissions emissions.Snapshot `json:"emissions"`
 	Exercises []string           `json:"exercises,omitempty"` // in force
 }
@@ -65,6 +66,9 @@ func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
 		Values: r.Values, Quality: map[string]string{}, Alarms: []alarm{},
 		Targets: map[string]float64{}, Plain: map[string]bool{},
 		Timing: l.Loop.Timing(), MQTT: l.MQTT(), Emissions: l.Emissions(),
+	}
+	if l.Sparkplug != nil {
+		now.Sparkplug = new(l.Sparkplug())
 	}
 	for i, c := range l.Columns {
 		if r.Quality[i] != hal.Good {
