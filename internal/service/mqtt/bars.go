@@ -7,6 +7,8 @@ import (
 	"io"
 	"net"
 	"time"
+
+	"github.com/gorilla/websocket"
 )
 
 // bars keeps back the messages on which a broker hangs up, so that the others
@@ -50,5 +52,6 @@ func (bs bars) lift(m Message) {
 func isHangUp(err error) bool {
 	_, told := errors.AsType[disconnected](err)
 	_, reset := errors.AsType[*net.OpError](err)
-	return told || reset || errors.Is(err, io.EOF)
+	_, closed := errors.AsType[*websocket.CloseError](err)
+	return told || reset || closed || errors.Is(err, io.EOF)
 }

@@ -86,6 +86,9 @@ type Client struct {
 	reached, spoke5 bool   // the broker, in this run
 	hangUps         int    // in a row
 	bars            bars
+	unreadable      string // as on the last link
+	writeOnly       bool   // two links in a row have had the same
+	warnedUnchecked bool
 
 	closing  chan struct{} // closed to ask for the last records
 	finished chan struct{} // closed once they are in the spool
@@ -174,7 +177,7 @@ func (c *Client) connectAndServe(ctx context.Context, app Application) error {
 		return err
 	}
 	defer l.drop()
-	l.bars = c.bars
+	l.bars, l.writeOnly = c.bars, c.writeOnly
 	c.reached, c.spoke5 = true, c.spoke5 || l.wire.version5
 	c.refusals.note(theConnection, "")
 	s := &Session{Client: c, link: l, pace: newPace(l.roundTrip, c.settings.BacklogRate)}
@@ -185,6 +188,8 @@ func (c *Client) connectAndServe(ctx context.Context, app Application) error {
 		return nil
 	}
 	s.Repeat()
+	c.writeOnly = c.writeOnly || l.unreadable != "" && l.unreadable == c.unreadable
+	c.unreadable = l.unreadable
 	return c.diagnose(err, time.Since(began))
 }
 

@@ -102,6 +102,7 @@ func (s *Session) carry(live, backlog []parcel, encode Encoder) error {
 	add := func(p *parcel, live bool) (bytes int) {
 		p.outcome = outcome{}
 		for _, m := range encode(p.Message, live) {
+			m.canWait = !live
 			messages, owners = append(messages, m), append(owners, p)
 			bytes += m.size()
 		}

@@ -11,7 +11,10 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 )
 
-const quiesceMillis = 250
+const (
+	quiesceMillis    = 250
+	version5Patience = 3 * time.Second // with a broker that may not know it
+)
 
 // The qualities of service.
 const (
@@ -26,6 +29,8 @@ type Message struct {
 	QoS     byte
 	Retain  bool
 	Expiry  time.Duration // after which an MQTT 5 broker forgets it, if retained
+
+	canWait bool // it is of the backlog
 }
 
 func (l Limits) fit(m Message) Message {
@@ -52,6 +57,8 @@ type link struct {
 	bars       bars
 	tried      map[string]bool // topics
 	writeOnly  bool            // the broker takes messages that it does not let us read
+	unreadable string          // the topic on whose reading back it has hung up
+	unchecked  bool            // there has been no way to check a topic
 	readChecks map[string]*readCheck
 }
 
@@ -63,28 +70,41 @@ func (e unanswered) Error() string {
 }
 
 // dial connects, and asks for less each time that the broker refuses something
-// that stoker can do without. Some old brokers just hang up on MQTT 5, which
-// is taken for a refusal unless this one has spoken it before.
+// that stoker can do without. Some old brokers hang up on MQTT 5 or ignore it,
+// which is taken for a refusal unless this one has spoken it before.
 func dial(ctx context.Context, s Settings, will Message, spoke5 bool) (*link, error) {
 	c, err := s.credentials()
 	if err != nil {
 		return nil, err
 	}
+	hasty, ignored := !spoke5, false
 	for limits := s.Limits; ; {
-		l, err := open(ctx, s, c, limits, will)
+		patience := s.patience()
+		if hasty && !limits.NoVersion5 {
+			patience = version5Patience
+		}
+		l, err := open(ctx, s, c, limits, will, patience)
+		if err == nil && hasty && ignored && l.roundTrip > version5Patience/3 { // then it may only have been slow
+			l.disconnect(false)
+			hasty, limits = false, s.Limits
+			continue
+		}
 		refused, _ := errors.AsType[connectionRefused](err)
 		_, hungUp := errors.AsType[unanswered](err)
+		ignored = errors.Is(err, errSilent)
 		asked := limits
 		limits.NoRetain = limits.NoRetain || refused.why == retainUnsupported
 		limits.NoQoS1 = limits.NoQoS1 || refused.why == qosUnsupported
-		limits.NoVersion5 = limits.NoVersion5 || refused.why == unsupportedVersion || hungUp && !spoke5
+		limits.NoVersion5 = limits.NoVersion5 || refused.why == unsupportedVersion ||
+			!spoke5 && (hungUp || ignored || refused.why.isIncomprehension())
 		if limits == asked {
 			return l, err
 		}
 	}
 }
 
-func open(ctx context.Context, s Settings, c credentials, limits Limits, will Message) (*link, error) {
+// open gives the broker so much patience for its CONNACK.
+func open(ctx context.Context, s Settings, c credentials, limits Limits, will Message, patience time.Duration) (*link, error) {
 	conn, err := connect(ctx, s.Broker, c.tls, s.patience())
 	if err != nil {
 		return nil, err
@@ -107,8 +127,11 @@ func open(ctx context.Context, s Settings, c credentials, limits Limits, will Me
 		SetBinaryWill(will.Topic, will.Payload, will.QoS, will.Retain).
 		SetDefaultPublishHandler(func(paho.Client, paho.Message) {}). // for what was on its way at an UNSUBSCRIBE
 		SetConnectionLostHandler(func(_ paho.Client, err error) { l.end(err) }))
-	began := time.Now()
+	began, deadline := time.Now(), time.AfterFunc(patience, func() { l.end(errSilent) })
 	err = l.await(l.client.Connect())
+	if !deadline.Stop() {
+		err = errSilent
+	}
 	l.roundTrip = time.Since(began)
 	l.terms, _ = l.wire.state()
 	if err == nil {
@@ -144,7 +167,7 @@ func (l *link) subscribe(topic string, qos byte, receive func(Incoming)) (bool, 
 		})
 	})
 	if err := l.await(token); err != nil {
-		return false, err
+		return false, fmt.Errorf("subscribing to %s: %w", topic, err)
 	}
 	return token.(*paho.SubscribeToken).Result()[topic] <= AtLeastOnce, nil
 }

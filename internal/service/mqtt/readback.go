@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	checkAfter = 256 << 10   // bytes
-	echoGrace  = time.Second // from the broker's reading a message to its sending it back
+	checkAfter = 256 << 10              // bytes
+	echoGrace  = time.Second            // from the broker's reading a message to its sending it back
+	handOver   = 100 * time.Millisecond // from paho's reading a message to its calling us
 
 	notReadBack = "it does not send them back, so it denies them, drops them for their size, or does not let this account read them; " +
 		"allow both, or set read_back = false"
@@ -59,6 +60,7 @@ func (c *readCheck) run(l *link, m Message) (o outcome, err error) {
 	case readable:
 		o.refusal = notReadBack
 	default: // there is no way to know
+		l.unchecked = true
 		o, err = l.sendUnchecked(m)
 	}
 	*c = readCheck{at: time.Now(), refusal: o.refusal}
@@ -74,25 +76,34 @@ func (l *link) echo(m Message) (granted, echoed bool, err error) {
 			hear()
 		}
 	})
+	if isHangUp(err) {
+		l.unreadable = m.Topic
+	}
 	if !granted {
 		return false, false, err
 	}
 	if _, err := l.sendUnchecked(m); err != nil {
 		return true, false, err
 	}
-	select {
-	case <-heard:
-		echoed = true
-	case <-l.alive.Done():
-	case <-time.After(echoGrace):
+	echoed = closesWithin(heard, echoGrace)
+	if !echoed { // on a slow link it may be on its way, ahead of the answer to a ping
+		f := flight{link: l, unpinged: m.size(), longest: m}
+		if err := f.land(); err != nil {
+			return true, false, err
+		}
+		echoed = closesWithin(heard, handOver)
 	}
-	err = l.await(l.call(func() paho.Token { return l.client.Unsubscribe(m.Topic) }))
+	l.call(func() paho.Token { return l.client.Unsubscribe(m.Topic) }) // nothing depends on its answer
+	return true, echoed, nil
+}
+
+func closesWithin(c <-chan struct{}, d time.Duration) bool {
 	select {
-	case <-heard: // on a slow link, only ahead of that answer
-		echoed = true
-	default:
+	case <-c:
+		return true
+	case <-time.After(d):
+		return false
 	}
-	return true, echoed, err
 }
 
 func (l *link) sendUnchecked(m Message) (o outcome, err error) {

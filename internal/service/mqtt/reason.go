@@ -50,6 +50,9 @@ var reasons = map[reason]string{
 
 func (r reason) isFailure() bool { return r >= unspecifiedError }
 
+// isIncomprehension holds for the general failures, such as a malformed packet or a protocol error.
+func (r reason) isIncomprehension() bool { return r.isFailure() && r < unsupportedVersion }
+
 func (r reason) String() string {
 	if text, known := reasons[r]; known {
 		return text

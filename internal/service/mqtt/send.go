@@ -72,7 +72,7 @@ func (f *flight) try(m Message, o *outcome) error {
 		return err
 	}
 	err := f.publishAlone(m, o)
-	if isHangUp(err) {
+	if isHangUp(err) && l.unreadable == "" {
 		l.bars.strike(m, o.refusal, 3*l.settings.retryInterval())
 	} else if err == nil {
 		l.tried[m.Topic] = true
@@ -107,6 +107,9 @@ func (f *flight) publishChecked(m Message, o *outcome) (err error) {
 			return err
 		}
 		*o = check.assume(m)
+		if m.canWait && o.refusal != "" { // a broker that only keeps us from reading would pass on each attempt
+			return nil
+		}
 	}
 	return f.publish(m, o)
 }

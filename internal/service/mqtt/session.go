@@ -55,6 +55,10 @@ func (s *Session) send(messages ...Message) ([]outcome, error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.link.unchecked && !s.warnedUnchecked {
+		s.warnedUnchecked = true
+		s.log.Warn("the broker does not let this account read its messages back, so they are taken on trust, and a denial would go unnoticed")
+	}
 	for i, o := range outcomes {
 		s.refusals.note(messages[i].Topic, o.refusal)
 		s.refused = s.refused || o.refusal != ""

@@ -30,6 +30,7 @@ type announcer struct {
 	counts    State // as announced
 	taken     bool
 	brief     bool // the broker takes it only without units and roles
+	inVain    bool // it has refused even that, and has taken no record since
 }
 
 func (a *announcer) announce() (err error) {
@@ -46,19 +47,28 @@ func (a *announcer) announce() (err error) {
 	if !s.spool.Backlogged() {
 		state.Spooled = 0
 	}
+	a.inVain = a.inVain && state.Published == a.counts.Published
 	a.announced, a.at, a.counts = now, time.Now(), state
 	online := a.encoder.online(a.version, *now, state)
 	if !a.brief {
 		outcomes, err := s.link.send(a.expiring(online))
-		if err != nil || outcomes[0].refusal == "" {
-			a.taken = true
-			s.refusals.note(a.prefix+statusTopic, "")
+		if err != nil {
 			return err
+		}
+		a.taken = outcomes[0].refusal == ""
+		if a.taken || a.inVain {
+			s.refusals.note(a.prefix+statusTopic, outcomes[0].refusal)
+			return nil
 		}
 		delete(s.link.readChecks, a.prefix+statusTopic) // a shorter one may fare better
 	}
-	online.Units, online.Roles = nil, nil
-	a.taken, err = s.Send(a.expiring(online))
+	brief := online
+	brief.Units, brief.Roles = nil, nil
+	a.taken, err = s.Send(a.expiring(brief))
+	a.inVain = !a.taken
+	if err == nil && a.inVain && !a.brief { // a broker that only keeps us from reading has retained it
+		_, err = s.link.send(a.expiring(online))
+	}
 	if a.taken && !a.brief {
 		s.log.Warn("the status is too large for the broker, and goes without units and roles")
 	}

@@ -48,6 +48,16 @@ func TestWebSockets(t *testing.T) {
 	})
 }
 
+func TestAHangUpOverWebSocketsIsDiagnosed(t *testing.T) {
+	t.Parallel()
+	broker, url := restricted(t, "protocol websockets", "socket_domain ipv4")
+	url = strings.Replace(url, "tcp", "ws", 1)
+	b := newBench(t, broker, Settings{Broker: url, Limits: Limits{NoVersion5: true}})
+	twin, _ := start(Settings{Broker: url}, 0)
+	defer twin.Close()
+	b.awaitRefusal("client_id")
+}
+
 func TestAQuietConnectionIsKeptAlive(t *testing.T) {
 	t.Parallel()
 	url, accept := muteBroker(t)
