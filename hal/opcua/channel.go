@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync"
+	"syscall"
 	"time"
 
 	"github.com/gopcua/opcua/ua"
@@ -27,6 +29,7 @@ const (
 var (
 	errClosed     = errors.New("the server closed the connection")
 	errNoAnswer   = errors.New("the server does not answer")
+	errKeysLost   = errors.New("the server's clock is so far behind that its keys count as expired")
 	errSubstitute = errors.New("the server changed its certificate or its security policy within the connection")
 )
 
@@ -37,6 +40,7 @@ type channel struct {
 	secure  *uasc.SecureChannel
 	agreed  uasc.Config
 	inForce *uasc.Config // the library overwrites it with whatever the peer says
+	faults  chan error   // what the library could not make of an answer
 
 	token   *ua.NodeID // of the session, once there is one
 	timeout time.Duration
@@ -69,8 +73,8 @@ func dial(ctx context.Context, endpoint string, config uasc.Config) (*channel, e
 		return nil, explain(err)
 	}
 	config.Lifetime, config.RequestTimeout = uint32(time.Hour.Milliseconds()), connectWait
-	c := &channel{conn: conn, agreed: config, inForce: &config, timeout: connectWait}
-	secure, refusal := uasc.NewSecureChannel(endpoint, conn, c.inForce, make(chan error))
+	c := &channel{conn: conn, agreed: config, inForce: &config, faults: make(chan error, 4), timeout: connectWait}
+	secure, refusal := uasc.NewSecureChannel(endpoint, conn, c.inForce, c.faults)
 	if refusal != nil {
 		conn.Close()
 		return nil, refusal
@@ -102,15 +106,49 @@ func (c *channel) close() {
 // call sends a request, and returns its answer of type R.
 func call[R ua.Response](ctx context.Context, c *channel, request ua.Request) (R, error) {
 	var answer R
-	err := c.secure.SendRequestWithTimeout(ctx, request, c.token, c.timeout, func(response ua.Response) error {
+	take := func(response ua.Response) error {
 		var ok bool
 		answer, ok = response.(R)
 		if !ok {
 			return fmt.Errorf("the server answered a %T with a %T", request, response)
 		}
 		return c.checkPeer()
-	})
+	}
+	err := c.send(ctx, request, take)
+	if err == errKeysLost {
+		err = c.secure.Renew(ctx)
+		if err == nil {
+			err = c.send(ctx, request, take)
+		}
+	}
 	return answer, explain(err)
+}
+
+// send notices when the library has thrown the keys away. It dates their end by
+// the server's clock, which in a PLC may be years behind, but drops only those
+// that have the same number as their channel. Renewed keys have another.
+func (c *channel) send(ctx context.Context, request ua.Request, take uasc.ResponseHandler) error {
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	watching.Go(func() {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case fault := <-c.faults:
+				if strings.Contains(fault.Error(), "unable to find instance") {
+					stop(errKeysLost)
+				}
+			}
+		}
+	})
+	err := c.secure.SendRequestWithTimeout(ctx, request, c.token, c.timeout, take)
+	if err != nil && context.Cause(ctx) == errKeysLost {
+		return errKeysLost
+	}
+	return err
 }
 
 // explain puts the library's errors into our words. It leaves nil alone.
@@ -119,7 +157,7 @@ func explain(err error) error {
 	code, isStatus := errors.AsType[ua.StatusCode](err)
 	refusal, isRefusal := errors.AsType[*uacp.Error](err)
 	switch {
-	case errors.Is(err, io.EOF):
+	case errors.Is(err, io.EOF), errors.Is(err, syscall.ECONNRESET), errors.Is(err, syscall.EPIPE):
 		return errClosed
 	case code == ua.StatusBadTimeout, errors.As(err, &timeout) && timeout.Timeout():
 		return errNoAnswer

@@ -30,6 +30,7 @@ type Client struct {
 	session  *session // nil while there is none
 	inputs   []input  // those that the session could resolve
 	failures int      // in a row
+	mute     bool     // the last request had no answer, not even a refusal
 	lost     error    // as last logged, until a read is answered
 	pause    time.Duration
 	dueAt    time.Time // of the next read, or the next attempt to connect
@@ -82,7 +83,7 @@ func (c *Client) Run(ctx context.Context) {
 		case <-timer.C:
 		}
 	}
-	if c.failures == 0 {
+	if !c.mute {
 		c.writeAll(context.WithoutCancel(ctx))
 	}
 }
@@ -123,25 +124,31 @@ func (c *Client) connect(ctx context.Context) (err error) {
 		}
 		return err
 	}
-	c.failures = 0
+	c.failures, c.mute = 0, false
+	c.resolve()
+	return nil
+}
+
+// resolve has each node found anew among the session's namespaces.
+func (c *Client) resolve() {
 	c.resolveInputs()
 	for _, out := range c.outputs() {
 		out.forgetType()
 	}
-	return nil
 }
 
 // account follows each request. A refusal or a late answer may pass, and a new
 // session costs a PLC seconds, so only a run of them ends this one.
 func (c *Client) account(ctx context.Context, err error) {
 	if err == nil {
-		c.failures = 0
+		c.failures, c.mute = 0, false
 	}
 	if err == nil || ctx.Err() != nil {
 		return
 	}
-	c.failures++
-	if _, refused := err.(status); !refused && err != errNoAnswer || c.failures >= lostAfter {
+	_, refused := err.(status)
+	c.failures, c.mute = c.failures+1, !refused
+	if !refused && err != errNoAnswer || c.failures >= lostAfter {
 		c.lose(err)
 	}
 }
@@ -162,7 +169,7 @@ func (c *Client) lose(err error) {
 func (c *Client) close() {
 	switch {
 	case c.session == nil:
-	case c.failures > 0: // it would not answer a farewell either
+	case c.mute: // it would not answer a farewell either
 		c.session.channel.close()
 	default:
 		c.session.close()

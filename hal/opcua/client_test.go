@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gopcua/opcua/ua"
+
 	"stoker/hal"
 	"stoker/internal/testenv"
 )
@@ -32,15 +34,56 @@ func TestAgainstNodeOPCUA(t *testing.T) {
 	for i := range browsePage {
 		nodes = append(nodes, variable(fmt.Sprint("Spare", i), "Byte", "0"))
 	}
-	p := startPeer(t, testenv.OPCUAConfig{Nodes: nodes, MaxNodes: mostNodesAsked})
+	p := startPeer(t, testenv.OPCUAConfig{Nodes: nodes, MaxNodes: mostNodesAsked, ClockUnset: true})
 	for _, part := range []struct {
 		name string
 		run  func(*testing.T)
 	}{
+		{"unset clock", p.testUnsetClock}, {"late namespace", p.testLateNamespace}, {"farewell", p.testFarewell},
 		{"browse", p.testBrowse}, {"reads", p.testReads}, {"statuses", p.testStatuses}, {"writes", p.testWrites},
 		{"refused writes", p.testRefusedWrites}, {"probe", p.testProbe}, {"security", p.testSecurity},
 	} {
 		t.Run(part.name, part.run)
+	}
+}
+
+// testUnsetClock must come first: only node-opcua's first channel has the same
+// number as its keys. All of open62541's have.
+func (p *peer) testUnsetClock(t *testing.T) {
+	_, err := p.server.Describe(t.Context())
+	mustSay(t, err, "")
+}
+
+// testLateNamespace has a session that began before the server had loaded its program.
+func (p *peer) testLateNamespace(t *testing.T) {
+	for _, early := range [][]string{{"a", "b"}, {"a", "urn:plant"}} {
+		in, out := newInput(at("Gauge")), newOutput(at("Spare1"))
+		for _, config := range []Config{{Server: p.server, Inputs: []Input{in}}, {Server: p.server, Inputs: []Input{newInput(Point{Node: NodeID{index: 2, identifier: "s=Gauge"}})}, Outputs: []Output{out}}} {
+			config.Security, config.Period = Unsecured, time.Nanosecond
+			w := connected(t, config)
+			w.session.namespaces = early
+			w.resolve()
+			out.Cell.Put(hal.Command{Value: 0, Write: true})
+			for range 3 {
+				w.round(t.Context())
+			}
+		}
+		if in.Cell.Cause() != nil || out.Cell.Pending() {
+			t.Errorf("after %q, the input: %v; the command waits: %v", early, in.Cell.Cause(), out.Cell.Pending())
+		}
+	}
+}
+
+// testFarewell keeps a server that refuses every request from filling up with our sessions.
+func (p *peer) testFarewell(t *testing.T) {
+	w := connected(t, Config{Server: p.server})
+	farewells := p.requests("CloseSessionRequest", func() {
+		for range lostAfter {
+			w.account(t.Context(), status(ua.StatusBadResourceUnavailable))
+		}
+	})
+	if w.session != nil || len(farewells) != 1 {
+		t.Errorf("%d farewells; the session is %v", len(farewells), w.session)
 	}
 }
 

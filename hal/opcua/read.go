@@ -2,9 +2,9 @@ package opcua
 
 import (
 	"context"
+	"slices"
 	"strconv"
 
-	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
 	"stoker/hal"
@@ -38,8 +38,10 @@ func (c *Client) readAll(ctx context.Context) error {
 	for i, in := range c.inputs {
 		items[i] = in.item
 	}
-	if len(items) == 0 { // the session must be kept alive all the same
-		items = append(items, attribute(ua.NewNumericNodeID(0, id.Server_ServerStatus_State), ua.AttributeIDValue))
+	// A PLC may take sessions before it has loaded its program. And one without inputs must be kept alive.
+	lookUp := c.mayLackNodes() || len(items) == 0
+	if lookUp {
+		items = append(items, namespaceTable)
 	}
 	values, err := c.session.read(ctx, c.config.Period, items)
 	c.account(ctx, err)
@@ -54,7 +56,16 @@ func (c *Client) readAll(ctx context.Context) error {
 	for i := range c.inputs {
 		c.fill(&c.inputs[i], values[i])
 	}
+	if lookUp && c.session.takeNamespaces(values[len(c.inputs)]) {
+		c.resolve()
+	}
 	return nil
+}
+
+func (c *Client) mayLackNodes() bool {
+	return len(c.inputs) < len(c.config.Inputs) ||
+		slices.ContainsFunc(c.inputs, func(in input) bool { return in.failing }) ||
+		slices.ContainsFunc(c.outputs(), func(out *output) bool { return out.logged != "" })
 }
 
 func (c *Client) fill(in *input, v *ua.DataValue) {

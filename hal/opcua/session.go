@@ -85,11 +85,23 @@ func (n *session) start(ctx context.Context, endpoint string, own identity, u us
 	if err := n.activate(ctx, created, u); err != nil {
 		return err
 	}
-	values, err := n.read(ctx, 0, []*ua.ReadValueID{attribute(ua.NewNumericNodeID(0, id.Server_NamespaceArray), ua.AttributeIDValue)})
+	values, err := n.read(ctx, 0, []*ua.ReadValueID{namespaceTable})
 	if err == nil {
-		n.namespaces, _ = values[0].Value.Value().([]string) // without them, only ids with a URI fail
+		n.takeNamespaces(values[0]) // without them, only ids with a URI fail
 	}
 	return err
+}
+
+var namespaceTable = attribute(ua.NewNumericNodeID(0, id.Server_NamespaceArray), ua.AttributeIDValue)
+
+// takeNamespaces reports whether they have changed.
+func (n *session) takeNamespaces(table *ua.DataValue) bool {
+	namespaces, ok := table.Value.Value().([]string)
+	if !ok || slices.Equal(namespaces, n.namespaces) {
+		return false
+	}
+	n.namespaces = namespaces
+	return true
 }
 
 // distrust is how servers refuse a client's certificate. Of one that hangs up, the library keeps no reason.

@@ -84,6 +84,40 @@ func TestNeverSettlesForLess(t *testing.T) {
 	}
 }
 
+func TestBusyServerHasNotRefusedTheLogin(t *testing.T) {
+	for code, refused := range map[ua.StatusCode]bool{
+		ua.StatusBadUserAccessDenied: true, ua.StatusBadIdentityTokenRejected: true, ua.StatusBadInternalError: true,
+		ua.StatusBadTooManySessions: false, ua.StatusBadServerHalted: false,
+	} {
+		if refusesLogin(status(code)) != refused {
+			t.Errorf("%v counts as a refused login: %v", code, !refused)
+		}
+	}
+}
+
+// TestResetIsLoggedOnce has a port that drops each connection, as a firewall may.
+func TestResetIsLoggedOnce(t *testing.T) {
+	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	go func() {
+		for conn, err := listener.AcceptTCP(); err == nil; conn, err = listener.AcceptTCP() {
+			conn.Read(make([]byte, 1))
+			conn.SetLinger(0)
+			conn.Close()
+		}
+	}()
+	w := newWorker(t, Config{Server: Server{Endpoint: "opc.tcp://" + listener.Addr().String()}})
+	for range 3 {
+		mustSay(t, w.connect(t.Context()), "closed the connection")
+	}
+	if n := w.timesSaid("lost"); n != 1 {
+		t.Errorf("one cause is logged %d times", n)
+	}
+}
+
 // TestPortThatIsNoServer also expects a probe of a silent one to end when it is told to.
 func TestPortThatIsNoServer(t *testing.T) {
 	for answer, want := range map[string]string{

@@ -93,8 +93,19 @@ func (n *session) activate(ctx context.Context, created *ua.CreateSessionRespons
 		return err
 	}
 	_, err := call[*ua.ActivateSessionResponse](ctx, n.channel, request)
-	if _, refused := err.(status); refused {
+	if refusesLogin(err) {
 		return fmt.Errorf("%w: %w", errLogin, err)
 	}
 	return err
+}
+
+// notReady is how a server that is starting, stopping or full turns any user away.
+var notReady = []ua.StatusCode{
+	ua.StatusBadServerHalted, ua.StatusBadShutdown, ua.StatusBadTooManySessions, ua.StatusBadResourceUnavailable,
+	ua.StatusBadTCPServerTooBusy, ua.StatusBadSessionIDInvalid, ua.StatusBadSessionClosed,
+}
+
+func refusesLogin(err error) bool {
+	code, refused := err.(status)
+	return refused && !slices.Contains(notReady, ua.StatusCode(code))
 }

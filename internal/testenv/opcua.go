@@ -27,6 +27,7 @@ type OPCUAConfig struct {
 	MaxNodes      int // in a request; 0 for any number
 	RigPort       int // if it stands for the PLC of a stoker rig
 	TrustAll      bool
+	ClockUnset    bool
 	KeyLifetimeMS int // 0 for its default
 }
 

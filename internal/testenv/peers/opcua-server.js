@@ -73,7 +73,19 @@ function addNode(namespace, parent, node) {
   };
 }
 
+// As a PLC whose clock was never set, it dates its keys years back.
+function backdateKeys() {
+  const { prototype } = require("node-opcua-secure-channel").ServerSecureChannelLayer;
+  const send = prototype.send_response;
+  prototype.send_response = function (kind, response, ...rest) {
+    const token = response.securityToken;
+    if (token) response.securityToken = new token.constructor({ ...token, createdAt: new Date("2012-01-01") });
+    return send.call(this, kind, response, ...rest);
+  };
+}
+
 async function main() {
+  if (config.ClockUnset) backdateKeys();
   const trustList = (name) => new ua.OPCUACertificateManager({
     rootFolder: path.join(config.Dir, name), disableFileWatchers: true, automaticallyAcceptUnknownCertificate: config.TrustAll,
   });
