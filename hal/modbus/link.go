@@ -71,7 +71,7 @@ func (c Config) open(ctx context.Context) (link, error) {
 	case mbwire.IsRTU(c.Address):
 		return &rtuLink{conversation: newConversation(socket)}, nil
 	}
-	return &tcpLink{conversation: newConversation(socket), numbered: c.numbered()}, nil
+	return &tcpLink{conversation: newConversation(socket), numbered: c.numbered(), shared: len(c.Devices) > 1}, nil
 }
 
 // conversation is what every link keeps: its last request, and what has come since.

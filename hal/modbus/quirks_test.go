@@ -147,6 +147,26 @@ func TestLateReplyWithoutTransactionIDs(t *testing.T) {
 	}
 }
 
+// TestLateReplyOfAnotherUnit has a gateway that passes on unit 1's answer after unit 2 has been asked.
+func TestLateReplyOfAnotherUnit(t *testing.T) {
+	for name, port := range unnumberedPorts {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c := port(t, func(request []byte) []byte {
+				if request[0] == 1 {
+					return nil
+				}
+				return append(mbwire.AppendRTU(nil, []byte{1, mbwire.ReadHolding, 2, 0, 66}), plainFrame(request)...)
+			})
+			in := input(Point{Address: 50})
+			c.Timeout, c.Devices = 5*brief, []Device{{Unit: 1, Inputs: []Input{input(Point{})}}, {Unit: 2, Inputs: []Input{in}}}
+			p := newPoller(t, c)
+			await(t, "a reading", func() bool { p.round(t.Context()); return is(in, hal.Good)() })
+			wantValue(t, in, 1050)
+		})
+	}
+}
+
 func TestDeadDevicesTakeTurns(t *testing.T) {
 	t.Parallel()
 	c := Config{Timeout: brief, Address: scriptedLine(t, func(request []byte) []byte {

@@ -14,6 +14,7 @@ import (
 type tcpLink struct {
 	conversation
 	numbered    bool   // the device returns transaction ids
+	shared      bool   // by several units
 	transaction uint16 // of the last request; never 0, which some devices always return
 	missed      uint16 // requests before it, since the last that was answered
 	reply       [mbwire.MaxMessage]byte
@@ -72,13 +73,14 @@ func (l *tcpLink) findReply(request []byte) []byte {
 }
 
 // mayBegin reports whether frame starts like a reply to request. Where
-// something else came first, more of its header must be right.
+// something else came first, more of its header must be right. Without ids,
+// only the unit tells a reply from another device's late one.
 func (l *tcpLink) mayBegin(frame []byte, first bool, request []byte) bool {
 	isModbus := mbwire.Word(frame, 2) == 0
 	if l.numbered {
 		return mbwire.Word(frame, 0) == int(l.transaction) && (first || isModbus)
 	}
-	return isModbus && frame[4] == 0 && (first || frame[mbwire.TCPHeader] == request[0])
+	return isModbus && frame[4] == 0 && (first && !l.shared || frame[mbwire.TCPHeader] == request[0])
 }
 
 // giveUp says what has come in place of an answer.
