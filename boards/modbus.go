@@ -18,11 +18,11 @@ import (
 
 // modbusPort is one [buses.NAME] table.
 type modbusPort struct {
-	name       string
-	config     modbus.Config // without its devices
-	tcp        bool          // it speaks Modbus TCP, and not RTU
-	staleAfter time.Duration // 0 leaves it to the cycle's period
-	units      []*modbusUnit
+	name   string
+	config modbus.Config // without its devices
+	tcp    bool          // it speaks Modbus TCP, and not RTU
+	timing
+	units []*modbusUnit
 }
 
 // modbusUnit is a device on a Modbus port.
@@ -65,14 +65,10 @@ func (r *reader) readPorts(buses *settings.Table) {
 			t.Mistake("port", err.Error())
 		}
 		p.tcp = !mbwire.IsRTU(p.config.Address)
-		p.config.Timeout = t.DurationOr("timeout", 300*time.Millisecond, 10*time.Millisecond, 10*time.Second)
-		p.config.Period = t.DurationOr("poll", 0, time.Millisecond, time.Minute)
 		p.config.Pause = t.DurationOr("pause", 0, 0, 2*time.Second)
 		p.config.ConnectDelay = t.DurationOr("connect_delay", 0, 0, time.Minute)
-		p.staleAfter = t.DurationOr("stale_after", 0, 100*time.Millisecond, 5*time.Minute)
-		if p.staleAfter != 0 && p.staleAfter <= p.config.Period+p.config.Timeout+p.config.Pause {
-			t.Mistake("stale_after", "must be longer than poll and timeout together, with any pause")
-		}
+		p.timing = readTiming(t, 300*time.Millisecond, p.config.Pause)
+		p.config.Timeout, p.config.Period = p.timeout, p.poll
 		if !networked {
 			r.readSerial(t, &p.config)
 		} else if p.tcp {
@@ -91,9 +87,8 @@ func (p *modbusPort) plan(c cells, o Options) (hal.Bus, error) {
 	if len(config.Devices) == 0 {
 		return nil, nil
 	}
-	pauses := time.Duration(config.Requests()) * config.Pause
-	deadline := cmp.Or(p.staleAfter, o.deadline(config.Period+config.Timeout+pauses))
-	config.Devices = p.devices(c, deadline, max(deadline, o.deadline(0)))
+	staleAfter, answerWithin := p.deadlines(o, time.Duration(config.Requests())*config.Pause)
+	config.Devices = p.devices(c, staleAfter, answerWithin)
 	poller, err := modbus.New(config)
 	if err != nil {
 		return nil, fmt.Errorf("bus %s: %w", p.name, err)

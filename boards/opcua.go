@@ -25,9 +25,9 @@ type opcuaEnd struct {
 }
 
 func readOPCUADevice(r *reader, t *settings.Table, name string) device {
-	d := &opcuaDevice{name: name, server: readOPCUAServer(t), timing: readTiming(t, time.Second)}
+	d := &opcuaDevice{name: name, server: readOPCUAServer(t), timing: readTiming(t, time.Second, 0)}
 	d.server.Timeout = d.timeout
-	r.buses = append(r.buses, d)
+	r.buses, r.startDelay = append(r.buses, d), longestStartWait // a PLC takes seconds over its keys
 	return d
 }
 
@@ -67,7 +67,7 @@ func (d *opcuaDevice) plan(c cells, o Options) (hal.Bus, error) {
 	}
 	config := opcua.Config{Server: d.server, Period: cmp.Or(d.poll, o.poll()), Log: o.Log}
 	config.CertificateDir = certificateDir(o.StateDir)
-	staleAfter, answerWithin := d.deadlines(o)
+	staleAfter, answerWithin := d.deadlines(o, 0)
 	for _, w := range d.ends {
 		if !w.role.isOutput() {
 			config.Inputs = append(config.Inputs, opcua.Input{Name: w.channel, Point: w.point, Cell: c.newInput(w.wire, staleAfter)})

@@ -1,10 +1,13 @@
 package boards
 
 import (
+	"net"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
+	"stoker/hal"
 	"stoker/hal/opcua"
 )
 
@@ -24,6 +27,32 @@ air = { device = "dcs", node = "ns=2;s=Air" }
 burner = { device = "dcs", node = "ns=2;s=Burner", on_above = 5, invert = true }
 heartbeat = { device = "dcs", node = "ns=2;s=Beat" }
 `
+
+// TestStartWaitsForASlowServer keeps the first cycles from raising alarms while a PLC works on its keys.
+func TestStartWaitsForASlowServer(t *testing.T) {
+	t.Parallel()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	go func() {
+		if conn, err := listener.Accept(); err == nil {
+			time.AfterFunc(startWait*3/2, func() { conn.Close() })
+		}
+	}()
+	w := mustRead(t, strings.Replace(opcuaSite, "127.0.0.1:4840", listener.Addr().String(), 1), testChannels)
+	b, err := Open(w, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer b.Close()
+	readings := make([]hal.Reading, len(w.inputs))
+	b.Read(readings)
+	if got := readings[0].Quality; got != hal.Fault {
+		t.Errorf("the start ended with a reading that is %v, before the server had said anything", got)
+	}
+}
 
 func TestOPCUAWiring(t *testing.T) {
 	d := mustRead(t, opcuaSite, testChannels).buses[0].(*opcuaDevice)

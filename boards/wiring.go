@@ -34,7 +34,7 @@ type Wiring struct {
 	inputs, outputs []*wire
 	nodes           []node // what the wiring opens under /dev
 	advice          []string
-	startDelay      time.Duration // that the slowest bus is set to take over its first readings
+	startDelay      time.Duration // that the slowest bus may take over its first readings
 }
 
 // Inputs names the wired inputs, as the backend will.
