@@ -29,7 +29,6 @@ const (
 var (
 	errClosed     = errors.New("the server closed the connection")
 	errNoAnswer   = errors.New("the server does not answer")
-	errKeysLost   = errors.New("the server's clock is so far behind that its keys count as expired")
 	errSubstitute = errors.New("the server changed its certificate or its security policy within the connection")
 )
 
@@ -114,12 +113,12 @@ func call[R ua.Response](ctx context.Context, c *channel, request ua.Request) (R
 		}
 		return c.checkPeer()
 	}
-	err := c.send(ctx, request, take)
-	if err == errKeysLost {
+	keysLost, err := c.send(ctx, request, take)
+	if keysLost {
 		err = c.secure.Renew(ctx)
-		if err == nil {
-			err = c.send(ctx, request, take)
-		}
+	}
+	if keysLost && err == nil {
+		err = c.secure.SendRequestWithTimeout(ctx, request, c.token, c.timeout, take)
 	}
 	return answer, explain(err)
 }
@@ -127,28 +126,26 @@ func call[R ua.Response](ctx context.Context, c *channel, request ua.Request) (R
 // send notices when the library has thrown the keys away. It dates their end by
 // the server's clock, which in a PLC may be years behind, but drops only those
 // that have the same number as their channel. Renewed keys have another.
-func (c *channel) send(ctx context.Context, request ua.Request, take uasc.ResponseHandler) error {
+func (c *channel) send(parent context.Context, request ua.Request, take uasc.ResponseHandler) (keysLost bool, err error) {
+	for len(c.faults) > 0 {
+		<-c.faults // of earlier answers
+	}
+	ctx, stop := context.WithCancel(parent)
 	var watching sync.WaitGroup
-	defer watching.Wait()
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
 	watching.Go(func() {
-		for {
+		defer stop()
+		for !keysLost && ctx.Err() == nil {
 			select {
 			case <-ctx.Done():
-				return
-			case fault := <-c.faults:
-				if strings.Contains(fault.Error(), "unable to find instance") {
-					stop(errKeysLost)
-				}
+			case fault := <-c.faults: // as it has older keys left, or none
+				keysLost = fault == ua.StatusBadSecurityChecksFailed || strings.Contains(fault.Error(), "unable to find instance")
 			}
 		}
 	})
-	err := c.secure.SendRequestWithTimeout(ctx, request, c.token, c.timeout, take)
-	if err != nil && context.Cause(ctx) == errKeysLost {
-		return errKeysLost
-	}
-	return err
+	err = c.secure.SendRequestWithTimeout(ctx, request, c.token, c.timeout, take)
+	stop()
+	watching.Wait()
+	return keysLost && errors.Is(err, context.Canceled) && parent.Err() == nil, err
 }
 
 // explain puts the library's errors into our words. It leaves nil alone.

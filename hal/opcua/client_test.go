@@ -47,11 +47,14 @@ func TestAgainstNodeOPCUA(t *testing.T) {
 	}
 }
 
-// testUnsetClock must come first: only node-opcua's first channel has the same
-// number as its keys. All of open62541's have.
+// testUnsetClock must come first: node-opcua's first channel has the same number
+// as its first keys, as all of open62541's have, and its second as its second.
 func (p *peer) testUnsetClock(t *testing.T) {
-	_, err := p.server.Describe(t.Context())
-	mustSay(t, err, "")
+	w := connected(t, Config{Server: p.server})
+	mustSay(t, w.session.secure.Renew(t.Context()), "")
+	for range 3 {
+		mustSay(t, w.readAll(t.Context()), "")
+	}
 }
 
 // testLateNamespace has a session that began before the server had loaded its program.
