@@ -98,6 +98,21 @@ func TestACheckpointHoldsAllThatACycleLeaves(t *testing.T) {
 	}
 }
 
+// The checkpoints that were stored before this alarm existed lack it.
+func TestACheckpointListsAnAddedAlarmOnlyWhileItShows(t *testing.T) {
+	r, s := watched(t, "on_off")
+	shake(t, r)
+	for _, refuses := range []bool{false, true} {
+		r.Diagnostics.BrokerRefuses = refuses
+		r.Wait(10)
+		saved, _ := new(checkpoint.Codec).Save(nil, supervised{r, []loops.Strategy{s}})
+		if listed := strings.Contains(string(saved), "broker_refuses"); listed != refuses {
+			t.Errorf("listed: %v, with the alarm: %v", listed, refuses)
+		}
+		expectTheSameAfterACheckpoint(t, r, s)
+	}
+}
+
 func TestACheckpointYieldsToAnEditedSetpoint(t *testing.T) {
 	r, edited := newLayout(t, "on_off"), newLayout(t, "on_off")
 	edited.Furnace.Setpoints[0].Value = 60
