@@ -86,6 +86,8 @@ type Client struct {
 	reached, spoke5 bool   // the broker, in this run
 	hangUps         int    // in a row
 	bars            bars
+	recent          []parcel // delivered, oldest first
+	recentBytes     int
 	unreadable      string // as on the last link
 	writeOnly       bool   // two links in a row have had the same
 	warnedUnchecked bool
@@ -180,9 +182,8 @@ func (c *Client) connectAndServe(ctx context.Context, app Application) error {
 	l.bars, l.writeOnly = c.bars, c.writeOnly
 	c.reached, c.spoke5 = true, c.spoke5 || l.wire.version5
 	c.refusals.note(theConnection, "")
-	s := &Session{Client: c, link: l, pace: newPace(l.roundTrip, c.settings.BacklogRate)}
+	s := &Session{Client: c, link: l, pace: newPace(l.roundTrip, c.settings.BacklogRate), began: time.Now()}
 	s.Resume()
-	began := time.Now()
 	err = app.Serve(s)
 	if err == nil {
 		return nil
@@ -190,7 +191,7 @@ func (c *Client) connectAndServe(ctx context.Context, app Application) error {
 	s.Repeat()
 	c.writeOnly = c.writeOnly || l.unreadable != "" && l.unreadable == c.unreadable
 	c.unreadable = l.unreadable
-	return c.diagnose(err, time.Since(began))
+	return c.diagnose(err, time.Since(s.began))
 }
 
 // diagnose adds the likely causes to the error of a session that the broker has ended early.

@@ -72,6 +72,9 @@ func (s *Session) Deliver(encode Encoder) (bool, error) {
 	if !anyTaken(backlog) {
 		s.refusedAt = time.Now()
 		if !s.flowing { // nothing suggests that the messages behind these would fare better
+			for _, p := range backlog {
+				s.putBack(s.doubt(p.Topic))
+			}
 			return true, nil
 		}
 		s.flowing = false
@@ -128,7 +131,7 @@ func (s *Session) settle(q *queue, n int) {
 	var refused []parcel
 	for _, p := range (*q)[:n] {
 		if p.refusal != "" {
-			refused = append(refused, s.forget(func(old parcel) bool { return old.assumed && old.Topic == p.Topic })...)
+			refused = append(refused, s.doubt(p.Topic)...)
 			refused = append(refused, p)
 			continue
 		}
@@ -148,6 +151,9 @@ func (s *Session) settle(q *queue, n int) {
 
 // remember keeps a delivered message for as long as it may turn out to be lost.
 func (s *Session) remember(p parcel) {
+	if !p.assumed {
+		s.vouchFor(p.Topic)
+	}
 	if !p.assumed && s.overlap == 0 {
 		return
 	}
@@ -157,6 +163,24 @@ func (s *Session) remember(p parcel) {
 		s.recentBytes -= len(s.recent[0].Payload)
 		s.recent[0] = parcel{}
 		s.recent = s.recent[1:]
+	}
+}
+
+// doubt forgets and returns a topic's messages since its last check.
+func (s *Session) doubt(topic string) []parcel {
+	return s.forget(func(p parcel) bool { return p.assumed && p.Topic == topic })
+}
+
+// vouchFor ends the doubt about those.
+func (s *Session) vouchFor(topic string) {
+	for i, p := range slices.Backward(s.recent) {
+		if p.Topic != topic {
+			continue
+		}
+		if !p.assumed {
+			return
+		}
+		s.recent[i].assumed = false
 	}
 }
 
@@ -173,13 +197,16 @@ func (s *Session) forget(matches func(parcel) bool) (removed []parcel) {
 }
 
 // Repeat puts what was delivered within the overlap back into the spool, with what no check has vouched for since.
+// A short session leaves those to the next one's check, or a link that keeps failing would never get ahead.
 func (s *Session) Repeat() {
-	if len(s.recent) > 0 {
-		last := s.recent[len(s.recent)-1].at
-		s.putBack(s.forget(func(p parcel) bool {
-			return last.Sub(p.at) < s.overlap || p.assumed && last.Sub(p.at) <= s.settings.retryInterval()
-		}))
+	if len(s.recent) == 0 || s.recent[len(s.recent)-1].at.Before(s.began) {
+		return
 	}
+	last, interval := s.recent[len(s.recent)-1].at, s.settings.retryInterval()
+	long := last.Sub(s.began) > interval
+	s.putBack(s.forget(func(p parcel) bool {
+		return last.Sub(p.at) < s.overlap || long && p.assumed && last.Sub(p.at) <= interval
+	}))
 }
 
 func (s *Session) putBack(parcels []parcel) {

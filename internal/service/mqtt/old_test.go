@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/eclipse/paho.mqtt.golang/packets"
+
+	"stoker/internal/store/spool"
 )
 
 // oldBroker speaks only MQTT 3.1.1, and by default sends a client's messages back as it asks.
@@ -140,6 +142,35 @@ func TestAPausedBrokerIsNotTakenForAnOldOne(t *testing.T) {
 	eventually(t, "the connection", func() bool { return strings.Contains(b.log.String(), "mqtt5=") })
 	if !strings.Contains(b.log.String(), "mqtt5=true") {
 		t.Error("it has stayed with 3.1.1")
+	}
+}
+
+func TestALinkThatKeepsFailingDoesNotKeepRepeating(t *testing.T) {
+	t.Parallel()
+	const records = 50
+	broker, gate := gated(t)
+	gate.Open()
+	p, source := start(Settings{Broker: gate.URL, Limits: Limits{NoVersion5: true}}, records)
+	defer p.Close()
+	eventually(t, "the records", func() bool { return p.State().Published == records })
+	telemetry := broker.Subscribe("stoker/one/telemetry")
+	gate.Shut()
+	eventually(t, "the outage", func() bool { return p.State().Problem != "" })
+	source.ready.Add(1)
+	gate.Open()
+	if seq := parse(t, telemetry.Next().Payload()).Seq; seq != records+1 {
+		t.Errorf("record %d came again", seq)
+	}
+}
+
+func TestOnlyWhatFollowsTheLastCheckIsRepeated(t *testing.T) {
+	s := Session{Client: &Client{spool: spool.Open("", 0)}}
+	for _, assumed := range []bool{false, true, true, true, false, true, true} {
+		s.remember(parcel{Message: spool.Message{Topic: RecordTopic}, outcome: outcome{assumed: assumed}})
+	}
+	s.Repeat()
+	if got := s.spool.Stats().Waiting; got != 2 {
+		t.Errorf("%d are repeated", got)
 	}
 }
 

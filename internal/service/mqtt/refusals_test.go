@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	paho "github.com/eclipse/paho.mqtt.golang"
+
 	"stoker/internal/testenv"
 )
 
@@ -43,6 +45,25 @@ func TestTelemetryDeniedLaterLosesNothing(t *testing.T) {
 		b.source.ready.Add(1)
 		b.awaitAll()
 	})
+}
+
+func TestADenialJustBeforeAnOutageLosesNothing(t *testing.T) {
+	t.Parallel()
+	broker, url, replace := guarded(t, "topic readwrite stoker/#")
+	b := newBench(t, broker, Settings{Broker: url, Limits: Limits{NoVersion5: true}, KeepAlive: brisk})
+	b.source.ready.Add(10)
+	b.awaitAll()
+	replace("topic readwrite stoker/one/status")
+	broker.Publish("elsewhere", "", false) // by when it has read them
+	b.source.ready.Add(10)
+	eventually(t, "the records", func() bool { return b.State().Published == 20 || b.alarm() })
+	twin := paho.NewClient(paho.NewClientOptions().AddBroker(broker.URL).SetClientID("stoker-one").SetAutoReconnect(false))
+	twin.Connect().Wait() // which throws stoker out
+	twin.Disconnect(0)
+	b.source.ready.Add(1)
+	b.awaitRefusal("refuses stoker/one/telemetry")
+	replace("topic readwrite stoker/#")
+	b.awaitAll()
 }
 
 func TestOneDeniedTopicDoesNotHoldUpTheBacklog(t *testing.T) {

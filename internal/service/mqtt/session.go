@@ -13,16 +13,14 @@ const (
 // Session is a Client's work on one connection. Only the goroutine that serves it may use it.
 type Session struct {
 	*Client
-	link *link
-	pace pace
+	link  *link
+	pace  pace
+	began time.Time
 
 	live, backlog queue
 	refusedAt     time.Time // when the broker took nothing of the backlog's last round
 	flowing       bool      // it has taken a live message since
-
-	recent      []parcel // delivered, oldest first
-	recentBytes int
-	refused     bool
+	refused       bool
 }
 
 // Need hands a topic's messages to receive, which must not wait. The session cannot do without them.
