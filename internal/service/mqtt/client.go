@@ -22,6 +22,9 @@ const (
 	// A broker that hangs up this soon, so many times in a row, objects to something.
 	briefSession  = 3 * slowestRetry
 	briefSessions = 3
+
+	// After so many failed attempts, an older broker may have taken the place of one that spoke MQTT 5.
+	version5Attempts = 3
 )
 
 // ErrRefused is for an application that ends its session because the broker refuses something.
@@ -83,7 +86,8 @@ type Client struct {
 
 	// These belong to the goroutine that connects.
 	reply           []byte // taken from the inbox, and not yet acknowledged
-	reached, spoke5 bool   // the broker, in this run
+	expect5         int    // attempts for which the broker is still taken to speak MQTT 5
+	reached         bool   // the broker, in this run
 	hangUps         int    // in a row
 	bars            bars
 	recent          []parcel // delivered, oldest first
@@ -170,17 +174,20 @@ func (c *Client) sleep(d time.Duration) bool {
 
 // connectAndServe returns nil once the client has closed cleanly.
 func (c *Client) connectAndServe(ctx context.Context, app Application) error {
-	l, err := dial(ctx, c.settings, app.Will(), c.spoke5)
+	l, err := dial(ctx, c.settings, app.Will(), c.expect5 > 0)
 	if refused, is := errors.AsType[connectionRefused](err); is && refused.why != serverUnavailable && refused.why != serverBusy {
 		c.refusals.note(theConnection, refused.why.String())
 	}
 	if err != nil {
-		c.hangUps = 0
+		c.hangUps, c.expect5 = 0, max(0, c.expect5-1)
 		return err
 	}
 	defer l.drop()
 	l.bars, l.writeOnly = c.bars, c.writeOnly
-	c.reached, c.spoke5 = true, c.spoke5 || l.wire.version5
+	c.reached = true
+	if l.wire.version5 {
+		c.expect5 = version5Attempts
+	}
 	c.refusals.note(theConnection, "")
 	s := &Session{Client: c, link: l, pace: newPace(l.roundTrip, c.settings.BacklogRate), began: time.Now()}
 	s.Resume()

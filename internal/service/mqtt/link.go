@@ -71,7 +71,7 @@ func (e unanswered) Error() string {
 
 // dial connects, and asks for less each time that the broker refuses something
 // that stoker can do without. Some old brokers hang up on MQTT 5 or ignore it,
-// which is taken for a refusal unless this one has spoken it before.
+// which is taken for a refusal unless this one has spoken it lately.
 func dial(ctx context.Context, s Settings, will Message, spoke5 bool) (*link, error) {
 	c, err := s.credentials()
 	if err != nil {

@@ -145,6 +145,20 @@ func TestAPausedBrokerIsNotTakenForAnOldOne(t *testing.T) {
 	}
 }
 
+func TestAnOldBrokerMayStandInForANewOne(t *testing.T) {
+	t.Parallel()
+	broker, gate := gated(t)
+	gate.Open()
+	b := newBench(t, broker, Settings{Broker: gate.URL})
+	b.source.ready.Add(1)
+	b.awaitAll()
+	gate.HangUpOnVersion5()
+	gate.Shut()
+	gate.Open()
+	b.source.ready.Add(1)
+	b.awaitAll()
+}
+
 func TestALinkThatKeepsFailingDoesNotKeepRepeating(t *testing.T) {
 	t.Parallel()
 	const records = 50
