@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"flag"
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -51,31 +50,12 @@ func NewMosquitto(t testing.TB) *Mosquitto {
 // Listen adds a listener with options of its own, from the next Start, and returns its HOST:PORT.
 func (m *Mosquitto) Listen(options ...string) string {
 	m.t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		m.t.Fatal(err)
-	}
-	defer listener.Close()
-	m.reserve(listener)
-	m.text += fmt.Sprintf("listener %d 127.0.0.1\n%s\n", listener.Addr().(*net.TCPAddr).Port, strings.Join(options, "\n"))
+	port := FreePort(m.t)
+	m.text += fmt.Sprintf("listener %d 127.0.0.1\n%s\n", port, strings.Join(options, "\n"))
 	if err := os.WriteFile(m.config, []byte(m.text), 0o644); err != nil {
 		m.t.Fatal(err)
 	}
-	return listener.Addr().String()
-}
-
-// reserve leaves a connection on a listener's port. The system then gives the port to nobody who does not name it.
-func (m *Mosquitto) reserve(listener net.Listener) {
-	client, err := net.Dial("tcp", listener.Addr().String())
-	if err != nil {
-		m.t.Fatal(err)
-	}
-	m.t.Cleanup(func() { client.Close() })
-	server, err := listener.Accept()
-	if err != nil {
-		m.t.Fatal(err)
-	}
-	m.t.Cleanup(func() { server.Close() })
+	return fmt.Sprint("127.0.0.1:", port)
 }
 
 // Account returns the option of a listener that admits only this user.

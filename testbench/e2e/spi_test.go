@@ -3,7 +3,6 @@ package e2e
 import (
 	"fmt"
 	"math"
-	"net"
 	"slices"
 	"sync"
 	"testing"
@@ -18,6 +17,7 @@ import (
 	"stoker/hal"
 	"stoker/internal/cycle"
 	"stoker/internal/site"
+	"stoker/internal/testenv"
 	"stoker/loops"
 	"stoker/sim"
 	"stoker/sim/chips"
@@ -205,12 +205,7 @@ type steppedPLC struct {
 const plcUpperBlock = 100 // where the positions and the heartbeat start
 
 func (p *steppedPLC) serve(t *testing.T) (address string) {
-	free, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	address = "tcp://" + free.Addr().String()
-	free.Close()
+	address = fmt.Sprint("tcp://127.0.0.1:", testenv.FreePort(t))
 	server, err := modbus.NewServer(&modbus.ServerConfiguration{URL: address}, p)
 	if err == nil {
 		err = server.Start()
