@@ -24,9 +24,14 @@ type opcuaEnd struct {
 	point opcua.Point
 }
 
-func readOPCUADevice(r *reader, t *settings.Table, name string) device {
+func newOPCUADevice(t *settings.Table, name string) *opcuaDevice {
 	d := &opcuaDevice{name: name, server: readOPCUAServer(t), timing: readTiming(t, time.Second, 0)}
 	d.server.Timeout = d.timeout
+	return d
+}
+
+func readOPCUADevice(r *reader, t *settings.Table, name string) device {
+	d := newOPCUADevice(t, name)
 	r.buses, r.startDelay = append(r.buses, d), longestStartWait // a PLC takes seconds over its keys
 	return d
 }

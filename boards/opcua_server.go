@@ -21,7 +21,7 @@ func ReadOPCUAServers(root *settings.Table, o Options) map[string]opcua.Server {
 	devices := root.Table("devices")
 	for _, name := range devices.Keys() {
 		if t := devices.Table(name); t.StringOr("driver", "") == "opcua" {
-			server := readOPCUADevice(&reader{Wiring: &Wiring{}}, t, name).(*opcuaDevice).server
+			server := newOPCUADevice(t, name).server
 			server.CertificateDir = certificateDir(o.StateDir)
 			servers[name] = server
 		}

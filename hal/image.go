@@ -20,7 +20,7 @@ var (
 )
 
 // Input carries one channel from a bus worker to the cycle. One goroutine may
-// call Set and Fail; any may call Reading and Cause.
+// call Set, Fail and Explain; any may call Reading and Cause.
 type Input struct {
 	maxAge  time.Duration
 	epoch   time.Time
@@ -66,6 +66,13 @@ func (in *Input) Fail(q Quality, cause error) {
 		in.cause.Store(new(cause))
 	}
 	in.quality.Store(uint32(q))
+}
+
+// Explain gives a cause to a reading that has gone bad, and leaves a good one to age.
+func (in *Input) Explain(cause error) {
+	if q := in.Reading().Quality; q != Good {
+		in.Fail(q, cause)
+	}
 }
 
 // Reading returns the channel as it is now. It judges the age itself, so a

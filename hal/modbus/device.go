@@ -60,12 +60,9 @@ func (d *device) failInputs(q hal.Quality, cause error) {
 	}
 }
 
-// explain gives a cause to the inputs that have gone bad, and leaves the others to age.
 func explain(inputs []Input, cause error) {
 	for _, in := range inputs {
-		if q := in.Cell.Reading().Quality; q != hal.Good {
-			in.Cell.Fail(q, cause)
-		}
+		in.Cell.Explain(cause)
 	}
 }
 

@@ -46,7 +46,9 @@ func (c *Client) readAll(ctx context.Context) error {
 	values, err := c.session.read(ctx, c.config.Period, items)
 	c.account(ctx, err)
 	if err != nil {
-		c.explainInputs(err)
+		for _, in := range c.inputs {
+			in.Cell.Explain(err)
+		}
 		return err
 	}
 	if c.lost != nil {
@@ -91,13 +93,4 @@ func (c *Client) failInput(in *input, q hal.Quality, cause error) {
 	}
 	in.failing = true
 	in.Cell.Fail(q, cause)
-}
-
-// explainInputs gives a cause to the inputs that have gone bad, and leaves the others to age.
-func (c *Client) explainInputs(cause error) {
-	for _, in := range c.inputs {
-		if q := in.Cell.Reading().Quality; q != hal.Good {
-			in.Cell.Fail(q, cause)
-		}
-	}
 }

@@ -67,7 +67,7 @@ func Load(path string) (*Site, error) { return Reader{}.Load(path) }
 // Builtin returns the site of a simulated plant.
 func Builtin(plant string) (*Site, error) { return Reader{}.Builtin(plant) }
 
-// Parse is Load for the text of a file; name is for messages, and model files are looked for beside it.
+// Parse is Load for the text of a file; name is for messages, and the paths in it start from its directory.
 func Parse(name string, data []byte) (*Site, error) { return Reader{}.Parse(name, data) }
 
 // Load reads a site file.
@@ -76,12 +76,7 @@ func (r Reader) Load(path string) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := r.Parse(path, data)
-	if err != nil {
-		return nil, err
-	}
-	s.StateDir, s.Recording.Dir = settings.Beside(path, s.StateDir), settings.Beside(path, s.Recording.Dir)
-	return s, nil
+	return r.Parse(path, data)
 }
 
 func readSiteFile(path string) ([]byte, error) {
@@ -122,7 +117,7 @@ func (r Reader) Parse(name string, data []byte) (*Site, error) {
 		root.Mistake("line", "goes into MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores")
 	}
 	s.Recording = recording.ReadSettings(root.Table("recording"))
-	s.StateDir = root.Table("state").StringOr("dir", "")
+	s.StateDir = root.Table("state").File("dir")
 	digest := sha256.New()
 	digest.Write(data)
 	open := func(path string) ([]byte, error) {

@@ -155,20 +155,10 @@ func (c *Client) run(ctx context.Context, app Application) {
 			wait = c.settings.retryInterval()
 		}
 		// A broker that has restarted may have kept the status and lost the will, so it gets a last attempt.
-		last = !c.sleep(wait)
+		last = closesWithin(c.finished, wait)
 		if last && !c.reached {
 			return
 		}
-	}
-}
-
-// sleep ends early, and reports false, if the client closes meanwhile.
-func (c *Client) sleep(d time.Duration) bool {
-	select {
-	case <-c.finished:
-		return false
-	case <-time.After(d):
-		return true
 	}
 }
 

@@ -21,7 +21,7 @@ type Settings struct {
 func ReadSettings(t *settings.Table) Settings {
 	return Settings{
 		Off:   !t.BoolOr("on", true),
-		Dir:   t.StringOr("dir", ""),
+		Dir:   t.File("dir"),
 		Size:  int64(t.IntOr("size_mb", 1024, 1, 1<<16)) << 20,
 		Flush: t.DurationOr("flush", time.Minute, time.Second, 10*time.Minute),
 	}
