@@ -14,32 +14,33 @@ const tell = (event) => console.log(JSON.stringify(event));
 function connectRig(port) {
   const socket = net.connect({ port, host: "127.0.0.1", noDelay: true });
   socket.on("close", () => process.exit());
-  let last = Promise.resolve();
-  return (...request) => {
-    last = last.then(() => new Promise((resolve) => {
-      socket.once("data", (answer) => resolve(answer.subarray(9)));
-      socket.write(Buffer.from([0, 1, 0, 0, 0, request.length + 1, 1, ...request]));
-    }));
-    return last;
-  };
+  return (...request) => new Promise((resolve) => {
+    socket.once("data", (answer) => resolve(answer.subarray(9)));
+    socket.write(Buffer.from([0, 1, 0, 0, 0, request.length + 1, 1, ...request]));
+  });
 }
 const rig = config.RigPort && connectRig(config.RigPort);
 
-function writeToRig(node) {
-  const data = Buffer.alloc(node.Type === "UInt16" ? 2 : 4);
-  if (node.Type === "UInt16") data.writeUInt16BE(node.Value);
-  else data.writeFloatBE(node.Value);
-  rig(16, 0, node.Register, 0, data.length / 2, data.length, ...data);
-}
-
-async function readFromRig() {
+// As a PLC's scan does, it passes on only the latest values. A queue of writes would grow
+// on a busy machine, and hold up the readings behind it.
+async function scanRig() {
+  const floats = (writable, first) => config.Nodes.filter((n) => n.Type === "Float" && n.Writable === writable && n.Register >= first && n.Register < first + 100);
+  const heartbeat = nodes.get("heartbeat");
+  if (heartbeat.Value !== (heartbeat.passedOn ?? 0)) {
+    heartbeat.passedOn = heartbeat.Value;
+    const commands = floats(true, 0);
+    const data = Buffer.alloc(4 * commands.length);
+    for (const node of commands) data.writeFloatBE(node.Value, 2 * node.Register);
+    await rig(16, 0, 0, 0, data.length / 2, data.length, ...data);
+    await rig(6, 0, heartbeat.Register, heartbeat.passedOn >> 8, heartbeat.passedOn & 255);
+  }
   for (const first of [0, 100]) {
-    const block = config.Nodes.filter((n) => n.Type === "Float" && !n.Writable && n.Register >= first && n.Register < first + 100);
+    const block = floats(false, first);
     const data = await rig(4, 0, first, 0, 2 * block.length);
     for (const node of block) node.Value = data.readFloatBE(2 * (node.Register - first));
   }
   nodes.get("enable").Value = ((await rig(2, 0, 0, 0, 1))[0] & 1) === 1;
-  setTimeout(readFromRig, 10);
+  setTimeout(scanRig, 10);
 }
 
 function addNode(namespace, parent, node) {
@@ -58,8 +59,7 @@ function addNode(namespace, parent, node) {
       timestamped_set: ({ value }, done) => {
         if (node.Refuse) return done(null, ua.StatusCodes[node.Refuse]);
         node.Value = value.value;
-        if (rig) writeToRig(node);
-        else tell({ Event: "written", Name: node.Name, Value: node.Value });
+        if (!rig) tell({ Event: "written", Name: node.Name, Value: node.Value });
         done(null, ua.StatusCodes.Good);
       },
     },
@@ -104,7 +104,7 @@ async function main() {
   namespace.createDataType({ browseName: "WORD", subtypeOf: "UInt16", isAbstract: false });
   const furnace = namespace.addObject({ organizedBy: space.rootFolder.objects, browseName: "Furnace", nodeId: "s=Furnace" });
   for (const node of config.Nodes) addNode(namespace, furnace, node);
-  if (rig) await readFromRig();
+  if (rig) await scanRig();
   else server.on("request", (request, channel) => tell({
     Event: request.schema.name, Value: (request.nodesToRead || request.nodesToWrite || []).length,
     Name: `${ua.MessageSecurityMode[channel.securityMode]} ${channel.securityPolicy.split("#")[1]}`,
