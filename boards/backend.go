@@ -29,6 +29,7 @@ type backend struct {
 	in      []readable
 	out     []*hal.Output
 	workers []hal.Bus
+	pipe    *kickPipe // nil unless the cycle has real-time priority
 	stop    context.CancelFunc
 	stopped chan struct{}
 }
@@ -40,6 +41,12 @@ func Open(w *Wiring, o Options) (hal.Backend, error) {
 	b, err := assemble(w, o.withDefaults())
 	if err != nil {
 		return nil, err
+	}
+	if o.Realtime {
+		b.pipe, err = newKickPipe(b.kickWorkers)
+		if err != nil {
+			return nil, err
+		}
 	}
 	var ctx context.Context
 	ctx, b.stop = context.WithCancel(context.Background())
@@ -108,10 +115,18 @@ func (b *backend) Write(commands []hal.Command) {
 		}
 		cell.Put(c)
 	}
-	if slices.ContainsFunc(commands, func(c hal.Command) bool { return c.Write }) {
-		for _, worker := range b.workers {
-			worker.Kick()
-		}
+	switch {
+	case !slices.ContainsFunc(commands, func(c hal.Command) bool { return c.Write }):
+	case b.pipe != nil:
+		b.pipe.kick()
+	default:
+		b.kickWorkers()
+	}
+}
+
+func (b *backend) kickWorkers() {
+	for _, worker := range b.workers {
+		worker.Kick()
 	}
 }
 
@@ -120,6 +135,9 @@ func (b *backend) Acknowledged() bool {
 }
 
 func (b *backend) Close() error {
+	if b.pipe != nil {
+		b.pipe.close()
+	}
 	b.stop()
 	select {
 	case <-b.stopped:

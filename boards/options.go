@@ -16,6 +16,8 @@ type Options struct {
 	Log    *slog.Logger
 	// StateDir keeps the certificate for OPC UA. The default is one place for the whole gateway.
 	StateDir string
+	// Realtime says that Write is called at real-time priority, and so must wake no goroutine itself.
+	Realtime bool
 
 	// These open a node or a pin by its name in the site file. The default
 	// is the machine's own hardware.

@@ -113,7 +113,9 @@ func (c *runCmd) options(config *daemon.Config, out streams) daemon.Options {
 			plant, err := openSimBoard(config.Site, c.Seed, c.furnaceFlags)
 			return plant, badInput(err)
 		}
-		backend, err := boards.Open(config.Wiring, boards.Options{Period: o.Period, Log: log, StateDir: cmp.Or(c.StateDir, config.StateDir)})
+		backend, err := boards.Open(config.Wiring, boards.Options{
+			Period: o.Period, Log: log, StateDir: cmp.Or(c.StateDir, config.StateDir), Realtime: config.Realtime.Priority > 0,
+		})
 		return daemon.Plant{Backend: backend}, err
 	}
 	return o
