@@ -115,11 +115,12 @@ func (b *backend) Write(commands []hal.Command) {
 		}
 		cell.Put(c)
 	}
-	switch {
-	case !slices.ContainsFunc(commands, func(c hal.Command) bool { return c.Write }):
-	case b.pipe != nil:
+	if !slices.ContainsFunc(commands, func(c hal.Command) bool { return c.Write }) {
+		return
+	}
+	if b.pipe != nil {
 		b.pipe.kick()
-	default:
+	} else {
 		b.kickWorkers()
 	}
 }

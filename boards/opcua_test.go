@@ -47,9 +47,7 @@ func TestStartWaitsForASlowServer(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer b.Close()
-	readings := make([]hal.Reading, len(w.inputs))
-	b.Read(readings)
-	if got := readings[0].Quality; got != hal.Fault {
+	if got := readings(b)[0].Quality; got != hal.Fault {
 		t.Errorf("the start ended with a reading that is %v, before the server had said anything", got)
 	}
 }

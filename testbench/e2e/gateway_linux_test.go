@@ -80,10 +80,7 @@ func TestARMGatewayRunsAFleetFurnace(t *testing.T) {
 	if math.Abs(held/fleetFullLoad-1) > 0.04 || rig.hasSaid("heartbeat stopped") {
 		t.Errorf("steam averages %.2f t/h, or the PLC took the plant back", held)
 	}
-	b.telemetry.within(100, "a zone at its command, in auto", func(m telemetryMessage) bool {
-		command, written := m.Values["air_2_command"]
-		return m.Mode == "auto" && written && math.Abs(m.Values["air_2_position"]/command-1) < 0.02
-	})
+	b.telemetry.within(100, "a zone at its command, in auto", zoneFollowsInAuto)
 	checkSummary(t, gateway.stop(), b.telemetry)
 	rig.await("heartbeat stopped: the PLC drives")
 	rig.stop()
@@ -174,6 +171,11 @@ type telemetryMessage struct {
 	Time   time.Time
 	Mode   string
 	Values map[string]float64
+}
+
+func zoneFollowsInAuto(m telemetryMessage) bool {
+	command, written := m.Values["air_2_command"]
+	return m.Mode == "auto" && written && math.Abs(m.Values["air_2_position"]/command-1) < 0.02
 }
 
 // telemetryFeed reads the telemetry, and fails the test on a gap.

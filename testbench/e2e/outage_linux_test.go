@@ -66,10 +66,7 @@ func (o outageTrial) driven() bool { return o.count("heartbeat seen") > o.count(
 
 func (o outageTrial) checkHeld(when string) {
 	o.telemetry.within(20*fleetLearning, "auto "+when, func(m telemetryMessage) bool { return m.Mode == "auto" && o.driven() })
-	o.telemetry.within(fleetLearning, "a zone at its command "+when, func(m telemetryMessage) bool {
-		command, written := m.Values["air_2_command"]
-		return m.Mode == "auto" && written && math.Abs(m.Values["air_2_position"]/command-1) < 0.02
-	})
+	o.telemetry.within(fleetLearning, "a zone at its command "+when, zoneFollowsInAuto)
 	held := o.telemetry.meanSteam(300)
 	o.t.Logf("%s, steam averages %.2f t/h", when, held)
 	if math.Abs(held/fleetFullLoad-1) > 0.12 { // five minutes after a takeover, on whatever waste has come by then
