@@ -16,6 +16,21 @@ tool() {
 	echo "$program"
 }
 
+# has_from_npm DIR tells whether .tools holds the packages of the lock file in DIR.
+has_from_npm() {
+	cmp -s "$1/package-lock.json" ".tools/$(basename "$1")/package-lock.json"
+}
+
+# from_npm DIR installs them. The lock file's copy says what is installed, so it stays only if that worked.
+from_npm() {
+	! has_from_npm "$1" || return 0
+	into=.tools/$(basename "$1")
+	echo "Installing $into from npm"
+	mkdir -p "$into"
+	cp "$1/package.json" "$1/package-lock.json" "$into"
+	(cd "$into" && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error >/dev/null) || { rm -rf "$into" && false; }
+}
+
 # from_git ARGS... prints nothing in a source tree without history.
 from_git() {
 	[ ! -e .git ] || git "$@" 2>/dev/null || true
