@@ -147,6 +147,7 @@ func (c *Controller) fillRecord(d loops.Decision) {
 		plain := c.separable != nil && c.separable.Plain(c.furnace.Setpoints[i].Role)
 		c.record.Setpoints[i] = SetpointState{Target: c.now.Setpoints[i].Target, Plain: plain}
 	}
+	c.record.Bed = c.furnace.BedProfile(c.ekf.State)
 	c.record.Cycle++
 	for i, from := range c.sources {
 		value, quality := 0.0, hal.Good

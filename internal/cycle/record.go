@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"stoker/hal"
+	"stoker/internal/furnace"
 	"stoker/loops"
 )
 
@@ -47,11 +48,14 @@ type Record struct {
 	Reason   string // why the controller is in this mode
 	Strategy string
 	Limit    string // the limit that binds the strategy, as "unburnt high"; "" if none does
+	Override string // what a failsafe does to the commands, as "the feed is blocked"; "" if none acts
 
 	Values    []float64          // by column; NaN where there is none
 	Quality   []hal.Quality      // by column
 	Alarms    []loops.AlarmState // in the order of Controller.Alarms
 	Setpoints []SetpointState    // in the order of the furnace's
+	Stations  []Station          // in the order of the furnace's actuators
+	Bed       furnace.BedProfile // all 0 unless the model follows the bed along the grate
 
 	Answers  [MaxRequests]Answer // to this cycle's requests
 	Answered int
@@ -61,6 +65,13 @@ type Record struct {
 type SetpointState struct {
 	Target float64 // that the setpoint ramps to
 	Plain  bool    // decoupling runs this loop as plain PI
+}
+
+// Station is what operators have asked of one actuator, in its own unit.
+type Station struct {
+	Manual bool    // it is in manual whatever the mode
+	Target float64 // that it goes to while no loop moves it
+	Bias   float64 // added to what the loops ask of it
 }
 
 // NewRecord returns a blank record with room for so many columns, alarms and setpoints.
@@ -79,4 +90,5 @@ func (r *Record) Set(from *Record) {
 	r.Quality = append(room.Quality[:0], from.Quality...)
 	r.Alarms = append(room.Alarms[:0], from.Alarms...)
 	r.Setpoints = append(room.Setpoints[:0], from.Setpoints...)
+	r.Stations = append(room.Stations[:0], from.Stations...)
 }

@@ -12,14 +12,17 @@ type Action uint8
 
 // The actions, with the fields of Request that each reads.
 const (
-	SetSetpoint Action = iota + 1 // Name, Value, Ramp
-	SetMode                       // Name
-	SetStrategy                   // Name
-	SetManual                     // Name, Value: an actuator that no loop is moving
-	Acknowledge                   // Name: an alarm, or "" for all
-	Reset                         // clears the latch of safe, or else what is held against a strategy or a sensor
-	SetPlain                      // Name, Value: 1 sends that loop of decoupling back to plain PI, 0 decouples it
-	Adaptation                    // Name: on, off, undo or forget
+	SetSetpoint    Action = iota + 1 // Name, Value, Ramp
+	SetMode                          // Name
+	SetStrategy                      // Name
+	SetManual                        // Name, Value: an actuator that no loop is moving
+	Acknowledge                      // Name: an alarm, or "" for all
+	Reset                            // clears the latch of safe, or else what is held against a strategy or a sensor
+	SetPlain                         // Name, Value: 1 sends that loop of decoupling back to plain PI, 0 decouples it
+	Adaptation                       // Name: on, off, undo or forget
+	ActuatorManual                   // Name: this actuator alone goes to manual, where it stands
+	ActuatorAuto                     // Name: it goes back to the loops
+	SetBias                          // Name, Value: in the actuator's unit
 )
 
 // MaxRequests is how many requests one cycle takes.

@@ -91,6 +91,7 @@ type daemon struct {
 	edgeNode  *mqtt.Client
 	monitor   *emissions.Monitor
 	panel     *panel.Server
+	routes    []panel.Route // for the panel to serve
 }
 
 // Run controls until ctx ends. Then it only stops writing: the plant keeps the

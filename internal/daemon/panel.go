@@ -37,7 +37,7 @@ func startPanel(d *daemon) (service, error) {
 		Name: c.Line, Board: c.Wiring.Board, Version: d.Version, Furnace: c.Control.Furnace,
 		Columns: d.controller.Columns(), Alarms: d.controller.Alarms(), Strategies: c.Control.Tuning.Strategies(),
 		Inputs: d.plant.Inputs(), Broker: c.MQTT.Address(), Loop: d.loop, Dispatcher: d.dispatcher,
-		MQTT: d.mqttState, Emissions: d.monitor.Snapshot,
+		MQTT: d.mqttState, Emissions: d.monitor.Snapshot, Limits: c.Control.Protection.Limits(c.Control.Furnace), Routes: d.routes,
 	}
 	if d.edgeNode != nil {
 		line.Sparkplug = d.edgeNode.State

@@ -17,8 +17,6 @@ type layout struct {
 	kind *layoutKind
 	root *settings.Table
 
-	// lengths gives each section and each zone its share of the grate, by actuator.
-	lengths []float64
 	// converted is set for the actuators whose unit, or scale, says what they deliver.
 	converted []bool
 	// fullLoadAssumed is set if the steam's setpoint is taken for full load.
@@ -171,11 +169,10 @@ func (l *layout) readActuator(t *settings.Table, name string, r *actuatorRole) {
 
 	c, known := findUnit(r.units, a.Unit)
 	a.Scale = t.FloatOr("scale", c.Scale, 1e-9, huge)
-	length := 0.0
 	if l.Type == "grate" && (r.role == GrateSection || r.role == PrimaryAir) {
-		length = t.FloatOr("length", 0, 0.01, 1000)
+		a.Length = t.FloatOr("length", 0, 0.01, 1000)
 	}
-	l.Actuators, l.lengths, l.converted = append(l.Actuators, a), append(l.lengths, length), append(l.converted, known || t.Has("scale"))
+	l.Actuators, l.converted = append(l.Actuators, a), append(l.converted, known || t.Has("scale"))
 }
 
 func (l *layout) readSensors(t *settings.Table) {

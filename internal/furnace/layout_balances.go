@@ -113,18 +113,18 @@ func (l *layout) assumeScale(actuator int, scale float64) {
 // shareLength turns the lengths of the sections, or of the zones, into shares of the grate.
 func (l *layout) shareLength(role string) {
 	members, sum := l.ActuatorsFor(role), 0.0
-	given := slices.ContainsFunc(members, func(i int) bool { return l.lengths[i] > 0 })
+	given := slices.ContainsFunc(members, func(i int) bool { return l.Actuators[i].Length > 0 })
 	for _, i := range members {
 		if t := l.root.Table("actuators").Table(l.Actuators[i].Name); !given {
 			t.Assume("length", 1)
-			l.lengths[i] = 1
-		} else if l.lengths[i] == 0 {
+			l.Actuators[i].Length = 1
+		} else if l.Actuators[i].Length == 0 {
 			t.Mistake("length", "missing: give each "+role+" its length, or none")
 		}
-		sum += l.lengths[i]
+		sum += l.Actuators[i].Length
 	}
 	for _, i := range members {
-		l.lengths[i] /= sum
+		l.Actuators[i].Length /= sum
 	}
 }
 

@@ -79,6 +79,7 @@ type Actuator struct {
 	Lag                float64 // s
 	Safe               float64 // written in the mode safe
 	Tolerance          float64 // how far it may be from where its commands should have taken it
+	Length             float64 // of a section or a zone, as a share of the grate; 0 in version 1
 	// A burner that is OnOff has no position between Low and High, and keeps each for so many seconds at least.
 	OnOff         bool
 	MinOn, MinOff float64
@@ -134,4 +135,12 @@ type Setpoint struct {
 	Value, Min, Max float64
 	Nominal         float64 // the value that the actuators' nominal positions are meant for
 	Ramp            float64 // per second
+}
+
+// Limit is a value of a signal beyond which an alarm is raised, in the signal's own unit.
+type Limit struct {
+	Signal, Alarm string
+	Value         float64
+	High          bool // the alarm is above it
+	OfSetpoint    bool // Value is a share of the signal's setpoint
 }

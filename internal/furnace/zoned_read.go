@@ -40,10 +40,10 @@ func (s span) covers(cell int) float64 {
 func (l *layout) spanOf(actuator int) (s span) {
 	for _, i := range l.ActuatorsFor(l.Actuators[actuator].Role) {
 		if i < actuator {
-			s.from += l.lengths[i]
+			s.from += l.Actuators[i].Length
 		}
 	}
-	return span{s.from, s.from + l.lengths[actuator]}
+	return span{s.from, s.from + l.Actuators[actuator].Length}
 }
 
 // divide parts the sections, or the zones, into those under the fire and those behind it.
@@ -63,10 +63,10 @@ func (l *layout) divide(role string) (main, late []int, behind span) {
 func (l *layout) speeds(sections []int) (members []Member) {
 	length := 0.0
 	for _, i := range sections {
-		length += l.lengths[i]
+		length += l.Actuators[i].Length
 	}
 	for _, i := range sections {
-		members = append(members, Member{i, 100 * l.lengths[i] / length / l.Actuators[i].Nominal})
+		members = append(members, Member{i, 100 * l.Actuators[i].Length / length / l.Actuators[i].Nominal})
 	}
 	return members
 }
@@ -94,7 +94,7 @@ func lumpGrate(l *layout) modelReader {
 	for j := range g.cells {
 		c, flux := &g.cells[j], 0.0
 		for _, i := range l.ActuatorsFor(PrimaryAir) {
-			flux += l.spanOf(i).covers(j) * l.Actuators[i].Scale * l.Actuators[i].Nominal / l.lengths[i]
+			flux += l.spanOf(i).covers(j) * l.Actuators[i].Scale * l.Actuators[i].Nominal / l.Actuators[i].Length
 		}
 		c.length, c.lateSpeed, c.lateAir = cellEdges[j+1]-cellEdges[j], lateSpeed.covers(j), lateAir.covers(j)
 		c.capacity = c.length * math.Sqrt(flux/l.total(PrimaryAir))

@@ -33,12 +33,17 @@ type bedWatch struct {
 	fill     float64    // the one over the other, of late
 }
 
+// burnOutLimit returns the observer's output that tells of the burn-out, or -1, and where that is too high.
+func burnOutLimit(f *furnace.Furnace) (output int, poor float64) {
+	if i := f.Output("fire_end"); i >= 0 { // which that model knows far better
+		return i, lateFire
+	}
+	return f.Output("unburnt"), poorAsh
+}
+
 func newBedWatch(f *furnace.Furnace) bedWatch {
 	nan := math.NaN()
-	burnOut, poor := f.Output("unburnt"), poorAsh
-	if i := f.Output("fire_end"); i >= 0 { // which that model knows far better
-		burnOut, poor = i, lateFire
-	}
+	burnOut, poor := burnOutLimit(f)
 	return bedWatch{
 		section: f.ActuatorFor(furnace.GrateSection),
 		burnOut: burnOut, poor: poor, setpoint: f.DepthSetpoint(), depth: nan, expected: [2]float64{nan, nan}, fill: nan,

@@ -37,6 +37,10 @@ type description struct {
 	Setpoints  []input    `json:"setpoints"`
 	Actuators  []input    `json:"actuators"`
 	Exercises  []Exercise `json:"exercises,omitempty"`
+
+	Scales   map[string]scale `json:"scales"`              // by signal
+	BedEdges []float64        `json:"bed_edges,omitempty"` // in shares of the grate
+	UsualBed numbers          `json:"usual_bed,omitempty"` // as the state's bed, at the design point
 }
 
 type column struct {
@@ -65,13 +69,15 @@ type input struct {
 	Max       float64 `json:"max"`
 	FromPlant bool    `json:"from_plant,omitempty"` // a setpoint that the plant's control system gives
 	Operated  bool    `json:"operated,omitempty"`   // an actuator that takes a value in any mode
+	Movable   bool    `json:"movable,omitempty"`    // one that the loops move
+	Length    float64 `json:"length,omitempty"`     // of a section or a zone, as a share of the grate
 }
 
 func (s *Server) serveLine(w http.ResponseWriter, _ *http.Request) {
 	l, f := &s.line, s.line.Furnace
 	d := description{
 		Schema: schema, Boot: s.boot, Line: l.Name, Furnace: f.Type, OwnNames: f.Version > 1, Board: l.Board, Version: l.Version,
-		Period: f.Period, Access: s.guard.access, Broker: l.Broker, Strategies: l.Strategies,
+		Period: f.Period, Access: s.guard.access, Broker: l.Broker, Strategies: l.Strategies, Scales: scalesOf(l),
 	}
 	if d.Access == readOnly {
 		d.Hint = howToEnable
@@ -88,8 +94,13 @@ func (s *Server) serveLine(w http.ResponseWriter, _ *http.Request) {
 	for _, sp := range f.Setpoints {
 		d.Setpoints = append(d.Setpoints, input{Name: sp.Name, Role: sp.Role, Unit: sp.Unit, Min: sp.Min, Max: sp.Max, FromPlant: slices.Contains(l.Inputs, sp.Name+"_setpoint")})
 	}
-	for _, a := range f.Actuators {
-		d.Actuators = append(d.Actuators, input{Name: a.Name, Role: a.Role, Unit: a.Unit, Min: a.Low, Max: a.High, Operated: a.Is(furnace.Operated)})
+	for i, a := range f.Actuators {
+		d.Actuators = append(d.Actuators, input{
+			Name: a.Name, Role: a.Role, Unit: a.Unit, Min: a.Low, Max: a.High, Operated: a.Is(furnace.Operated), Movable: f.Movable(i), Length: a.Length,
+		})
+	}
+	if usual := f.UsualBed(); usual != (furnace.BedProfile{}) {
+		d.BedEdges, d.UsualBed = furnace.BedEdges(), usual[:]
 	}
 	if l.Trainer != nil {
 		d.Exercises = l.Trainer.Exercises()

@@ -46,6 +46,7 @@ type Line struct {
 	Furnace              *furnace.Furnace
 	Columns              []cycle.Column
 	Alarms               []loops.Alarm
+	Limits               []furnace.Limit
 	Strategies           []string
 	Inputs               []string // the board's, to tell which setpoints the plant gives
 	Broker               string   // without credentials; "" for none
@@ -56,6 +57,14 @@ type Line struct {
 	Sparkplug  func() mqtt.State // nil without an edge node
 	Emissions  func() emissions.Snapshot
 	Trainer    Trainer // nil unless the furnace is simulated
+	Routes     []Route // of other services
+}
+
+// Route is what another service offers on the panel. It has either Read or Change.
+type Route struct {
+	Path   string
+	Read   http.HandlerFunc
+	Change func(from command.Origin, body []byte) command.Reply // called only for those who may make changes
 }
 
 // Loop says how the cycles are going.
@@ -137,6 +146,13 @@ func (s *Server) routes() http.Handler {
 	mux.Handle("POST /api/command", s.guard.change(s.line.Dispatcher.Submit))
 	if s.line.Trainer != nil {
 		mux.Handle("POST /api/training", s.guard.change(s.train))
+	}
+	for _, route := range s.line.Routes {
+		if route.Read != nil {
+			mux.Handle("GET "+route.Path, route.Read)
+		} else {
+			mux.Handle("POST "+route.Path, s.guard.change(route.Change))
+		}
 	}
 	return s.guard.site(mux)
 }

@@ -10,8 +10,10 @@ import (
 	"stoker/hal"
 	"stoker/internal/cycle"
 	"stoker/internal/daemon/periodic"
+	"stoker/internal/furnace"
 	"stoker/internal/service/emissions"
 	"stoker/internal/service/mqtt"
+	"stoker/loops"
 )
 
 // state is the line as of its latest record.
@@ -26,16 +28,25 @@ type state struct {
 	Reason    string             `json:"reason"`
 	Strategy  string             `json:"strategy"`
 	Limit     string             `json:"limit,omitempty"`
+	Override  string             `json:"override,omitempty"`
 	Values    numbers            `json:"values"` // by column
 	Quality   map[string]string  `json:"quality"`
 	Alarms    []alarm            `json:"alarms"`
-	Targets   map[string]float64 `json:"targets,omitempty"` // that the setpoints ramp to
-	Plain     map[string]bool    `json:"plain,omitempty"`   // the loops of decoupling that are plain PI
+	Targets   map[string]float64 `json:"targets,omitempty"`  // that the setpoints ramp to
+	Plain     map[string]bool    `json:"plain,omitempty"`    // the loops of decoupling that are plain PI
+	Stations  map[string]station `json:"stations,omitempty"` // of the actuators that no loop moves, or that have a bias
+	Bed       numbers            `json:"bed,omitempty"`      // the depth between each two of the line's bed_edges
 	Timing    periodic.Timing    `json:"timing"`
 	MQTT      mqtt.State         `json:"mqtt"`
 	Sparkplug *mqtt.State        `json:"sparkplug,omitempty"`
 	Emissions emissions.Snapshot `json:"emissions"`
 	Exercises []string           `json:"exercises,omitempty"` // in force
+}
+
+type station struct {
+	Manual bool    `json:"manual"`
+	Target float64 `json:"target"`
+	Bias   float64 `json:"bias"`
 }
 
 type alarm struct {
@@ -62,9 +73,9 @@ func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
 	r := s.latest()
 	now := state{
 		Schema: schema, Boot: s.boot, Cycle: r.Cycle, Time: r.Time, Stale: s.stale(&r), Speed: l.Furnace.Period / l.Loop.Period().Seconds(),
-		Mode: r.Mode.String(), Reason: r.Reason, Strategy: r.Strategy, Limit: r.Limit,
+		Mode: r.Mode.String(), Reason: r.Reason, Strategy: r.Strategy, Limit: r.Limit, Override: r.Override,
 		Values: r.Values, Quality: map[string]string{}, Alarms: []alarm{},
-		Targets: map[string]float64{}, Plain: map[string]bool{},
+		Targets: map[string]float64{}, Plain: map[string]bool{}, Stations: map[string]station{},
 		Timing: l.Loop.Timing(), MQTT: l.MQTT(), Emissions: l.Emissions(),
 	}
 	if l.Sparkplug != nil {
@@ -86,6 +97,14 @@ func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
 		if is.Plain {
 			now.Plain[setpoint.Name] = true
 		}
+	}
+	for i, is := range r.Stations {
+		if a := &l.Furnace.Actuators[i]; is.Manual || is.Bias != 0 || r.Mode == loops.Manual || a.Is(furnace.Operated) {
+			now.Stations[a.Name] = station{is.Manual, is.Target, is.Bias}
+		}
+	}
+	if r.Bed != (furnace.BedProfile{}) {
+		now.Bed = r.Bed[:]
 	}
 	if l.Trainer != nil {
 		now.Exercises = l.Trainer.InForce()

@@ -1,5 +1,5 @@
 import { confirmed } from "./api.js";
-import { byId, cell, choice, row, show } from "./dom.js";
+import { button, byId, cell, choice, element, row, show } from "./dom.js";
 import { capital } from "./words.js";
 
 const titles = new Map(Object.entries({
@@ -18,6 +18,12 @@ const order = name => confirmed(...orders[name], { action: "adaptation", name })
 const signed = value => value == null ? "–" : Math.abs(value) < 0.05 ? "0.0" : (value > 0 ? "+" : "") + value.toFixed(1);
 
 export function adaptation(line) {
+  byId("page-gain").append(element("section", { id: "adaptation-card" },
+    element("h2", {}, "Adaptation", element("span", { id: "adapting", className: "aside" })),
+    element("table", {}, element("tbody", { id: "adapted" })),
+    element("fieldset", {}, element("span", { id: "adaptation-switch", className: "choice" }),
+      button("Undo", null, { id: "undo-adaptation" }), button("Forget", null, { id: "forget-adaptation" }))));
+  byId("adaptation-card").lastChild.dataset.changes = "";
   const terms = line.columns.filter(c => c.kind === "adapted").map(column => ({ column, value: cell("number") }));
   byId("adaptation-card").hidden = terms.length === 0;
   byId("adapted").append(...terms.map(({ column, value }) => row(titles.get(column.name), value, cell("unit", column.unit))));

@@ -17,7 +17,11 @@ function draw(alarm) {
   return item;
 }
 
+// alarmOn gives the severity of the gravest alarm that is active on a signal, or undefined.
+export const alarmOn = (state, signal) => severities.find(s => state.alarms.some(a => a.active && a.severity === s && a.name.endsWith(`.${signal}`)));
+
 export function alarms() {
+  byId("alarm-strip").append(element("button", { id: "acknowledge-all" }, "Acknowledge all"), element("ul", { id: "alarms" }));
   const update = list(byId("alarms"), draw);
   byId("acknowledge-all").onclick = () => command({ action: "acknowledge" });
   return state => {

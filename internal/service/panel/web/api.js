@@ -10,8 +10,8 @@ export const token = {
   forget: () => sessionStorage.removeItem("token"),
 };
 
-export async function get(path) {
-  const response = await fetch(path, { signal: AbortSignal.timeout(readTimeout) });
+export async function get(path, timeout = readTimeout) {
+  const response = await fetch(path, { signal: AbortSignal.timeout(timeout) });
   if (!response.ok) throw new Error(`${path}: ${response.status}`);
   return path.endsWith(".svg") ? response.text() : response.json();
 }
@@ -22,13 +22,14 @@ let hiding;
 function tell(text, level) {
   const outcome = byId("outcome");
   show(outcome, text, level);
-  outcome.hidden = false;
-  outcome.onclick = () => { outcome.hidden = true; };
+  outcome.onclick = () => outcome.togglePopover(false);
+  outcome.onclick(); // so that it comes back above any dialog
+  outcome.showPopover();
   clearTimeout(hiding);
   if (!level) hiding = setTimeout(outcome.onclick, outcomeShown);
 }
 
-async function post(path, body) {
+export async function post(path, body) {
   const headers = { "Content-Type": "application/json" };
   if (token.get()) headers.Authorization = `Bearer ${token.get()}`;
   try {
@@ -48,13 +49,13 @@ export const command = body => post("api/command", body);
 export const train = body => post("api/training", body);
 
 // confirmed sends a command once the operator has agreed to it.
-export function confirmed(question, consequence, body) {
+export function confirmed(question, consequence, body, path = "api/command") {
   const dialog = byId("confirm");
   show(byId("question"), capital(question));
   show(byId("consequence"), consequence);
   dialog.showModal();
   return new Promise(resolve => {
     dialog.oncancel = byId("no").onclick = () => { dialog.close(); resolve(false); };
-    byId("yes").onclick = () => { dialog.close(); resolve(command(body)); };
+    byId("yes").onclick = () => { dialog.close(); resolve(post(path, body)); };
   });
 }

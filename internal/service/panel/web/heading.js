@@ -12,7 +12,7 @@ export function heading(line) {
     show(byId("reason"), capital(state.reason));
     const limit = state.limit ? ` · at the limit: ${state.limit}` : "";
     const writing = line.value(state, "writing") ? "" : " · not writing to the plant";
-    show(byId("strategy-now"), `Strategy ${state.strategy}${limit}${writing}`);
+    show(byId("doing"), `Strategy ${state.strategy}${limit}${writing}`);
     show(byId("clock"), timeOfDay(state.time));
     const elapsed = duration(state.cycle * line.period_s);
     show(byId("pace"), simulated ? `plant time ${elapsed} · ${Number(state.speed.toPrecision(3))}×` : `running ${elapsed}`);

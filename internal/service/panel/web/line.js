@@ -25,6 +25,9 @@ export function describe(line) {
     value: (state, name) => state.values[index.get(name)],
     withRole: role => line.signals.filter(c => c.role === role),
     actuator: name => line.actuators.find(a => a.name === name),
+    // limits gives those of a signal's alarms as they stand, each with alarm, severity, value and high.
+    limits: (state, signal) => (line.scales[signal]?.limits ?? []).map(limit =>
+      limit.of_setpoint ? { ...limit, value: limit.value * line.value(state, `${signal}_setpoint`) } : limit),
     // title is a signal's name, and beside it its role.
     title: name => roleOf(name) ? element("span", {}, `${label(name)} `, element("span", { className: "role" }, roleOf(name))) : label(name),
   });

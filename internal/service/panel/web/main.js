@@ -2,11 +2,14 @@
 import { adaptation } from "./adaptation.js";
 import { alarms } from "./alarms.js";
 import { get } from "./api.js";
+import { access } from "./access.js";
 import { controls } from "./controls.js";
 import { byId, show } from "./dom.js";
 import { emissions } from "./emissions.js";
+import { gain } from "./gain.js";
 import { heading } from "./heading.js";
 import { describe } from "./line.js";
+import { pages } from "./pages.js";
 import { schematic } from "./schematic.js";
 import { estimates, sensors, system } from "./tables.js";
 import { training } from "./training.js";
@@ -22,8 +25,10 @@ async function build() {
   const described = await get("api/line");
   const drawing = await get(`web/${described.furnace}.svg`);
   line = describe(described);
-  document.querySelector("main").hidden = false;
-  parts = [schematic(line, drawing), ...[heading, alarms, controls, training, trends, emissions, sensors, estimates, adaptation, system].map(part => part(line))];
+  // Access comes last, since it enables the controls that the others have added.
+  parts = [
+    pages, heading, alarms, line => schematic(line, drawing), controls, training, trends, emissions, sensors, estimates, gain, adaptation, system, access,
+  ].map(part => part(line));
 }
 
 // An answer counts as heard only once all of it is on the page.

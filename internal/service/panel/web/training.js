@@ -11,7 +11,6 @@ function faultLabel(name) {
 
 export function training(line) {
   if (!line.exercises) return () => {};
-  byId("training-card").hidden = false;
   let inForce = [];
   const toggle = name => train({ action: inForce.includes(name) ? "end" : "start", name });
 

@@ -41,7 +41,7 @@ function seriesOf(line, columns) {
 
 function trend(line, columns) {
   const [{ signal, role, unit }] = columns, several = columns.length > 1, series = seriesOf(line, columns);
-  const figure = byId("trends").appendChild(element("figure", { className: several ? "chart several" : "chart" }));
+  const figure = byId("page-trends").appendChild(element("figure", { className: several ? "chart several" : "chart" }));
   const title = several ? term(role ?? "monitored") : [label(signal), line.roleOf(signal)].filter(Boolean).join(" · ");
   const chart = { title, unit, x_unit: "min", group: "trends", height: 130, x: [], series };
   const plot = stokerChart(figure, chart);
@@ -80,7 +80,7 @@ export function trends(line) {
     plots.forEach(plot => plot(shown.map(minutes), shown, span));
     markSpan(span);
   }
-  const markSpan = choice(byId("spans"), spans, s => `${s} min`, chosen => { span = chosen; draw(); });
+  const markSpan = choice(byId("page-trends").appendChild(element("div")), spans, s => `${s} min`, chosen => { span = chosen; draw(); });
 
   async function extend() {
     due = Infinity;

@@ -23,9 +23,19 @@ export function number(value, like = value) {
   return value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace(/(\d\d+)(\d{3})$/, "$1\u202f$2");
 }
 
-export function duration(seconds) {
-  const two = n => String(Math.floor(n)).padStart(2, "0");
-  return `${Math.floor(seconds / 3600)}:${two(seconds / 60 % 60)}:${two(seconds % 60)}`;
+const two = n => String(Math.floor(n)).padStart(2, "0");
+
+export const duration = seconds => `${Math.floor(seconds / 3600)}:${two(seconds / 60 % 60)}:${two(seconds % 60)}`;
+
+// Dates and times are ISO and 24-hour, in the browser's zone.
+export function date(time) {
+  const t = new Date(time);
+  return `${t.getFullYear()}-${two(t.getMonth() + 1)}-${two(t.getDate())}`;
 }
 
-export const timeOfDay = time => new Date(time).toLocaleTimeString("en-GB");
+export function timeOfDay(time) {
+  const t = new Date(time);
+  return `${two(t.getHours())}:${two(t.getMinutes())}:${two(t.getSeconds())}`;
+}
+
+export const dateAndTime = time => `${date(time)} ${timeOfDay(time)}`;

@@ -1,0 +1,3 @@
+package daemon
+
+func startAlarms(*daemon) (service, error) { return nil, nil }

@@ -1,0 +1,3 @@
+package daemon
+
+func startGain(*daemon) (service, error) { return nil, nil }

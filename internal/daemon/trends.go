@@ -1,0 +1,3 @@
+package daemon
+
+func startTrends(*daemon) (service, error) { return nil, nil }
