@@ -6,7 +6,9 @@
 //
 //	const plot = stokerChart(element, chart);
 //	plot.setData([x, ...series]);
+//	plot.annotate({ marks, limits });
 //
+// Dates are ISO and times 24-hour, in the browser's zone.
 // The drawing is by uPlot 1.6.32, whose licence travels inside the script.
 package chart
 
@@ -62,6 +64,34 @@ type Chart struct {
 	Group  string   `json:"group,omitempty"` // the charts of a group share cursor and zoom
 	X      Values   `json:"x"`               // rising
 	Series []Series `json:"series"`
+	Limits []Limit  `json:"limits,omitempty"`
+	Marks  []Mark   `json:"marks,omitempty"`
+}
+
+// Limit is a level line. The chart's range grows to hold it.
+type Limit struct {
+	Name     string  `json:"name"` // written on the line, before its value
+	Value    float64 `json:"value"`
+	Severity string  `json:"severity,omitempty"` // as of a Mark
+}
+
+// MarkKind gives a mark its shape.
+type MarkKind string
+
+// The kinds of mark. Any other is drawn as Event is.
+const (
+	Alarm   MarkKind = "alarm"   // a triangle
+	Mode    MarkKind = "mode"    // a square
+	Command MarkKind = "command" // a circle
+	Event   MarkKind = "event"   // a diamond
+)
+
+// Mark is something that happened at X. Its text shows under a pointer or a finger.
+type Mark struct {
+	X        float64  `json:"x"`
+	Kind     MarkKind `json:"kind"`
+	Severity string   `json:"severity,omitempty"` // notice, warning or critical give it a colour
+	Text     string   `json:"text"`
 }
 
 // Series is a line, with a value for each X.
