@@ -81,6 +81,15 @@ func (p page) choose(within, text string) {
 	p.click("#yes")
 }
 
+// check fails unless a script gives an empty list of complaints. $$ selects all elements.
+func (p page) check(what, complaints string) {
+	p.t.Helper()
+	script := fmt.Sprintf(`(($, $$) => %s)(s => document.querySelector(s), s => [...document.querySelectorAll(s)])`, complaints)
+	if found, err := chromedp.Run(p.ctx, chromedp.Evaluate[[]string](script)); err != nil || len(found) > 0 {
+		p.t.Errorf("%s: %q, %v", what, found, err)
+	}
+}
+
 // visit loads a panel afresh, and waits for its first state.
 func (p page) visit(url string) {
 	p.t.Helper()

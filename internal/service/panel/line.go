@@ -58,6 +58,7 @@ type sensor struct {
 	Unit   string  `json:"unit"`
 	Scale  float64 `json:"scale"`
 	Offset float64 `json:"offset"`
+	Air    string  `json:"air,omitempty"` // the zone of a bed probe
 }
 
 // input is a value that an operator may give.
@@ -89,7 +90,11 @@ func (s *Server) serveLine(w http.ResponseWriter, _ *http.Request) {
 		d.Trended = append(d.Trended, l.Columns[i].Name)
 	}
 	for _, s := range f.Sensors {
-		d.Sensors = append(d.Sensors, sensor{s.Name, s.Role, s.Unit, s.Scale, s.Offset})
+		described := sensor{Name: s.Name, Role: s.Role, Unit: s.Unit, Scale: s.Scale, Offset: s.Offset}
+		if s.Role == furnace.BedPressure && f.Version > 1 {
+			described.Air = f.Actuators[s.Air].Name
+		}
+		d.Sensors = append(d.Sensors, described)
 	}
 	for _, sp := range f.Setpoints {
 		d.Setpoints = append(d.Setpoints, input{Name: sp.Name, Role: sp.Role, Unit: sp.Unit, Min: sp.Min, Max: sp.Max, FromPlant: slices.Contains(l.Inputs, sp.Name+"_setpoint")})

@@ -16,6 +16,7 @@ import (
 	"stoker/internal/cycle"
 	"stoker/internal/daemon"
 	"stoker/internal/daemon/periodic"
+	"stoker/internal/furnace"
 	"stoker/internal/service/command"
 	"stoker/internal/service/emissions"
 	"stoker/internal/service/mqtt"
@@ -34,6 +35,7 @@ const (
 type testLine struct {
 	*panel.Server
 	dir        string
+	furnace    *furnace.Furnace
 	plant      *sim.Plant
 	stopCycles func()
 }
@@ -45,25 +47,26 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func startLine(t *testing.T, furnace, token string) *testLine {
-	return startTrainedLine(t, furnace, token, nil)
+func startLine(t *testing.T, plant, token string) *testLine {
+	return startTrainedLine(t, plant, token, nil)
 }
 
-func startTrainedLine(t *testing.T, furnace, token string, trainer panel.Trainer) *testLine {
-	s := must(daemon.WithModel("").Builtin(furnace))
+func startTrainedLine(t *testing.T, plant, token string, trainer panel.Trainer) *testLine {
+	s := must(daemon.WithModel("").Builtin(plant))
 	f := s.Control.Furnace
 	f.Sensors[f.Sensor("co")].Unit = hostile
 	return startSite(t, s, token, trainer)
 }
 
 func startSite(t *testing.T, s *daemon.Config, token string, trainer panel.Trainer) *testLine {
-	l := &testLine{dir: t.TempDir(), plant: must(sim.ForSite(s.Line, s.Control.Furnace, sim.Options{Seed: 1, Noise: true, RandomWaste: true}))}
+	l := &testLine{dir: t.TempDir(), furnace: s.Control.Furnace, plant: must(sim.ForSite(s.Line, s.Control.Furnace, sim.Options{Seed: 1, Noise: true, RandomWaste: true}))}
 	backend, log := sim.NewBackend(l.plant), slog.New(slog.DiscardHandler)
 	controller := must(cycle.New(s.Control, backend.Inputs(), backend.Outputs()))
 	loop := periodic.New(backend, controller, 5*time.Millisecond)
 	records, dispatcher := loop.NewReader(1024), command.Open(s.Commands, loop.Request, l.dir, log)
 	l.Server = must(panel.Start(panel.Settings{Listen: "127.0.0.1:0", Hosts: []string{"gateway.example"}}, token, panel.Line{
 		Name: s.Line, Board: "bench", Furnace: s.Control.Furnace, Columns: controller.Columns(), Alarms: controller.Alarms(),
+		Limits:     s.Control.Protection.Limits(s.Control.Furnace),
 		Strategies: s.Control.Tuning.Strategies(), Broker: "tcp://broker.example:1883", Loop: loop, Dispatcher: dispatcher, Trainer: trainer,
 		MQTT: func() mqtt.State { return mqtt.State{Problem: hostile, Spooled: 7} }, Emissions: someEmissions,
 		Sparkplug: func() mqtt.State { return mqtt.State{Connected: true, Published: 11, Spooled: 5} },

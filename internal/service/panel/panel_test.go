@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"stoker/internal/daemon"
 	"stoker/internal/service/panel"
 	"stoker/internal/testenv"
 )
@@ -123,6 +124,15 @@ json.dump(dict(samples), sys.stdout)`)
 		if value, ok := got[series]; !ok || value != want {
 			t.Errorf("%s is %v (there: %v), want %v", series, value, ok, want)
 		}
+	}
+}
+
+func TestMetricsGiveASignalsRole(t *testing.T) {
+	t.Parallel()
+	const want = `stoker_signal_info{line="largest",name="AI-7.1",role="o2"} 1`
+	l := startSite(t, must(daemon.Load(testenv.SiteFile(t, "largest_grate"))), token, nil)
+	if _, text := l.ask(t, "/metrics", ""); !strings.Contains(text, want) {
+		t.Errorf("no %s in\n%s", want, text)
 	}
 }
 

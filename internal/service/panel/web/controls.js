@@ -1,5 +1,6 @@
 import { confirmed } from "./api.js";
 import { button, byId, choice } from "./dom.js";
+import { tag } from "./tag.js";
 import { capital } from "./words.js";
 
 const modes = {
@@ -18,7 +19,10 @@ export function controls(line) {
   const reset = () => confirmed("Reset?",
     "This clears the latch of safe and a strategy's lock-out. If there is neither, a sensor that was left out is believed again. Remove the cause first.", { action: "reset" });
   byId("modes").append(button("Reset", reset, { id: "reset" }));
+  const setpoints = line.setpoints.map(s => tag(line, line.shown(s.name), line.title(s.name)));
+  byId("setpoints").append(...setpoints.map(s => s.node));
   return state => {
+    setpoints.forEach(s => s.update(state));
     markMode(state.mode);
     markStrategy(state.strategy);
   };

@@ -15,7 +15,7 @@ export function describe(line) {
   // roleOf is a signal's role in words, or "" if its name starts with that.
   function roleOf(name) {
     const role = line.own_names && wired.find(signal => signal.name === name)?.role;
-    return role && !name.startsWith(role) ? term(role) : "";
+    return role && !name.toLowerCase().startsWith(role) ? term(role) : "";
   }
   return Object.assign(line, {
     roleOf,
@@ -25,6 +25,8 @@ export function describe(line) {
     value: (state, name) => state.values[index.get(name)],
     withRole: role => line.signals.filter(c => c.role === role),
     actuator: name => line.actuators.find(a => a.name === name),
+    // size is what a signal's digits go by.
+    size: signal => line.scales[signal] && Math.abs(line.scales[signal].min + line.scales[signal].max) / 2,
     // limits gives those of a signal's alarms as they stand, each with alarm, severity, value and high.
     limits: (state, signal) => (line.scales[signal]?.limits ?? []).map(limit =>
       limit.of_setpoint ? { ...limit, value: limit.value * line.value(state, `${signal}_setpoint`) } : limit),

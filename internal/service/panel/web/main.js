@@ -1,17 +1,18 @@
 // Each part of the page is a function that builds it from the line's description, and returns what updates it.
+import { access } from "./access.js";
 import { adaptation } from "./adaptation.js";
 import { alarms } from "./alarms.js";
 import { get } from "./api.js";
-import { access } from "./access.js";
 import { controls } from "./controls.js";
 import { byId, show } from "./dom.js";
 import { emissions } from "./emissions.js";
+import { faceplate } from "./faceplate.js";
 import { gain } from "./gain.js";
 import { heading } from "./heading.js";
 import { describe } from "./line.js";
 import { pages } from "./pages.js";
 import { schematic } from "./schematic.js";
-import { estimates, sensors, system } from "./tables.js";
+import { actuators, estimates, sensors, system } from "./tables.js";
 import { training } from "./training.js";
 import { trends } from "./trends.js";
 import { timeOfDay } from "./words.js";
@@ -27,7 +28,8 @@ async function build() {
   line = describe(described);
   // Access comes last, since it enables the controls that the others have added.
   parts = [
-    pages, heading, alarms, line => schematic(line, drawing), controls, training, trends, emissions, sensors, estimates, gain, adaptation, system, access,
+    pages, heading, alarms, line => schematic(line, drawing), controls, faceplate, training,
+    trends, emissions, actuators, sensors, estimates, gain, adaptation, system, access,
   ].map(part => part(line));
 }
 

@@ -15,6 +15,10 @@ export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
 export const term = name => labels.get(name) ?? capital(name.replaceAll("_", " "));
 export const label = name => ownNames.has(name) ? name : term(name);
 
+// inWords replaces the standard names within a sentence. A plant's own stay as they are.
+export const inWords = text => [...ownNames].some(name => text.includes(name) && /o2|_/.test(name)) ? text :
+  text.replace(/\b(o2|[a-z]+(_[a-z0-9]+)+)\b/gi, name => term(name.toLowerCase()));
+
 // number shows three or four digits, as befits the size of like.
 export function number(value, like = value) {
   if (value == null) return "–";
@@ -22,6 +26,8 @@ export function number(value, like = value) {
   const digits = size >= 200 ? 0 : size >= 12 || size === 0 ? 1 : size >= 1 ? 2 : 3;
   return value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace(/(\d\d+)(\d{3})$/, "$1\u202f$2");
 }
+
+export const signed = (value, like) => `${value > 0 ? "+" : ""}${number(value, like)}`;
 
 const two = n => String(Math.floor(n)).padStart(2, "0");
 

@@ -1,0 +1,171 @@
+//go:build !race
+
+package panel_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"stoker/internal/furnace"
+	"stoker/sim"
+)
+
+// tagOf is a script that finds a signal's tag on the schematic.
+func tagOf(signal string) string {
+	return fmt.Sprintf(`[...document.querySelectorAll("#schematic .tag")].find(tag => tag.dataset.signal === %q)`, signal)
+}
+
+// pretend changes each state on its way to the page. In the script, set(COLUMN, VALUE) changes a value.
+func (p page) pretend(change string) {
+	p.t.Helper()
+	p.await(fmt.Sprintf(`(window.realFetch ??= fetch, window.fetch = async (path, options) => {
+		const response = await realFetch(path, options);
+		if (path !== "api/state") return response;
+		const state = await response.json(), line = await (await realFetch("api/line")).json();
+		const set = (name, value) => { state.values[line.columns.findIndex(c => c.name === name)] = value; };
+		%s;
+		return Response.json(state);
+	})`, change))
+}
+
+func TestTheSchematicFollowsTheLayout(t *testing.T) {
+	eachLayout(t, func(t *testing.T, p page, r *run) {
+		f := r.furnace
+		p.await(fmt.Sprintf(`$("#line").textContent === %q`, markedLine))
+		showsEverySignal(p, f)
+		if sections := f.ActuatorsFor(furnace.GrateSection); len(sections) > 0 {
+			p.await(fmt.Sprintf(`$(".sections").children.length === %d && $(".hoppers").children.length === %d`, len(sections), len(f.ActuatorsFor(furnace.PrimaryAir))))
+			showsTheBed(p)
+		}
+		showsLimitsAndSetpoints(p, f)
+		fitsATablet(p)
+
+		p.pretend(``)
+		if err := r.plant.StartFault(sim.Fault{Target: markedSensor, Kind: sim.Open}); err != nil {
+			t.Fatal(err)
+		}
+		p.await(tagOf(markedSensor) + `.matches("[data-level=warning]") && ` + tagOf(markedSensor) + `.querySelector(".value").textContent === "–"`)
+	})
+}
+
+// showsEverySignal wants each under its own name and unit, and within its range: on the schematic if it has a role.
+func showsEverySignal(p page, f *furnace.Furnace) {
+	p.t.Helper()
+	var tags, rows []string
+	want := func(name, unit, table string, low, high float64, drawn bool) {
+		rows = append(rows, fmt.Sprintf(`[%q, %q]`, table, name))
+		if drawn {
+			tags = append(tags, fmt.Sprintf(`[%s, %q, %q, %g, %g]`, tagOf(name), name, unit, low, high))
+		}
+	}
+	for _, a := range f.Actuators {
+		want(a.Name, a.Unit, "#actuators", a.Low-a.Span()/20, a.High+a.Span()/20, true)
+	}
+	for _, s := range f.Sensors {
+		want(s.Name, s.Unit, "#sensors", s.Min, s.Max, s.Role != "" && s.Role != furnace.BedPressure)
+	}
+	p.await(`/\d/.test($("#schematic .tag.sensor .value").textContent)`)
+	p.check("tags", `[`+strings.Join(tags, ",")+`].filter(([tag, name, unit, low, high]) => {
+		const text = part => tag?.querySelector(part).textContent, value = parseFloat(text(".value")?.replace(/\s/, ""));
+		return `+fmt.Sprint(f.Version > 1)+` && text(".name") !== name || text(".unit") !== unit || !(value >= low && value <= high) || !tag.querySelector(".bar .fill");
+	}).map(([, name]) => name)`)
+	p.check("rows", `[`+strings.Join(rows, ",")+`].filter(([table, name]) =>
+		!/\d/.test($$(table + " button").find(b => b.value === name)?.closest("tr").cells[1].textContent)).map(([, name]) => name)`)
+}
+
+func showsTheBed(p page) {
+	p.t.Helper()
+	const depth, fire = `$(".fuel").getBBox().height / $(".usual").getBBox().height`, `$(".fire-end").getBoundingClientRect().x`
+	const bed = `state.bed = line.usual_bed.map(depth => %[1]v * depth); set("bed_depth", 100 * %[1]v); set("bed_depth_setpoint", 100); set("fire_end", %[2]d)`
+	along := func(share float64) string {
+		return fmt.Sprintf(`(grate => Math.abs(%s - grate.x - %g * grate.width) < 4)($(".sections").getBoundingClientRect())`, fire, share)
+	}
+	p.pretend(fmt.Sprintf(bed, 1, 60))
+	p.await(`Math.abs(` + depth + ` - 1) < 0.05 && ` + along(0.6) + ` && !` + tagOf("bed_depth") + `.querySelector(".beyond")`)
+	p.pretend(fmt.Sprintf(bed, 0.25, 30))
+	p.await(`Math.abs(` + depth + ` - 0.25) < 0.02 && ` + along(0.3) + ` && ` + tagOf("bed_depth") + `.querySelector(".beyond")`)
+}
+
+func showsLimitsAndSetpoints(p page, f *furnace.Furnace) {
+	p.t.Helper()
+	edge := func(signal, part, side string) string {
+		return fmt.Sprintf(`%s.querySelector(".bar .%s").getBoundingClientRect().%s`, tagOf(signal), part, side)
+	}
+	temp := f.Sensors[f.SensorFor(furnace.FurnaceTemp)]
+	legal := map[string]float64{"°C": 850, "°F": 1562}[temp.Unit]
+	p.pretend(fmt.Sprintf(`set(%q, %g); set(%[3]q, 7); set(%[3]q + "_setpoint", 7); state.targets[%[3]q] = 9`, temp.Name, legal, markedSensor))
+	p.await(`Math.abs(` + edge(temp.Name, "fill", "right") + ` - ` + edge(temp.Name, "low", "right") + `) < 1 && ` + tagOf(markedSensor) + `.textContent.endsWith("set 7.00 → 9.00")`)
+	p.await(`Math.abs(` + edge(markedSensor, "fill", "right") + ` - ` + edge(markedSensor, "asked", "left") + `) < 2 && ` +
+		edge(markedSensor, "target", "left") + ` > ` + edge(markedSensor, "asked", "right"))
+}
+
+// fitsATablet wants the state, the alarms and the main controls in view at once, and nothing to press under 44 px.
+func fitsATablet(p page) {
+	p.t.Helper()
+	p.do(chromedp.EmulateViewport(1024, 768, chromedp.EmulateTouch))
+	defer p.do(chromedp.EmulateViewport(1400, 1000))
+	p.await(`innerWidth === 1024 && $("#reset").offsetHeight >= 44`)
+	p.check("out of view", `$$("#mode, #doing, #alarm-strip, #alarm-count, #control-card button, #schematic .tag").filter(node => {
+		const box = node.getBoundingClientRect(), corners = [[box.left + 4, box.top + 4], [box.right - 4, box.bottom - 4]];
+		return !corners.every(([x, y]) => node.contains(document.elementFromPoint(x, y)));
+	}).map(node => node.id || node.textContent)`)
+	const small = `$$("button, a, input, select, summary").filter(node => node.checkVisibility() && Math.min(node.offsetWidth, node.offsetHeight) < 44).map(node => node.outerHTML)`
+	for _, name := range []string{"alarms", "trends", "signals", "emissions", "gain", "gateway", "overview"} {
+		p.turnTo(name)
+		p.check("too small on "+name, small)
+		p.check("too wide", `$$("html, .page").filter(node => node.scrollWidth > 1024).map(node => node.id)`)
+	}
+	p.open(markedAir)
+	p.check("too small on a faceplate", small)
+	p.press("#faceplate .close")
+}
+
+func TestVersion1SitesHaveASchematicToo(t *testing.T) {
+	t.Parallel()
+	p := openBrowser(t)
+	for _, plant := range []string{"grate", "fluidbed", "sludge"} {
+		l := startLine(t, plant, "")
+		p.visit(l.URL())
+		showsEverySignal(p, l.furnace)
+		p.check("identifiers", `$$("#schematic .name").map(node => node.textContent).filter(text => /_|o2/.test(text))`)
+		p.await(`$("#lock").textContent === "Read-only" && $("#reset").matches(":disabled")`)
+		p.await(fmt.Sprintf(`["#sensors", "#emissions", "#system"].every(id => $(id).textContent.includes(%q)) && !$("img") && !window.hacked`, hostile))
+		if plant == "grate" {
+			p.await(`$(".fuel").getBBox().height > 5`)
+		}
+		l.stopCycles()
+	}
+}
+
+func TestOneLineSaysWhatTheControllerIsDoing(t *testing.T) {
+	eachLayout(t, func(t *testing.T, p page, r *run) {
+		air := r.furnace.Actuators[r.furnace.Actuator(markedAir)]
+		const calm = `state.mode = "auto"; state.stations = {}; delete state.override; delete state.limit; line.setpoints.forEach(s => set(s.name + "_setpoint", state.targets[s.name]));`
+		for _, c := range [][2]string{
+			{calm, `/^Steering to the setpoints.* · no limit binds$/`},
+			{calm + fmt.Sprintf(`state.targets[%q] = 9.5; state.limit = %q`, markedSensor, air.Name+" high"), `/^Taking O₂ to 9.50 %.* · <b>air<.b> & co is at its upper limit$/`},
+			{calm + fmt.Sprintf(`state.override = "the feed is blocked"; state.stations[%q] = {manual: true}`, air.Name), `/^The feed is blocked · 1 in manual$/`},
+		} {
+			p.pretend(c[0])
+			p.await(c[1] + `.test($("#doing").textContent)`)
+		}
+		p.turnTo("emissions")
+		p.await(`$("#page-emissions").innerText.includes("confidence interval has been subtracted")`)
+	})
+}
+
+func TestStaleDataDisablesThePanel(t *testing.T) {
+	t.Parallel()
+	p, l := openBrowser(t), startLine(t, "sludge", token)
+	p.visit(l.URL())
+	p.unlock()
+	p.open("o2")
+	p.await(`$("#stale").hidden && $("#faceplate input").matches(":enabled")`)
+	l.stopCycles()
+	p.await(`$("#stale").innerText.includes("cycles have stopped") && $("#reset").matches(":disabled") && $("#faceplate input").matches(":disabled")`)
+	l.Close()
+	p.await(`$("#stale").innerText.includes("no connection")`)
+}

@@ -1,0 +1,140 @@
+// A faceplate is all that there is to see and to set of one signal.
+import { confirmed } from "./api.js";
+import { askedOf, bar } from "./bar.js";
+import { button, byId, choice, element, show } from "./dom.js";
+import { linkTo } from "./pages.js";
+import { capital, label, number, signed } from "./words.js";
+
+const mostBias = 0.25; // of an actuator's span
+
+let latest, parts = [];
+
+const row = (title, ...content) => element("div", { className: "row" }, element("span", {}, title), ...content);
+
+function changing(...rows) {
+  const fields = element("fieldset", { disabled: byId("modes").parentElement.disabled }, ...rows);
+  fields.dataset.changes = "";
+  return fields;
+}
+
+// step is a round figure near a hundredth of a range.
+function step(range) {
+  const decade = 10 ** Math.floor(Math.log10(range / 100));
+  return decade * [5, 2, 1].find(digit => digit * decade <= range / 99);
+}
+
+// entry takes a figure, typed or stepped from the present one, and sends it once it is confirmed.
+function entry({ title, action, name, unit, min, max, by, present, what, consequence }) {
+  const tidy = value => Number(value.toPrecision(6));
+  const input = element("input", {
+    type: "number", step: "any", min: tidy(min), max: tidy(max), required: true, name: action, ariaLabel: `${title}, ${tidy(min)} to ${tidy(max)} ${unit}`,
+  });
+  const nudge = sign => () => {
+    const from = Number.isNaN(input.valueAsNumber) ? present() : input.valueAsNumber;
+    input.value = tidy(Math.min(Math.max((Math.round(from / by) + sign) * by, min), max));
+  };
+  const fields = element("fieldset", {},
+    row(title, button("−", nudge(-1), { ariaLabel: "Less" }), input, button("+", nudge(1), { ariaLabel: "More" }), element("button", {}, "Set")),
+    element("p", { className: "aside" }, `${tidy(min)} to ${tidy(max)} ${unit}`));
+  const form = element("form", {}, fields);
+  form.onsubmit = async event => {
+    event.preventDefault();
+    const value = input.valueAsNumber;
+    if (await confirmed(`Change ${what} from ${number(present(), max)} to ${value} ${unit}?`, consequence, { action, name, value })) input.value = "";
+  };
+  const update = enabled => {
+    fields.disabled = !enabled;
+    input.placeholder = number(present(), max);
+  };
+  return { form, update };
+}
+
+function setpoint(line, { name, unit, min, max, from_plant: fromPlant }) {
+  const { form, update } = entry({
+    title: "Setpoint", action: "setpoint", name, unit, min, max, by: step(max), present: () => latest.targets[name],
+    what: `the setpoint of ${label(name)}`, consequence: "The setpoint ramps there at the site's rate.",
+  });
+  const kinds = element("span", { className: "choice" }), loop = row("Loop", kinds);
+  const mark = choice(kinds, ["decoupled", "plain PI"], capital, kind =>
+    confirmed(`Run the ${label(name)} loop as ${kind}?`, "The other loops stay as they are.", { action: "plain", name, value: kind === "decoupled" ? 0 : 1 }));
+  return {
+    node: changing(fromPlant ? element("p", {}, "The plant's control system gives this setpoint.") : form, loop),
+    update: state => {
+      update(true);
+      loop.hidden = state.strategy !== "decoupling";
+      mark(state.plain?.[name] ? "plain PI" : "decoupled");
+    },
+  };
+}
+
+const stationOrders = {
+  auto: ["back to auto", "The loops take it over from where it stands."],
+  manual: ["in manual", "It stays where it is until you set it, and the other actuators make up for it. Interlocks still act."],
+};
+
+function station(line, { name, unit, min, max, operated, movable }) {
+  const own = () => latest.stations?.[name], by = step(max - min), common = { name, unit, by };
+  const value = entry({
+    ...common, title: "Value", action: "manual", min, max, present: () => own()?.manual || operated ? own().target : line.value(latest, `${name}_command`),
+    what: label(name), consequence: "The actuator moves there, unless an interlock holds it.",
+  });
+  const bias = entry({
+    ...common, title: "Bias", action: "bias", min: -mostBias * (max - min), max: mostBias * (max - min), present: () => own()?.bias ?? 0,
+    what: `the bias of ${label(name)}`, consequence: "It is added to what the loops ask of this actuator, on a ramp. 0 removes it.",
+  });
+  const modes = element("span", { className: "choice" });
+  const mark = choice(modes, ["auto", "manual"], capital, mode =>
+    confirmed(`Put ${label(name)} ${stationOrders[mode][0]}?`, stationOrders[mode][1], { action: `actuator_${mode}`, name }));
+  return {
+    node: movable ? changing(row("Station", modes), value.form, bias.form) : changing(value.form),
+    update: state => {
+      mark(own()?.manual ? "manual" : "auto");
+      value.update(operated || own()?.manual || state.mode === "manual");
+      bias.update(!own()?.manual);
+    },
+  };
+}
+
+// facts puts into words all that the bar shows, and what it cannot.
+function facts(line, state, { name, signal, kind }) {
+  const figure = value => number(value, line.size(signal)), { now, target } = askedOf(line, state, signal);
+  const sigma = line.value(state, `${signal}_sigma`), bias = state.stations?.[signal]?.bias;
+  return [
+    state.quality[name] && `bad reading: ${state.quality[name].replaceAll("_", " ")}`,
+    sigma != null && `estimated, ± ${figure(sigma)}`,
+    now != null && `${kind === "position" ? "command" : "setpoint"} ${figure(now)}${target === undefined ? "" : `, on its way to ${figure(target)}`}`,
+    bias && `bias ${signed(bias, line.size(signal))}`,
+    ...line.limits(state, signal).map(limit => `alarm ${limit.high ? "above" : "below"} ${figure(limit.value)}`),
+  ].filter(Boolean).join(" · ");
+}
+
+function reading(line, column) {
+  const value = element("span", { className: "value" }), words = element("p", { className: "facts" }), gauge = bar(line, column);
+  const size = line.size(column.signal), scale = line.scales[column.signal];
+  const ends = (scale ? [scale.min, scale.max] : []).map(end => element("span", {}, number(end, size)));
+  return {
+    node: element("div", {}, element("div", {}, value, " ", element("span", { className: "unit" }, column.unit)),
+      gauge.node, element("div", { className: "ends aside" }, ...ends), words),
+    update: state => {
+      show(value, number(line.value(state, column.name), size));
+      show(words, capital(facts(line, state, column)));
+      gauge.update(state);
+    },
+  };
+}
+
+export function openFaceplate(line, signal) {
+  if (!latest) return;
+  const dialog = byId("faceplate"), held = line.setpoints.find(s => s.name === signal), actuator = line.actuator(signal);
+  parts = [reading(line, line.shown(signal)), held && setpoint(line, held), actuator && station(line, actuator)].filter(Boolean);
+  const trend = button("Trend", () => { dialog.close(); location.hash = linkTo("trends", signal); });
+  dialog.replaceChildren(element("h2", {}, line.title(signal)), ...parts.map(part => part.node),
+    element("div", { className: "buttons" }, trend, button("Close", () => dialog.close(), { className: "close", autofocus: true })));
+  parts.forEach(part => part.update(latest));
+  dialog.showModal();
+}
+
+export const faceplate = () => state => {
+  latest = state;
+  if (byId("faceplate").open) parts.forEach(part => part.update(state));
+};
