@@ -34,6 +34,7 @@ type (
 	Diagnostics   = supervisor.Diagnostics
 	ServiceFaults = supervisor.ServiceFaults
 	Decision      = supervisor.Decision
+	Station       = supervisor.Station
 	Protection    = supervisor.Protection
 	TestSignal    = supervisor.TestSignal
 	Mode          = supervisor.Mode

@@ -46,7 +46,7 @@ func (c *Controller) adapt() {
 	if c.lumped != nil {
 		positions = c.lumped.Positions
 	}
-	c.adapter.Step(c.ekf.State, positions, c.hasFault())
+	c.adapter.Step(c.ekf.State, positions, c.hasFault() || c.supervisor.Intervened())
 }
 
 func (c *Controller) steerAdaptation(order string) (refusal string) {

@@ -48,7 +48,9 @@ func (c *Controller) roleOf(signal string) string {
 
 // NewRecord returns a blank record with room for any of this controller's.
 func (c *Controller) NewRecord() Record {
-	return NewRecord(len(c.columns), len(c.Alarms()), len(c.furnace.Setpoints))
+	r := NewRecord(len(c.columns), len(c.Alarms()), len(c.furnace.Setpoints))
+	r.Stations = make([]Station, len(c.furnace.Actuators))
+	return r
 }
 
 func (c *Controller) layOutRecord() error {
@@ -146,6 +148,9 @@ func (c *Controller) fillRecord(d loops.Decision) {
 	for i := range c.record.Setpoints {
 		plain := c.separable != nil && c.separable.Plain(c.furnace.Setpoints[i].Role)
 		c.record.Setpoints[i] = SetpointState{Target: c.now.Setpoints[i].Target, Plain: plain}
+	}
+	for i := range c.record.Stations {
+		c.record.Stations[i] = c.supervisor.Station(i)
 	}
 	c.record.Bed = c.furnace.BedProfile(c.ekf.State)
 	c.record.Cycle++

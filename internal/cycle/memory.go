@@ -22,6 +22,8 @@ type Memory struct {
 	// Choices are what operators have asked for, and what a reset alone takes back.
 	Choices
 	WithheldFeed []Named `json:"withheld_feed"` // as it was asked for, while a restraint holds it down
+	// Stations are those in manual or with a bias.
+	Stations []NamedStation `json:"stations"`
 
 	// The observer, if Settled, and the positions that it belongs to.
 	Settled   bool    `json:"settled"`
@@ -51,6 +53,15 @@ type Named struct {
 	Value float64 `json:"value"`
 }
 
+// NamedStation is a Station with its actuator's name and unit.
+type NamedStation struct {
+	Name   string  `json:"name"`
+	Unit   string  `json:"unit"`
+	Manual bool    `json:"manual,omitempty"`
+	Target float64 `json:"target,omitempty"`
+	Bias   float64 `json:"bias,omitempty"`
+}
+
 // Remember writes the controller's memory into m. It belongs on the cycle's
 // goroutine, and allocates only the first time that it fills an m.
 func (c *Controller) Remember(m *Memory) {
@@ -60,7 +71,8 @@ func (c *Controller) Remember(m *Memory) {
 		Setpoints: m.Setpoints[:0], SiteSetpoints: m.SiteSetpoints[:0],
 		Positions: m.Positions[:0], State: m.State[:0], Drift: m.Drift[:0], Learnt: m.Learnt, Adaptation: m.Adaptation, Turn: c.turns.elapsed,
 		Usual: c.checker.Learnt(m.Usual[:0]), WithheldFeed: slices.Grow(m.WithheldFeed[:0], len(f.Actuators)),
-		Choices: Choices{Strategy: c.record.Strategy, SiteStrategy: c.siteStrategy, LockedOut: c.supervisor.LockedOut(), Mode: c.chosenMode},
+		Stations: c.rememberStations(slices.Grow(m.Stations[:0], len(f.Actuators))),
+		Choices:  Choices{Strategy: c.record.Strategy, SiteStrategy: c.siteStrategy, LockedOut: c.supervisor.LockedOut(), Mode: c.chosenMode},
 	}
 	if c.lumped != nil {
 		m.Learnt = c.lumped.Learnt(slices.Grow(m.Learnt[:0], len(f.Sensors)))
@@ -86,6 +98,32 @@ func (c *Controller) Remember(m *Memory) {
 	}
 }
 
+func (c *Controller) rememberStations(to []NamedStation) []NamedStation {
+	for i := range c.furnace.Actuators {
+		switch a, s := &c.furnace.Actuators[i], c.supervisor.Station(i); {
+		case s.Manual:
+			to = append(to, NamedStation{a.Name, a.Unit, true, s.Target, s.Bias})
+		case s.Bias != 0:
+			to = append(to, NamedStation{Name: a.Name, Unit: a.Unit, Bias: s.Bias})
+		}
+	}
+	return to
+}
+
+// restoreStations keeps an actuator in manual even if its unit has changed, but then none of its figures.
+func (c *Controller) restoreStations(saved []NamedStation) {
+	for _, s := range saved {
+		i := c.furnace.Actuator(s.Name)
+		if i < 0 {
+			continue
+		}
+		if s.Unit != c.furnace.Actuators[i].Unit {
+			s.Target, s.Bias = 0, 0
+		}
+		c.supervisor.ResumeStation(i, Station{Manual: s.Manual, Target: s.Target, Bias: s.Bias})
+	}
+}
+
 // Restore takes up a memory before the first Step. A latch always holds. The
 // rest is used as far as it fits the site.
 func (c *Controller) Restore(m Memory) {
@@ -106,6 +144,7 @@ func (c *Controller) Restore(m Memory) {
 			c.supervisor.ResumeWithheldFeed(i, feed)
 		}
 	}
+	c.restoreStations(m.Stations)
 	c.checker.Resume(m.Usual)
 	c.turns.elapsed = max(m.Turn, 0)
 	if c.adapter != nil {

@@ -68,11 +68,7 @@ type SetpointState struct {
 }
 
 // Station is what operators have asked of one actuator, in its own unit.
-type Station struct {
-	Manual bool    // it is in manual whatever the mode
-	Target float64 // that it goes to while no loop moves it
-	Bias   float64 // added to what the loops ask of it
-}
+type Station = loops.Station
 
 // NewRecord returns a blank record with room for so many columns, alarms and setpoints.
 func NewRecord(columns, alarms, setpoints int) Record {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"stoker/internal/furnace"
 	"stoker/loops"
 )
 
@@ -57,8 +58,8 @@ func (c *Controller) obey(r Request) (refusal string) {
 		}
 		c.supervisor.Use(c.strategies[i])
 		c.record.Strategy = c.strategyNames[i]
-	case SetManual:
-		return c.setManual(r)
+	case SetManual, ActuatorManual, ActuatorAuto, SetBias:
+		return c.setStation(r)
 	case Acknowledge:
 		return c.acknowledge(r.Name)
 	case Reset:
@@ -112,17 +113,23 @@ func (c *Controller) setMode(name string) (refusal string) {
 	return ""
 }
 
-func (c *Controller) setManual(r Request) (refusal string) {
+func (c *Controller) setStation(r Request) (refusal string) {
 	i := c.furnace.Actuator(r.Name)
 	switch {
 	case i < 0:
 		return "the site has no such actuator"
+	case r.Action == SetBias:
+		return c.supervisor.SetBias(i, r.Value)
+	case r.Action != SetManual:
+		return c.supervisor.SetStation(i, r.Action == ActuatorManual)
 	case !(r.Value >= c.furnace.Actuators[i].Low && r.Value <= c.furnace.Actuators[i].High):
 		return "the value is outside the actuator's range"
-	case !c.supervisor.SetManual(i, r.Value):
-		return "this actuator takes a value only in manual"
+	case c.supervisor.SetManual(i, r.Value):
+		return ""
+	case c.supervisor.Station(i).Manual || c.furnace.Actuators[i].Is(furnace.Operated):
+		return "an actuator takes no value in shadow or in safe"
 	}
-	return ""
+	return "this actuator takes a value only in manual"
 }
 
 func (c *Controller) acknowledge(name string) (refusal string) {

@@ -29,7 +29,7 @@ var workspace = strings.Fields(`
 	observer.EKF.y1 observer.EKF.dx1 observer.EKF.kick observer.EKF.direct observer.SoftSensors.Values
 	observer.factors.w observer.factors.g observer.factors.first observer.factors.f observer.factors.v observer.factors.weight
 	supervisor.Supervisor.shown supervisor.Supervisor.diagnostics supervisor.Supervisor.actions supervisor.Supervisor.reason
-	supervisor.Supervisor.commands supervisor.burner.shortfall supervisor.wave.before
+	supervisor.Supervisor.commands supervisor.burner.shortfall supervisor.wave.before supervisor.stations.before
 	lqr.controller.z nox.loop.limit decoupling.static.moves decoupling.static.terms
 	decoupling.oxygenMeter.consumed decoupling.oxygenMeter.coming decoupling.oxygenMeter.recircO2 decoupling.oxygenMeter.trend
 	mpc.controller.forecast mpc.controller.gradient mpc.controller.lower mpc.controller.upper

@@ -102,14 +102,19 @@ func (x *crossLimit) lead() float64 {
 	return soon + x.caution*(1-soon)
 }
 
-// leadWithAir opens the air that trims O2 for the fuel that has been ordered, and keeps it open until that has burnt.
-func (v *Supervisor) leadWithAir() {
+// leastTrimAir is what the airs that trim O2 must give for the fuel that has been ordered, in Nm³/h.
+func (v *Supervisor) leastTrimAir() float64 {
 	x := &v.cross
 	fuel := x.burning + x.lead()*max(v.feeders.total(v.now.Last)/v.feeders.nominal-x.burning, 0)
-	needed := v.demand(fuel)/(airO2-v.floorO2()) - (x.air.total(v.now.Positions) - v.trimAirs.total(v.now.Positions))
+	return v.demand(fuel)/(airO2-v.floorO2()) - (x.air.total(v.now.Positions) - v.trimAirs.total(v.now.Positions))
+}
+
+// leadWithAir opens them that far, and keeps them open until the fuel has burnt.
+func (v *Supervisor) leadWithAir() {
+	needed := v.leastTrimAir()
 	for _, i := range v.trimAirs.members {
 		a := &v.furnace.Actuators[i]
-		v.atLeast(i, min(v.trimAirs.part(a, needed), v.now.Positions[i]+a.Lead(v.furnace.Period)))
+		v.atLeast(i, min(v.partOfTrimAir(i, needed), v.now.Positions[i]+a.Lead(v.furnace.Period)))
 	}
 }
 

@@ -23,7 +23,11 @@ func (v *Supervisor) limitBedAir() {
 	}
 	air := bed.Air
 	leastRecirc, mostRecirc := v.flow(bed.Recirc, v.now.Low[bed.Recirc]), v.flow(bed.Recirc, v.now.High[bed.Recirc])
-	if v.mode != Manual {
+	switch manual := v.stations.manual; {
+	case v.mode == Manual || manual[air]:
+	case manual[bed.Recirc]: // the air keeps its loop, above what the bed needs
+		v.atLeast(air, min(v.position(air, v.protection.bed.minFlow-v.flow(bed.Recirc, v.heldAt(bed.Recirc))), v.now.High[air]))
+	default:
 		flow := v.bedFlow()
 		low, high := v.now.Clamp(air, v.position(air, flow-mostRecirc)), v.now.Clamp(air, v.position(air, flow-leastRecirc))
 		v.now.Low[air], v.now.High[air] = low, high
@@ -32,11 +36,11 @@ func (v *Supervisor) limitBedAir() {
 	v.now.Low[air], v.now.High[air] = max(v.now.Low[air], least), max(v.now.High[air], least)
 }
 
-// bedFlow is the flow that the loops keep through the bed, approached from the one in force.
+// bedFlow is the flow that the loops keep through the bed, approached from the one in force. A bias on the recirculation adds to it.
 func (v *Supervisor) bedFlow() float64 {
 	bed := v.furnace.Fluidization
 	step := v.flow(bed.Recirc, v.furnace.Actuators[bed.Recirc].Rate) * v.furnace.Period / 2
-	return control.Approach(v.flow(bed.Air, v.now.Last[bed.Air])+v.flow(bed.Recirc, v.now.Last[bed.Recirc]), bed.Flow, step)
+	return control.Approach(v.flow(bed.Air, v.now.Last[bed.Air])+v.flow(bed.Recirc, v.now.Last[bed.Recirc]), bed.Flow+v.flow(bed.Recirc, v.stations.offsets[bed.Recirc]), step)
 }
 
 // fluidize sets the recirculation under the bed, once the primary air is known.
@@ -46,7 +50,7 @@ func (v *Supervisor) fluidize() {
 		return
 	}
 	air, recirc := v.flow(bed.Air, v.commands[bed.Air]), bed.Recirc
-	if v.mode != Manual {
+	if v.mode != Manual && !v.stations.manual[recirc] {
 		v.commands[recirc] = v.now.Clamp(recirc, v.position(recirc, v.bedFlow()-air))
 	}
 	if v.diagnostics.Astray[bed.Air] {

@@ -7,8 +7,10 @@ func (v *Supervisor) note(g *guard) {
 		m.handOvers--
 		v.endHandOver()
 	case !v.monitored():
-	case g.tally == upset && !v.recovering():
+	case g.tally == upset && !v.recovering() && !v.Intervened():
 		m.upsets++
+	case g.tally == handOver && g.release == retryTime && v.Intervened(): // what the monitor has seen may be the operator's doing
+		m.upsets = 0
 	case g.tally == handOver && v.causesOfHandOver() == 1:
 		m.handOvers, m.sinceHandOver, m.upsets = m.handOvers+1, 0, 0
 	}

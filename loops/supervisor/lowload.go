@@ -28,7 +28,7 @@ func (v *Supervisor) followLeastLoad() {
 	}
 	l, period := &v.leastLoad, v.furnace.Period
 	use := 0.0
-	if (v.mode == Auto || v.mode == Fallback) && !v.recovering() && v.burner.calling {
+	if (v.mode == Auto || v.mode == Fallback) && !v.recovering() && v.burner.calling && !v.stations.holdsAll(&v.feeders) {
 		use = v.burner.demand / v.burner.full
 	}
 	filter.Lag(&l.use, use, useMemory, period)

@@ -34,7 +34,7 @@ func (v *Supervisor) chooseMode() {
 		v.startFromPositions()
 	} else if v.mode != before {
 		v.transfer()
-		if v.burner.onOff {
+		if v.burner.onOff && !v.stations.manual[v.burner.index] {
 			v.resting[v.burner.index] = v.burner.relay.value(false) // if it is lit, the protection has lit it
 		}
 	}
@@ -80,6 +80,7 @@ func (v *Supervisor) startFromPositions() {
 		v.now.Last[i] = v.furnace.Actuators[i].Clamp(v.now.Positions[i])
 	}
 	v.restartOverrides()
+	v.trackStations()
 	v.burner.continueFrom(v.now.Last)
 	v.transfer()
 }
@@ -89,16 +90,22 @@ func (v *Supervisor) transfer() {
 	v.running = nil
 	v.test.forget()
 	for i := range v.furnace.Actuators {
-		switch a := &v.furnace.Actuators[i]; {
-		case a.Role == furnace.Feed && v.operatorHas(i):
-			v.resting[i] = v.asked.positions[i]
-		case i == v.burner.index && (v.mode != Manual || v.burner.calling):
-			v.resting[i] = a.Low // what burns is the protection's request
-		case v.mode == Manual:
-			v.resting[i] = v.now.Last[i]
-		default:
-			v.resting[i] = a.Nominal
-		}
+		v.rest(i)
+	}
+}
+
+// rest sets where an actuator goes in this mode while no loop moves it.
+func (v *Supervisor) rest(i int) {
+	switch a := &v.furnace.Actuators[i]; {
+	case v.stations.manual[i]:
+	case a.Role == furnace.Feed && v.operatorHas(i):
+		v.resting[i] = v.asked.positions[i]
+	case i == v.burner.index && (v.mode != Manual || v.burner.calling):
+		v.resting[i] = a.Low // what burns is the protection's request
+	case v.mode == Manual:
+		v.resting[i] = v.now.Last[i]
+	default:
+		v.resting[i] = a.Nominal
 	}
 }
 
@@ -118,13 +125,20 @@ func (v *Supervisor) Wanted() Mode { return v.wanted }
 func (v *Supervisor) Use(s control.Strategy) { v.strategy = s }
 
 // SetManual gives an actuator the operator's value, and reports whether the
-// operator has it: in manual, or in any mode if no loop moves it.
+// operator has it: in the mode manual, in a manual of its own, or because no loop moves it.
 func (v *Supervisor) SetManual(actuator int, value float64) bool {
-	a := &v.furnace.Actuators[actuator]
-	if !v.operatorHas(actuator) || !v.writing || v.mode == Safe {
+	value = v.furnace.Actuators[actuator].Clamp(value)
+	switch {
+	case !v.writing || v.mode == Safe:
+		return false
+	case v.operatorHas(actuator):
+		v.asked.positions[actuator] = value
+	case v.stations.manual[actuator]:
+		v.asked.positions[actuator], v.stations.settling = min(v.asked.positions[actuator], value), settlingTime
+	default:
 		return false
 	}
-	v.resting[actuator], v.asked.positions[actuator] = a.Clamp(value), a.Clamp(value)
+	v.resting[actuator] = value
 	return true
 }
 

@@ -104,14 +104,18 @@ func (v *Supervisor) watchStrategy() {
 		return
 	}
 	m.judged += period
-	if v.actions&(blockFeed|cutFuel|track) != 0 {
+	if v.actions&(blockFeed|cutFuel|track) != 0 || v.stations.makingUp() {
 		m.judged = 0
 	}
 	weight := 1.0
 	if v.test.playing {
 		weight = 0.5 // it shakes the furnace on purpose, and the strategy answers
 	}
-	m.followSwings(weight*(v.reading(v.o2)-v.o2Target()), period)
+	o2Err := v.reading(v.o2) - v.o2Target()
+	if v.stations.holdsAll(&v.trimAirs) {
+		o2Err = math.NaN() // O2 swings with the waste, whatever the strategy does
+	}
+	m.followSwings(weight*o2Err, period)
 	m.followTravel(v.shown.Last, weight, period)
 	v.followMisfit()
 	v.detune()

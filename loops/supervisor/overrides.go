@@ -167,7 +167,13 @@ func (v *Supervisor) limitFuel() {
 			v.atMost(i, r.fuel*a.Nominal)
 		}
 	}
-	v.limitFeeders(min(r.fuel, v.fuelForAir()))
+	forAir, uneven := v.fuelForAir(), v.mode != Manual && v.stations.touches(&v.feeders)
+	together := min(v.feeders.total(v.now.Ceiling), min(r.fuel, forAir)*v.feeders.nominal)
+	if uneven {
+		v.limitUnevenFeeders(r.fuel, forAir)
+	} else {
+		v.limitFeeders(min(r.fuel, forAir))
+	}
 	if v.actions&blockFeed != 0 {
 		for _, i := range v.feeders.members {
 			v.atMost(i, 0)
@@ -176,6 +182,9 @@ func (v *Supervisor) limitFuel() {
 	r.feedBound = false
 	for _, i := range v.feeders.members {
 		r.feedBound = r.feedBound || v.now.Ceiling[i] < v.asked.positions[i]
+	}
+	if uneven {
+		r.feedBound = v.actions&blockFeed != 0 || together < v.feeders.total(v.asked.positions)
 	}
 	v.timeRecovery()
 }
@@ -299,8 +308,8 @@ func (v *Supervisor) trimByRatio() float64 {
 func (v *Supervisor) limitTrimAir() {
 	for _, i := range v.trimAirs.members {
 		a := &v.furnace.Actuators[i]
-		if v.actions&ratioAir != 0 && v.mode != Manual {
-			command := v.now.Clamp(i, v.stepToward(i, v.trimAirs.part(a, v.trimByRatio())))
+		if v.actions&ratioAir != 0 && v.mode != Manual && !v.stations.manual[i] {
+			command := v.now.Clamp(i, v.stepToward(i, v.partOfTrimAir(i, v.trimByRatio())))
 			v.now.Low[i], v.now.High[i] = command, command
 		}
 		if v.actions&moreAir != 0 {

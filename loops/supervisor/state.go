@@ -48,6 +48,11 @@ func (v *Supervisor) State(c *checkpoint.Codec, strategies []control.Strategy) {
 	c.Part("bed", &v.bed)
 	c.Part("monitor", &v.monitor)
 	c.Part("test_signal", &v.test)
+	if c.Optional("stations", v.stations.inUse()) {
+		c.Part("stations", &v.stations)
+	} else if c.Restoring() {
+		v.stations = newStations(v.furnace)
+	}
 }
 
 // listStrategy lists a strategy by its place among all of them, from 1; 0 is none.

@@ -56,6 +56,7 @@ type Supervisor struct {
 	bed       bedWatch
 	monitor   monitor
 	test      TestSignal
+	stations  stations
 	resting   []float64 // where the actuators go that no loop moves
 	commands  []float64
 }
@@ -72,6 +73,7 @@ func New(f *furnace.Furnace, p Protection, fallback control.Strategy, now *contr
 		shown:    control.NewInputs(f, now.Estimate), resting: f.Nominal(), commands: f.Nominal(),
 		overrides: overrideLimits{meanFuel: math.NaN(), heldFuel: math.NaN(), sinceHeld: math.Inf(1), heldAir: f.Nominal(), ramps: f.Nominal()},
 		asked:     askedFeed{positions: f.Nominal(), leftAt: math.NaN()}, bed: newBedWatch(f), monitor: newMonitor(f, p.monitor),
+		stations: newStations(f),
 	}
 	v.burner, v.cross = newBurner(f, &v.protection), newCrossLimit(v)
 	for i := range failsafes {
@@ -93,6 +95,7 @@ func (v *Supervisor) Step() Decision {
 	v.followDemand()
 	v.followBed()
 	v.timeRelay()
+	v.stations.advance(v.furnace)
 	v.burner.step(v.tempToHold(), v.coolsToward())
 	v.strategyFailed, v.fallbackFailed = false, false
 	// A loop that fails is a cause like any other, so the cycle is decided
@@ -115,6 +118,9 @@ func (v *Supervisor) Step() Decision {
 // decide sets the mode and the commands, and reports false if a loop failed.
 func (v *Supervisor) decide() bool {
 	v.chooseMode()
+	if !v.writing {
+		v.trackStations()
+	}
 	if v.mode == Safe {
 		for i := range v.commands {
 			v.commands[i] = v.furnace.Actuators[i].Safe
@@ -123,14 +129,21 @@ func (v *Supervisor) decide() bool {
 		return true
 	}
 	v.limit()
-	v.test.advance(v.mode == Auto && v.actions == 0 && !v.burner.calling, v.furnace.Period)
+	v.test.advance(v.mode == Auto && v.actions == 0 && !v.burner.calling && !v.stations.anyManual(), v.furnace.Period)
 	for i := range v.commands {
-		v.commands[i] = control.Approach(v.now.Last[i]-v.test.shakeOf(i), v.resting[i], v.furnace.Actuators[i].Rate*v.furnace.Period)
+		from := v.now.Last[i]
+		if v.mode != Manual {
+			from = from - v.test.shakeOf(i) - v.stations.before[i]
+		}
+		v.commands[i] = control.Approach(from, v.resting[i], v.furnace.Actuators[i].Rate*v.furnace.Period)
 	}
-	if v.mode != Manual && !v.runLoops() {
-		return false
+	if v.mode != Manual {
+		if !v.runLoops() {
+			return false
+		}
+		v.test.addTo(v.commands)
+		v.applyStations()
 	}
-	v.test.addTo(v.commands)
 	for i, command := range v.commands {
 		v.commands[i] = v.now.Clamp(i, command)
 	}
@@ -152,6 +165,7 @@ func (v *Supervisor) runLoops() (ok bool) {
 	}()
 	v.shown.CopyFrom(v.now)
 	v.shiftSetpoints()
+	v.showStations(&v.shown)
 	v.test.hideFrom(&v.shown, v.furnace)
 	if v.running != strategy {
 		v.running = strategy

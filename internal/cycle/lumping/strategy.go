@@ -85,6 +85,10 @@ func (s *Strategy) gather(in *loops.Inputs) {
 		to.Expected[i], to.Last[i] = sum(members, in.Expected), sum(members, in.Last)
 		to.Low[i], to.High[i] = sum(members, in.Low), sum(members, in.High)
 		to.Floor[i], to.Ceiling[i] = sum(members, in.Floor), sum(members, in.Ceiling)
+		to.Bias[i], to.Manual[i] = sum(members, in.Bias), len(members) > 0
+		for _, m := range members {
+			to.Manual[i] = to.Manual[i] && in.Manual[m.Actuator]
+		}
 	}
 }
 

@@ -56,6 +56,9 @@ var actions = []action{
 	{"strategy", cycle.SetStrategy, true, false},
 	{"plain", cycle.SetPlain, true, true},
 	{"adaptation", cycle.Adaptation, true, false},
+	{"actuator_manual", cycle.ActuatorManual, true, false},
+	{"actuator_auto", cycle.ActuatorAuto, true, false},
+	{"bias", cycle.SetBias, true, true},
 }
 
 func actionNames() []string {

@@ -32,6 +32,7 @@ type saver struct {
 	latch     *latch
 	setpoints []cycle.Named
 	choices   cycle.Choices
+	stations  []cycle.NamedStation
 	adapted   adapt.Memory
 	settled   bool
 	savedAt   time.Time
@@ -71,8 +72,17 @@ func (s *saver) latchDue(m *cycle.Memory) bool { return s.latch == nil || s.latc
 
 func (s *saver) memoryDue(m *cycle.Memory, now time.Time) bool {
 	age := now.Sub(s.savedAt)
-	changed := m.Settled != s.settled || m.Choices != s.choices || !m.Adaptation.InForceAs(s.adapted) || !slices.Equal(m.Setpoints, s.setpoints)
+	changed := m.Settled != s.settled || m.Choices != s.choices || !m.Adaptation.InForceAs(s.adapted) || !slices.Equal(m.Setpoints, s.setpoints) ||
+		!slices.EqualFunc(m.Stations, s.stations, func(a, b cycle.NamedStation) bool { return sameStation(a, b, len(m.WithheldFeed) > 0) })
 	return age >= routineInterval || changed && age >= changeInterval
+}
+
+// sameStation overlooks the target, unless it is that of feed which is held down: a restart takes any other from the position.
+func sameStation(a, b cycle.NamedStation, withheld bool) bool {
+	if !withheld {
+		a.Target = b.Target
+	}
+	return a == b
 }
 
 // save writes the latch if it has changed, and then perhaps the rest.
@@ -100,7 +110,7 @@ func (s *saver) save(m *cycle.Memory, everything bool, now time.Time) (err error
 		return err
 	}
 	s.setpoints, s.choices, s.settled, s.savedAt = slices.Clone(m.Setpoints), m.Choices, m.Settled, now
-	s.adapted = m.Adaptation
+	s.stations, s.adapted = slices.Clone(m.Stations), m.Adaptation
 	s.adapted.Terms = slices.Clone(s.adapted.Terms)
 	return nil
 }

@@ -22,6 +22,10 @@ type Inputs struct {
 	Low, High []float64 // what the commands may be in this cycle
 	// Floor and Ceiling are where the supervisor lets them go in the end.
 	Floor, Ceiling []float64
+	// Manual marks the actuators that an operator has taken. Their limits leave no room.
+	Manual []bool
+	// Bias is what the supervisor adds to the commands. Positions hold it; Expected, Last and the limits do not.
+	Bias []float64
 	// Detuning is the share of its gain that a multivariable strategy should give up, since the loop has begun to swing.
 	Detuning float64
 }
@@ -31,7 +35,7 @@ func NewInputs(f *furnace.Furnace, e *observer.Estimate) Inputs {
 	s := Inputs{
 		Readings: make([]hal.Reading, len(f.Sensors)), Estimate: e,
 		Positions: f.Nominal(), Expected: f.Nominal(), Last: f.Nominal(), Low: f.Nominal(), High: f.Nominal(),
-		Floor: f.Nominal(), Ceiling: f.Nominal(),
+		Floor: f.Nominal(), Ceiling: f.Nominal(), Manual: make([]bool, len(f.Actuators)), Bias: make([]float64, len(f.Actuators)),
 	}
 	for _, sp := range f.Setpoints {
 		s.Setpoints = append(s.Setpoints, Ramp{Value: sp.Value, Target: sp.Value})
@@ -56,4 +60,6 @@ func (s *Inputs) CopyFrom(from *Inputs) {
 	copy(s.High, from.High)
 	copy(s.Floor, from.Floor)
 	copy(s.Ceiling, from.Ceiling)
+	copy(s.Manual, from.Manual)
+	copy(s.Bias, from.Bias)
 }

@@ -52,7 +52,7 @@ func (cv *Controlled) Value(outputs, positions []float64) float64 {
 // Target is where the quantity should be some seconds from now.
 func (cv *Controlled) Target(f *furnace.Furnace, l control.Load, s *control.Inputs, seconds float64) float64 {
 	if cv.Actuator >= 0 {
-		return f.Actuators[cv.Actuator].NominalAt(l.After(s, seconds))
+		return f.Actuators[cv.Actuator].NominalAt(l.After(s, seconds)) + s.Bias[cv.Actuator]
 	}
 	return s.Setpoints[cv.Setpoint].After(seconds)
 }
