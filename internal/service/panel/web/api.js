@@ -22,9 +22,8 @@ let hiding;
 function tell(text, level) {
   const outcome = byId("outcome");
   show(outcome, text, level);
-  outcome.onclick = () => outcome.togglePopover(false);
-  outcome.onclick(); // so that it comes back above any dialog
-  outcome.showPopover();
+  outcome.hidden = false;
+  outcome.onclick = () => { outcome.hidden = true; };
   clearTimeout(hiding);
   if (!level) hiding = setTimeout(outcome.onclick, outcomeShown);
 }

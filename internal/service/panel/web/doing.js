@@ -11,12 +11,13 @@ const and = words => new Intl.ListFormat("en-GB").format(words);
 
 // moves follows the mean command of each role, and tells the largest moves in words.
 function moves(line) {
-  const roles = Map.groupBy(line.actuators.filter(a => a.movable), a => a.role), followed = new Map();
+  const movable = line.actuators.filter(a => a.movable), roles = new Set(movable.map(a => a.role)), followed = new Map();
   let cycle = 0;
   return state => {
     const follow = 1 - Math.exp(-(state.cycle - cycle) * line.period_s / memory);
     cycle = state.cycle;
-    for (const [role, actuators] of roles) {
+    for (const role of roles) {
+      const actuators = movable.filter(a => a.role === role);
       const share = actuators.reduce((sum, a) => sum + (line.value(state, `${a.name}_command`) - a.min) / (a.max - a.min), 0) / actuators.length;
       const { past = share, told = false } = followed.get(role) ?? {}, move = share - past;
       followed.set(role, { role, move, past: past + follow * move, told: Math.abs(move) > (told ? ends : starts) });

@@ -128,13 +128,19 @@ export function openFaceplate(line, signal) {
   const dialog = byId("faceplate"), held = line.setpoints.find(s => s.name === signal), actuator = line.actuator(signal);
   parts = [reading(line, line.shown(signal)), held && setpoint(line, held), actuator && station(line, actuator)].filter(Boolean);
   const trend = button("Trend", () => { dialog.close(); location.hash = linkTo("trends", signal); });
+  dialog.close(); // so that the focus moves to the new one
   dialog.replaceChildren(element("h2", {}, line.title(signal)), ...parts.map(part => part.node),
     element("div", { className: "buttons" }, trend, button("Close", () => dialog.close(), { className: "close", autofocus: true })));
   parts.forEach(part => part.update(latest));
-  dialog.showModal();
+  dialog.show();
 }
 
-export const faceplate = () => state => {
-  latest = state;
-  if (byId("faceplate").open) parts.forEach(part => part.update(state));
-};
+export function faceplate() {
+  const dialog = byId("faceplate");
+  addEventListener("hashchange", () => dialog.close());
+  dialog.onkeydown = event => { if (event.key === "Escape") dialog.close(); };
+  return state => {
+    latest = state;
+    if (dialog.open) parts.forEach(part => part.update(state));
+  };
+}

@@ -22,7 +22,7 @@ function turn() {
   document.body.dataset.page = page;
   for (const link of byId("pages").children) {
     const chosen = link.hash === linkTo(page);
-    link.ariaCurrent = chosen ? "page" : null;
+    link.setAttribute("aria-current", chosen && "page");
     byId(`page-${link.hash.slice(1)}`).hidden = !chosen;
   }
 }
