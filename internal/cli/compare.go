@@ -1,16 +1,16 @@
 package cli
 
 import (
-	"cmp"
-	"fmt"
 	"io"
 	"path/filepath"
-	"time"
+	"strings"
 
-	"stoker/hal"
+	"stoker/internal/furnace"
 	"stoker/internal/site"
+	"stoker/internal/store/recording"
 	"stoker/internal/study/compare"
 	"stoker/internal/study/plantdata"
+	"stoker/loops"
 )
 
 type compareCmd struct {
@@ -49,26 +49,40 @@ func (c *compareCmd) compare() (*compare.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	switches := []string{"writing", hal.Enable}
-	if c.On != "" {
-		switches = []string{c.On}
+	read := c.compareExport
+	if recording.IsRecording(c.Data) {
+		read = c.compareRecording
 	}
-	inputs, read, err := c.readInputs(c.Data, s.Control.Furnace, 10*time.Second, switches...)
-	if err != nil {
-		return nil, err
-	}
-	var on *plantdata.Column
-	for _, name := range switches {
-		column, _ := read.Column(name)
-		on = cmp.Or(on, column)
-	}
-	if on == nil {
-		return nil, fmt.Errorf("%s has no column %s: name with --on the one that is 1 while stoker drives", c.Data, switches[0])
-	}
-	result, err := compare.Compare(s.Control.Furnace, inputs, on.Values)
+	result, err := read(s.Control.Furnace)
 	if err != nil {
 		return nil, err
 	}
 	result.Line, result.Source = s.Line, filepath.Base(c.Data)
 	return result, nil
+}
+
+func (c *compareCmd) compareRecording(f *furnace.Furnace) (*compare.Result, error) {
+	if err := c.refuseButResample(c.Data); err != nil {
+		return nil, err
+	}
+	cycles := compare.NewCycles(f)
+	cycles.On, cycles.Resample = c.On, c.Resample
+	return cycles.Recording(c.Data, nil)
+}
+
+func (c *compareCmd) compareExport(f *furnace.Furnace) (*compare.Result, error) {
+	const mode = "mode" // as stoker export writes it
+	also := plantdata.Options{Finest: compare.Step, Optional: compare.Switches(c.On)}
+	if !strings.EqualFold(c.On, mode) {
+		also.Marked, also.Mark = mode, loops.Safe.String()
+	}
+	inputs, read, err := c.readInputs(c.Data, f, also)
+	if err != nil {
+		return nil, err
+	}
+	on := compare.FindSwitch(read, c.On)
+	if on == nil {
+		return nil, compare.NoSwitch(c.Data, c.On)
+	}
+	return compare.Compare(f, inputs, on.Values, read.Values(also.Marked))
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
-	"time"
 
 	"stoker/internal/furnace"
 	"stoker/internal/store/recording"
@@ -42,22 +41,27 @@ func (c *historyFlags) mapping(f *furnace.Furnace) (*replay.Mapping, error) {
 	return mapping, nil
 }
 
-// readInputs reads a recording or an export, and averages finer data to about a period. It returns the
-// site's inputs under their own names, and the table as it was read, which has any of the others that the file has.
-func (c *historyFlags) readInputs(path string, f *furnace.Furnace, period time.Duration, others ...string) (inputs, read *plantdata.Table, err error) {
+// refuseButResample is refuseFor, for a command that can average a recording.
+func (c *historyFlags) refuseButResample(recording string) error {
+	rest := *c
+	rest.Resample = 0
+	return rest.refuseFor(recording)
+}
+
+// readInputs reads a recording or an export with the Finest, Optional and Marked of some options. It returns
+// the site's inputs under their own names, and the table as it was read.
+func (c *historyFlags) readInputs(path string, f *furnace.Furnace, also plantdata.Options) (inputs, read *plantdata.Table, err error) {
 	mapping, err := c.mapping(f)
 	if err != nil {
 		return nil, nil, err
 	}
 	if recording.IsRecording(path) {
-		rest := *c
-		rest.Resample = 0
-		if err := rest.refuseFor(path); err != nil {
+		if err := c.refuseButResample(path); err != nil {
 			return nil, nil, err
 		}
 	}
 	o := mapping.Ask(c.Options())
-	o.Optional, o.Finest = append(o.Optional, others...), period
+	o.Optional, o.Finest, o.Marked, o.Mark = append(o.Optional, also.Optional...), also.Finest, also.Marked, also.Mark
 	if read, err = readPlantData(path, o); err != nil {
 		return nil, nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"stoker/internal/site"
+	"stoker/internal/study/plantdata"
 	"stoker/internal/study/tune"
 )
 
@@ -35,7 +36,7 @@ func (c *tuneCmd) Run(out streams) error {
 	start := time.Now()
 	progress := func(stage string) { fmt.Fprintf(out.stderr, "%4.0f s  %s\n", time.Since(start).Seconds(), stage) }
 	progress("reading " + c.Data)
-	table, _, err := c.readInputs(c.Data, s.Control.Furnace, tune.Step)
+	table, _, err := c.readInputs(c.Data, s.Control.Furnace, plantdata.Options{Finest: tune.Step})
 	if err != nil {
 		return badInput(err)
 	}

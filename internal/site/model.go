@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
@@ -36,6 +37,8 @@ type Model struct {
 	Design   map[string]float64 `json:"design"`
 	Source   string             `json:"source"` // of the data
 	Hours    float64            `json:"hours"`
+	From     time.Time          `json:"from,omitzero"` // of the data, if they have dates
+	To       time.Time          `json:"to,omitzero"`
 	Settings map[string]float64 `json:"settings"` // by dotted key of the site file
 }
 

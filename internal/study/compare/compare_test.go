@@ -40,7 +40,7 @@ func tabulate(hours, turn int, names string, values func(row int, on float64) []
 
 func mustCompare(t *testing.T, f *furnace.Furnace, table *plantdata.Table, on []float64) *Result {
 	t.Helper()
-	r, err := Compare(f, table, on)
+	r, err := Compare(f, table, on, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -118,7 +118,7 @@ func TestShortOrOneSidedDataClaimNothing(t *testing.T) {
 		t.Error(r.Document().Text())
 	}
 	table, on = tabulate(8, 8, "steam", values)
-	if _, err := Compare(f, table, on); err == nil || !strings.Contains(err.Error(), "under stoker") {
+	if _, err := Compare(f, table, on, nil); err == nil || !strings.Contains(err.Error(), "under stoker") {
 		t.Error(err)
 	}
 }

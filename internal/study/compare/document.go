@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"stoker/internal/furnace"
 	"stoker/internal/study/chart"
 	"stoker/internal/study/report"
 )
@@ -16,26 +15,37 @@ var titles = map[string]string{
 	"co_mean": "mean CO", "nox_mean": "mean NOx", "burner_mean": "burner fuel", "travel": "travel",
 }
 
+// Title is the figure's name in words.
+func (f *Figure) Title() string { return titles[f.Name] }
+
+// Relative reports whether a change is best told as a share of the plant's figure.
+func (f *Figure) Relative() bool { return f.Plant > 0 && f.Name != "burner_mean" }
+
 // Document is the result for a person.
 func (r *Result) Document() *report.Document {
 	side := func(s Side) string {
-		return fmt.Sprintf("%.1f hours in %d %s", s.Hours, s.Periods, map[bool]string{true: "period", false: "periods"}[s.Periods == 1])
+		return fmt.Sprintf("%.1f hours in %s", s.Hours, report.Count(s.Periods, "period"))
+	}
+	source := r.Source
+	if r.Simulated {
+		source += ", of a simulated furnace"
 	}
 	return &report.Document{
-		Title: "Comparison on " + r.Line, Verdict: r.verdict(), Good: r.Gain && !r.Loss, Notes: r.Notes,
+		Title: "Comparison on " + r.Line, Verdict: r.Verdict(), Good: r.Gain && !r.Loss, Notes: r.Notes,
 		Scope: fmt.Sprintf("From %s: %s under stoker, and %s under the plant's own control. The first %g minutes of each are left out.",
-			r.Source, side(r.Stoker), side(r.Plant), settling/60),
+			source, side(r.Stoker), side(r.Plant), settling/60),
 		Sections: []report.Section{r.figureSection(), r.trendSection(), r.batchSection()},
 	}
 }
 
-func (r *Result) verdict() string {
+// Verdict says in words what the figures show.
+func (r *Result) Verdict() string {
 	var parts []string
 	for _, verdict := range []string{Better, Worse, Higher, Lower} {
 		var names []string
 		for _, f := range r.Figures {
 			if f.Verdict == verdict {
-				names = append(names, titles[f.Name])
+				names = append(names, f.Title())
 			}
 		}
 		if names != nil {
@@ -55,7 +65,7 @@ func (r *Result) figureSection() report.Section {
 	}}
 	for _, f := range r.Figures {
 		change := func(by float64) string {
-			if f.Plant > 0 && f.Name != "burner_mean" {
+			if f.Relative() {
 				return fmt.Sprintf("%+.1f%%", 100*by/f.Plant)
 			}
 			return report.Figure(by)
@@ -64,28 +74,23 @@ func (r *Result) figureSection() report.Section {
 		if f.Low != nil {
 			interval = change(*f.Low) + " to " + change(*f.High)
 		}
-		s.Table = append(s.Table, []string{titles[f.Name] + ", " + f.Unit, report.Figure(f.Plant), report.Figure(f.Stoker), change(f.Stoker - f.Plant), interval, f.Verdict})
+		s.Table = append(s.Table, []string{f.Title() + ", " + f.Unit, report.Figure(f.Plant), report.Figure(f.Stoker), change(f.Stoker - f.Plant), interval, f.Verdict})
 	}
 	return s
 }
 
-// bySide draws a value for each of some rows, in the colour of who drove.
-func (r *Result) bySide(title, unit string, every int, value func(batch, row int) float64) chart.Chart {
-	table := r.record.table
+// bySide draws values in the colour of who drove, and none outside the batches.
+func (r *Result) bySide(title, unit string, times []float64, value func(batch, point int) float64) chart.Chart {
 	c := chart.Chart{Title: title, Unit: unit, Group: "time", Series: []chart.Series{plant: {Name: "plant's own", Role: chart.Comparison}, stoker: {Name: "stoker"}}}
-	if table.Start.IsZero() {
-		c.XUnit = "h"
-	}
-	for row := 0; row < table.Rows(); row += every {
-		x := float64(row) * r.record.step / 3600
-		if c.XUnit == "" {
-			x = float64(table.Start.Unix()) + 3600*x
-		}
+	for point, at := range times {
 		values := [2]float64{math.NaN(), math.NaN()}
-		if k := slices.IndexFunc(r.batches, func(b batch) bool { return row >= b.from && row < b.to }); k >= 0 {
-			values[r.batches[k].side] = value(k, row)
+		if k := slices.IndexFunc(r.batches, func(b batch) bool { return at >= b.from && at <= b.to }); k >= 0 {
+			values[r.batches[k].side] = value(k, point)
 		}
-		c.X = append(c.X, x)
+		if !r.tally.dated {
+			c.XUnit, at = "h", at/3600
+		}
+		c.X = append(c.X, at)
 		for side, value := range values {
 			c.Series[side].Values = append(c.Series[side].Values, value)
 		}
@@ -94,11 +99,10 @@ func (r *Result) bySide(title, unit string, every int, value func(batch, row int
 }
 
 func (r *Result) trendSection() report.Section {
-	const points = 3000
-	s := report.Section{Title: "Trends", PageOnly: true}
-	for _, role := range []string{furnace.Steam, furnace.O2, furnace.FurnaceTemp} {
-		if sensor, values := r.record.sensor(role); values != nil {
-			s.Charts = append(s.Charts, r.bySide(sensor.Name, sensor.Unit, len(values)/points+1, func(_, row int) float64 { return values[row] }))
+	s, t := report.Section{Title: "Trends", PageOnly: true}, r.tally
+	for i, g := range []gauge{t.steam, t.o2, t.temp} {
+		if values := t.trend.Values(i); slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) {
+			s.Charts = append(s.Charts, r.bySide(g.Name, g.Unit, t.trend.X(), func(_, point int) float64 { return values[point] }))
 		}
 	}
 	return s
@@ -106,9 +110,13 @@ func (r *Result) trendSection() report.Section {
 
 func (r *Result) batchSection() report.Section {
 	const points = 500
-	s := report.Section{Title: "Figures by batch", PageOnly: true}
+	s, all := report.Section{Title: "Figures by batch", PageOnly: true}, r.tally.trend.X()
+	var times []float64
+	for some := range slices.Chunk(all, len(all)/points+1) {
+		times = append(times, some[0])
+	}
 	for _, f := range r.Figures {
-		s.Charts = append(s.Charts, r.bySide(titles[f.Name], f.Unit, r.record.table.Rows()/points+1, func(batch, _ int) float64 { return f.byBatch[batch] }))
+		s.Charts = append(s.Charts, r.bySide(f.Title(), f.Unit, times, func(batch, _ int) float64 { return f.byBatch[batch] }))
 	}
 	return s
 }

@@ -18,11 +18,11 @@ type sample struct {
 	values, weights []float64
 }
 
-// judge gives a measure's interval as one of so many. It reports false if a side lacks it.
-func (m *measure) judge(batches []batch, of int) (f Figure, ok bool) {
+// judge gives the interval of the measure at a place in the batches, as one of so many. It reports false if a side lacks it.
+func (m *measure) judge(batches []batch, place, of int) (f Figure, ok bool) {
 	f = Figure{Name: m.name, Unit: m.unit, Verdict: Unclear}
 	for _, b := range batches {
-		f.byBatch = append(f.byBatch, m.of(b))
+		f.byBatch = append(f.byBatch, b.figures[place])
 	}
 	relative := m.relative && !slices.Contains(f.byBatch, 0)
 	var sides [2]sample
@@ -31,7 +31,7 @@ func (m *measure) judge(batches []batch, of int) (f Figure, ok bool) {
 			value = math.Log(value)
 		}
 		if b, s := batches[k], &sides[batches[k].side]; !math.IsNaN(value) {
-			s.values, s.weights = append(s.values, value), append(s.weights, float64(b.to-b.from))
+			s.values, s.weights = append(s.values, value), append(s.weights, float64(b.rows))
 		}
 	}
 	if sides[plant].values == nil || sides[stoker].values == nil {

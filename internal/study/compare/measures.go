@@ -2,111 +2,150 @@ package compare
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
+	"stoker/hal"
 	"stoker/internal/furnace"
 )
 
 // measure is a way to take a figure from a batch.
 type measure struct {
 	name, unit string
-	of         func(b batch) float64 // NaN without good values
-	relative   bool                  // it is positive and skewed, so its logarithm is averaged
-	more       bool                  // more is better
-	neutral    bool                  // neither is
-	least      float64               // share of the plant's figure under which a difference is of no account
+	of         func(row []float64) float64 // NaN without good values
+	spread     bool                        // the figure is the standard deviation of that, and not its mean
+	relative   bool                        // it is positive and skewed, so its logarithm is averaged
+	more       bool                        // more is better
+	neutral    bool                        // neither is
+	least      float64                     // share of the plant's figure under which a difference is of no account
 }
 
-// measures lists those that the table has the signals for.
-func (r *record) measures() (all []measure) {
-	for _, role := range []string{furnace.Steam, furnace.O2} {
-		if s, values := r.sensor(role); values != nil {
-			all = append(all, measure{name: role + "_spread", unit: s.Unit, of: over(r.lessSetpoint(role, values), spread), relative: true})
+// signals are the inputs of a site that the measures read. A row has a value for each.
+type signals struct {
+	furnace *furnace.Furnace
+	step    float64 // s between rows
+	names   []string
+	given   []bool // the data have it
+}
+
+// reader returns what reads a signal from a row. A value that it cannot show is a historian's mark for a bad one.
+func (s *signals) reader(name string, low, high float64) (read func(row []float64) float64, place int) {
+	place = len(s.names)
+	s.names, s.given = append(s.names, name), append(s.given, false)
+	return func(row []float64) float64 {
+		if row[place] < low || row[place] > high {
+			return math.NaN()
+		}
+		return row[place]
+	}, place
+}
+
+// gauge reads a sensor. Its Sensor is nil if the furnace has none of the role.
+type gauge struct {
+	*furnace.Sensor
+	read func(row []float64) float64
+}
+
+func (s *signals) gauge(role string) gauge {
+	i := s.furnace.SensorFor(role)
+	if i < 0 {
+		return gauge{read: func([]float64) float64 { return math.NaN() }}
+	}
+	sensor := &s.furnace.Sensors[i]
+	read, _ := s.reader(sensor.Name, sensor.Min, sensor.Max)
+	return gauge{sensor, read}
+}
+
+func (s *signals) position(a *furnace.Actuator) (read func(row []float64) float64, place int) {
+	return s.reader(hal.Position(a.Name), a.Low-a.Span(), a.High+a.Span())
+}
+
+// measures lists those that the furnace has the signals for.
+func (s *signals) measures(steam, o2 gauge) (all []measure) {
+	add := func(g gauge, m measure) {
+		if g.Sensor != nil {
+			m.unit = g.Unit
+			all = append(all, m)
 		}
 	}
-	if s, values := r.sensor(furnace.Steam); values != nil {
-		all = append(all, measure{name: "steam_mean", unit: s.Unit, of: over(values, mean), more: true, least: 0.005})
-	}
-	if s, values := r.sensor(furnace.O2); values != nil {
-		all = append(all, measure{name: "o2_mean", unit: s.Unit, of: over(values, mean), neutral: true, least: 0.005})
-	}
-	if values, unit := r.total(furnace.Feed); values != nil {
-		all = append(all, measure{name: "feed_mean", unit: unit, of: over(values, mean), more: true, least: 0.005})
+	add(steam, measure{name: "steam_spread", of: s.lessSetpoint(furnace.Steam, steam), spread: true, relative: true})
+	add(o2, measure{name: "o2_spread", of: s.lessSetpoint(furnace.O2, o2), spread: true, relative: true})
+	add(steam, measure{name: "steam_mean", of: steam.read, more: true, least: 0.005})
+	add(o2, measure{name: "o2_mean", of: o2.read, neutral: true, least: 0.005})
+	if total, unit := s.total(furnace.Feed); total != nil {
+		all = append(all, measure{name: "feed_mean", unit: unit, of: total, more: true, least: 0.005})
 	}
 	for _, role := range []string{furnace.CO, furnace.NOx} {
-		if s, values := r.sensor(role); values != nil {
-			all = append(all, measure{name: role + "_mean", unit: s.Unit, of: over(values, mean)})
-		}
+		g := s.gauge(role)
+		add(g, measure{name: role + "_mean", of: g.read})
 	}
-	if values, unit := r.total(furnace.Burner); values != nil {
-		all = append(all, measure{name: "burner_mean", unit: unit, of: over(values, mean)})
+	if total, unit := s.total(furnace.Burner); total != nil {
+		all = append(all, measure{name: "burner_mean", unit: unit, of: total})
 	}
-	if moves := r.moves(); moves != nil {
-		all = append(all, measure{name: "travel", unit: "ranges/h", of: over(moves, mean), relative: true})
-	}
-	return all
+	return append(all, measure{name: "travel", unit: "ranges/h", of: s.moves(), relative: true})
 }
 
 // lessSetpoint keeps a change of load out of the spread.
-func (r *record) lessSetpoint(role string, values []float64) []float64 {
-	if i := r.furnace.SetpointFor(role); i >= 0 {
-		if setpoints := r.table.Values(r.furnace.Setpoints[i].Name + "_setpoint"); setpoints != nil {
-			return floats.SubTo(make([]float64, len(values)), values, setpoints)
-		}
+func (s *signals) lessSetpoint(role string, g gauge) func([]float64) float64 {
+	i := s.furnace.SetpointFor(role)
+	if i < 0 {
+		return g.read
 	}
-	return values
+	setpoint, place := s.reader(s.furnace.Setpoints[i].Name+"_setpoint", math.Inf(-1), math.Inf(1))
+	return func(row []float64) float64 {
+		if !s.given[place] {
+			return g.read(row)
+		}
+		return g.read(row) - setpoint(row)
+	}
 }
 
-// total adds up the positions of the actuators with a role, in the unit of the first. It is nil if one is missing.
-func (r *record) total(role string) (values []float64, unit string) {
-	members := r.furnace.ActuatorsFor(role)
+// total adds up the positions of the actuators with a role, in the unit of the first. It is nil if there are none.
+func (s *signals) total(role string) (total func([]float64) float64, unit string) {
+	members := s.furnace.ActuatorsFor(role)
 	if len(members) == 0 {
 		return nil, ""
 	}
-	first, values := &r.furnace.Actuators[members[0]], make([]float64, r.table.Rows())
+	first := &s.furnace.Actuators[members[0]]
+	var positions []func([]float64) float64
 	for _, i := range members {
-		a := &r.furnace.Actuators[i]
-		positions := r.positions(a)
-		if positions == nil {
-			return nil, ""
-		}
-		floats.AddScaled(values, a.Scale/first.Scale, positions)
+		read, _ := s.position(&s.furnace.Actuators[i])
+		positions = append(positions, read)
 	}
-	return values, first.Unit
+	return func(row []float64) (sum float64) {
+		for k, i := range members {
+			sum += s.furnace.Actuators[i].Scale / first.Scale * positions[k](row)
+		}
+		return sum
+	}, first.Unit
 }
 
-// moves gives the travel since the row before, in ranges an hour, or nil. The actuators of one role count as one, as in the benchmark.
-func (r *record) moves() (moves []float64) {
-	for i := range r.furnace.Actuators {
-		a := &r.furnace.Actuators[i]
-		positions := r.positions(a)
-		if positions == nil || !r.furnace.Movable(i) {
-			continue
-		}
-		if moves == nil {
-			moves = make([]float64, len(positions))
-		}
-		weight := 3600 / r.step / a.Span() / float64(len(r.furnace.ActuatorsFor(a.Role)))
-		for row := 1; row < len(moves); row++ {
-			moves[row] += weight * math.Abs(positions[row]-positions[row-1])
+// moves must see every row, and gives the travel since the one before, in ranges an hour.
+// The actuators of one role count as one, as in the benchmark.
+func (s *signals) moves() func([]float64) float64 {
+	type drive struct {
+		read         func([]float64) float64
+		place        int
+		weight, last float64
+	}
+	var drives []drive
+	for i := range s.furnace.Actuators {
+		if a := &s.furnace.Actuators[i]; s.furnace.Movable(i) {
+			read, place := s.position(a)
+			drives = append(drives, drive{read, place, 3600 / a.Span() / float64(len(s.furnace.ActuatorsFor(a.Role))), math.NaN()})
 		}
 	}
-	return moves
-}
-
-// over takes a statistic of a batch's good values, if most are good.
-func over(values []float64, statistic func([]float64) float64) func(batch) float64 {
-	return func(b batch) float64 {
-		good := slices.DeleteFunc(slices.Clone(values[b.from:b.to]), math.IsNaN)
-		if 2*len(good) <= b.to-b.from {
+	return func(row []float64) float64 {
+		sum, some := 0.0, false
+		for k := range drives {
+			d := &drives[k]
+			now := d.read(row)
+			if s.given[d.place] {
+				sum, some = sum+d.weight/s.step*math.Abs(now-d.last), true
+			}
+			d.last = now
+		}
+		if !some {
 			return math.NaN()
 		}
-		return statistic(good)
+		return sum
 	}
 }
-
-func mean(values []float64) float64   { return stat.Mean(values, nil) }
-func spread(values []float64) float64 { return stat.StdDev(values, nil) }

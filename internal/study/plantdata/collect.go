@@ -86,9 +86,11 @@ func (c *collector) keepWanted(signals []*signal) error {
 		}
 		wanted[c.seen[at].Number] = true
 	}
-	c.kept = slices.DeleteFunc(signals, func(g *signal) bool { return !c.o.wantsAll() && !wanted[g.Number] })
+	c.kept = slices.DeleteFunc(signals, func(g *signal) bool { return !c.o.wantsAll() && !wanted[g.Number] && !c.isMarked(g) })
 	return nil
 }
+
+func (c *collector) isMarked(g *signal) bool { return c.o.Marked != "" && g.Name == c.o.Marked }
 
 var summaryRow = regexp.MustCompile(`(?i)^(?:(?:grand )?totals?|sum|summe|average|avg|mean|min|max|minimum|maximum):?$`)
 
@@ -148,6 +150,11 @@ func (c *collector) sample(g *signal) {
 	value, cell := math.NaN(), c.row.cell(g.cell)
 	if g.orCell != none && kindOf(cell) <= badCell {
 		cell = cmp.Or(c.row.cell(g.orCell), cell)
+	}
+	if c.isMarked(g) && cell == c.o.Mark {
+		cell = "1"
+	} else if c.isMarked(g) && cell != "" {
+		cell = "0"
 	}
 	if code := c.row.cell(g.quality); g.quality != none && !c.isGood(code, g.quality) {
 		g.refused.add(c.row.number, code)

@@ -25,6 +25,8 @@ type Options struct {
 	Columns []string
 	// Optional are further columns, kept if the file has them.
 	Optional []string
+	// Marked is one more, of words. It is read as 1 where it says Mark, and else as 0.
+	Marked, Mark string
 
 	// Finest is about the period that finer data are averaged to, unless Resample is given.
 	Finest time.Duration

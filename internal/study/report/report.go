@@ -92,3 +92,11 @@ func Figure(value float64) string {
 	}
 	return strconv.FormatFloat(furnace.Significant(value, 3), 'f', -1, 64)
 }
+
+// Count writes a number of things, whose plural takes an s.
+func Count(n int, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return fmt.Sprint(n, " ", thing)
+}

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"time"
 
 	"stoker/internal/furnace"
 	"stoker/internal/site"
@@ -91,6 +92,9 @@ func Tune(of *site.Site, table *plantdata.Table, source string, progress func(st
 	}
 	r.Model = page.NewModel(numbers)
 	r.Model.Source, r.Model.Hours = source, furnace.Significant(r.Hours, 3)
+	if start := table.Start.UTC().Truncate(time.Second); !start.IsZero() {
+		r.Model.From, r.Model.To = start, start.Add(time.Duration(table.Rows())*table.Period).Truncate(time.Second)
+	}
 	return r, nil
 }
 
