@@ -120,7 +120,8 @@ func seal(frame []byte, kind byte) []byte {
 	return frame
 }
 
-func framed(kind byte, payload []byte) []byte {
+// Framed returns a payload as a frame.
+func Framed(kind byte, payload []byte) []byte {
 	return seal(append(make([]byte, frameHead), payload...), kind)
 }
 

@@ -2,7 +2,6 @@ package recording
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -73,43 +71,21 @@ func Open(path string) (*Recording, error) {
 	case !info.IsDir():
 		return &Recording{path: path, Files: []string{path}}, nil
 	}
-	files, err := listFiles(path)
+	files, err := List(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the recording: %w", err)
 	}
 	if len(files) == 0 {
-		files, _ = listFiles(filepath.Join(path, Subdirectory)) // the error below says more
+		files, _ = List(filepath.Join(path, Subdirectory)) // the error below says more
 	}
 	if len(files) == 0 {
 		return nil, fmt.Errorf("%s holds no recording: it has no numbered %s file", path, extension)
 	}
 	r := &Recording{path: path}
 	for _, f := range files {
-		r.Files = append(r.Files, f.path)
+		r.Files = append(r.Files, f.Path)
 	}
 	return r, nil
-}
-
-// storedFile is a file of a recording, named NUMBER-TIME.rec. The number gives
-// the order, because a gateway's clock may be set back.
-type storedFile struct {
-	path         string
-	number, size int64
-}
-
-func listFiles(dir string) ([]storedFile, error) {
-	entries, err := os.ReadDir(dir)
-	var files []storedFile
-	for _, entry := range entries {
-		digits, _, _ := strings.Cut(entry.Name(), "-")
-		number, notNumber := strconv.ParseInt(digits, 10, 64)
-		info, gone := entry.Info()
-		if notNumber == nil && gone == nil && !entry.IsDir() && filepath.Ext(entry.Name()) == extension {
-			files = append(files, storedFile{filepath.Join(dir, entry.Name()), number, info.Size()})
-		}
-	}
-	slices.SortStableFunc(files, func(a, b storedFile) int { return cmp.Compare(a.number, b.number) })
-	return files, err
 }
 
 // Walk shows visit every sound row, until visit returns an error. The entry is
@@ -176,13 +152,22 @@ func (w *walk) open(path string) (*Opening, []byte, error) {
 	if data == nil {
 		return nil, nil, err
 	}
-	opening := new(Opening)
 	kind, payload, skipped := nextFrame(data)
-	if kind != headerFrame || len(payload) > largestHeader || json.Unmarshal(payload, opening) != nil || opening.Run.period() <= 0 {
+	opening := parseOpening(kind, payload)
+	if opening == nil {
 		w.note(path, "has a damaged header, and is skipped")
 		return nil, nil, nil
 	}
 	return opening, data[skipped+frameHead+len(payload):], nil
+}
+
+// parseOpening returns nil unless the frame is a sound header.
+func parseOpening(kind byte, payload []byte) *Opening {
+	opening := new(Opening)
+	if kind != headerFrame || len(payload) > largestHeader || json.Unmarshal(payload, opening) != nil || opening.Run.period() <= 0 {
+		return nil
+	}
+	return opening
 }
 
 func (w *walk) file(path string) error {

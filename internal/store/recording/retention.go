@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"stoker/internal/store/durable"
@@ -17,8 +18,11 @@ type retention struct {
 	dir   string
 	limit int64
 
+	claimed  atomic.Bool
+	reserved atomic.Int64 // of limit, for summaries
+
 	lock    io.Closer
-	files   []storedFile
+	files   []File
 	total   int64
 	removed int
 
@@ -33,6 +37,7 @@ func (s *retention) claim() error {
 	lock, err := durable.LockDir(s.dir)
 	if err == nil {
 		s.lock = lock
+		s.claimed.Store(true)
 	}
 	return err
 }
@@ -44,24 +49,30 @@ func (s *retention) create(at time.Time, content []byte) (err error) {
 	if err := durable.MakeDir(s.dir); err != nil {
 		return err
 	}
-	s.files, err = listFiles(s.dir)
+	s.files, err = List(s.dir)
 	if err != nil {
 		return err
 	}
-	next := storedFile{number: 1, size: int64(len(content))}
+	next := File{Number: 1, Size: int64(len(content))}
 	s.total = 0
+	summaries, _ := ListSummaries(s.dir) // there need be none
+	var summarised int64
+	for _, f := range summaries {
+		summarised, next.Number = summarised+f.Size, f.Number+1
+	}
+	s.reserved.CompareAndSwap(0, summarised)
 	for _, f := range s.files {
-		s.total, next.number = s.total+f.size, f.number+1
+		s.total, next.Number = s.total+f.Size, max(next.Number, f.Number+1)
 	}
-	if err := s.makeRoom(next.size, 0); err != nil {
+	if err := s.makeRoom(next.Size, 0); err != nil {
 		return err
 	}
-	next.path = filepath.Join(s.dir, fmt.Sprintf("%06d-%s%s", next.number, at.UTC().Format("20060102T150405Z"), extension))
-	if err := durable.WriteFile(next.path, content); err != nil {
+	next.Path = filepath.Join(s.dir, fmt.Sprintf("%06d-%s%s", next.Number, at.UTC().Format(nameTime), extension))
+	if err := durable.WriteFile(next.Path, content); err != nil {
 		return err
 	}
-	s.files, s.total = append(s.files, next), s.total+next.size
-	s.file, err = os.OpenFile(next.path, os.O_WRONLY|os.O_APPEND, 0)
+	s.files, s.total = append(s.files, next), s.total+next.Size
+	s.file, err = os.OpenFile(next.Path, os.O_WRONLY|os.O_APPEND, 0)
 	return err
 }
 
@@ -81,7 +92,7 @@ func (s *retention) append(frame []byte) error {
 		return err
 	}
 	n, err := s.file.Write(frame)
-	s.files[len(s.files)-1].size += int64(n)
+	s.files[len(s.files)-1].Size += int64(n)
 	s.total, s.dirty = s.total+int64(n), true
 	if err != nil {
 		_ = s.closeFile() // the first error says more
@@ -91,11 +102,11 @@ func (s *retention) append(frame []byte) error {
 
 // makeRoom removes the oldest files, but for the last few.
 func (s *retention) makeRoom(size int64, keep int) error {
-	for ; s.total+size > s.limit && len(s.files) > keep; s.removed++ {
-		if err := os.Remove(s.files[0].path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	for ; s.total+size > s.limit-s.reserved.Load() && len(s.files) > keep; s.removed++ {
+		if err := os.Remove(s.files[0].Path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
-		s.total, s.files = s.total-s.files[0].size, s.files[1:]
+		s.total, s.files = s.total-s.files[0].Size, s.files[1:]
 	}
 	return nil
 }
@@ -123,7 +134,7 @@ func (s *retention) closeFile() error {
 
 func (s *retention) release() error {
 	err := s.closeFile()
-	if s.lock != nil {
+	if s.claimed.Swap(false) {
 		err = errors.Join(err, s.lock.Close())
 	}
 	return err

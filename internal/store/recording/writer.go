@@ -33,6 +33,15 @@ type writer struct {
 // Claim makes the directory and locks it. Without a call, the first write does so.
 func (r *Recorder) Claim() error { return r.retention.claim() }
 
+// Claimed reports whether the directory is this recorder's. Any goroutine may call it.
+func (r *Recorder) Claimed() bool { return r.retention.claimed.Load() }
+
+// Reserve leaves so much of the recording's size to summaries, from the next write on. Any goroutine may call it.
+func (r *Recorder) Reserve(size int64) { r.retention.reserved.Store(size) }
+
+// RunID is the ID of the run in this recorder's files.
+func (r *Recorder) RunID() string { return r.run.ID }
+
 // Start writes in the background, for a loop with this much real time between
 // cycles. Call it before the first Add.
 func (r *Recorder) Start(period time.Duration, log *slog.Logger) {
@@ -107,9 +116,9 @@ func (r *Recorder) opening(b *block) []byte {
 		o.Memory = nil
 		header, _ = json.Marshal(o)
 	}
-	start := append(fmt.Appendf(nil, "%s%d\n", signature, formatVersion), framed(headerFrame, header)...)
+	start := append(fmt.Appendf(nil, "%s%d\n", signature, formatVersion), Framed(headerFrame, header)...)
 	if len(o.Checkpoint) > 0 {
-		start = append(start, framed(checkpointFrame, o.Checkpoint)...)
+		start = append(start, Framed(checkpointFrame, o.Checkpoint)...)
 	}
 	return start
 }
