@@ -61,7 +61,7 @@ const stokerChart = (() => {
     }
   }
 
-  // explainMarks shows the text of the marks near a pointer, and returns what brings that up to date.
+  // explainMarks shows the text of the marks near a pointer.
   function explainMarks(plot, notes, when) {
     const most = 6;
     const tip = plot.over.appendChild(Object.assign(document.createElement("div"), { className: "chart-tip", hidden: true }));
@@ -80,14 +80,14 @@ const stokerChart = (() => {
     wrap.addEventListener("pointermove", follow);
     wrap.addEventListener("pointerdown", follow);
     wrap.addEventListener("pointerleave", event => event.pointerType === "mouse" && follow());
-    return explain;
+    plot.hooks.draw.push(explain);
   }
 
   return (element, chart, adjust = () => {}) => {
     const height = chart.height ?? 200, timed = !chart.x_unit;
     const notes = { marks: chart.marks ?? [], limits: chart.limits ?? [] };
     const colour = name => getComputedStyle(element).getPropertyValue(name).trim(), pen = name => () => colour(name);
-    let subjects = 0, explain;
+    let subjects = 0;
     const look = role => ({
       comparison: { stroke: pen("--comparison"), width: 1.25 },
       reference: { stroke: pen("--ink"), width: 1, dash: [5, 4] },
@@ -102,7 +102,6 @@ const stokerChart = (() => {
       drawLimits(plot, notes.limits, colour);
       drawMarks(plot, notes.marks, colour);
       plot.ctx.restore();
-      explain?.();
     }
 
     const caption = document.createElement("figcaption");
@@ -114,7 +113,7 @@ const stokerChart = (() => {
       scales: { x: { time: timed }, y: { range } },
       cursor: chart.group ? { sync: { key: chart.group } } : {},
       axes: [
-        timed ? { ...axis, size: 38, space: 80, values: timeTicks } : { ...axis, size: 28, values: (_, ticks) => ticks.map(t => `${t} ${chart.x_unit}`) },
+        timed ? { ...axis, size: 38, space: 84, values: timeTicks } : { ...axis, size: 28, values: (_, ticks) => ticks.map(t => `${t} ${chart.x_unit}`) },
         { ...axis, size: 58, values: (_, ticks) => ticks.map(t => String(Number(t.toPrecision(7)))) },
       ],
       series: [
@@ -125,7 +124,7 @@ const stokerChart = (() => {
     };
     adjust(options);
     const plot = new uPlot(options, [chart.x, ...chart.series.map(s => s.values)], element);
-    explain = explainMarks(plot, notes, x => timed ? dateAndTime(x) : `${digits(x)} ${chart.x_unit}`);
+    explainMarks(plot, notes, x => timed ? dateAndTime(x) : `${digits(x)} ${chart.x_unit}`);
     plot.notes = notes;
     plot.annotate = changed => { Object.assign(notes, changed); plot.redraw(false); };
 

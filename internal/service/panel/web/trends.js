@@ -1,101 +1,109 @@
-import { get } from "./api.js";
-import { byId, choice, element } from "./dom.js";
-import { label, number, term } from "./words.js";
+// The page of trends.
+import { button, byId, element, show } from "./dom.js";
+import { current, linkTo } from "./pages.js";
+import { trendChart } from "./trends-chart.js";
+import { signalChoice } from "./trends-choice.js";
+import { banded, download, zoneOf } from "./trends-csv.js";
+import { feed } from "./trends-feed.js";
+import { gestures } from "./trends-gestures.js";
+import { keyTrends } from "./trends-key.js";
+import { chartsOf, columnsOf, nameOf } from "./trends-signals.js";
+import { spanText, timeView } from "./trends-view.js";
+import { dateAndTime } from "./words.js";
 
-const spans = [15, 60, 120]; // minutes of plant time
-const fetchInterval = 2000; // ms
-const mostLines = 4; // in one trend, as there are shades to tell them apart
-const leastRange = 0.08; // of a trend, as a share of its level, so that noise does not look like an upset
-const leadingRoles = ["furnace_temp", "bed_temp", "lhv", "feed", "primary_air", "co", "nox", "burner"]; // after the setpoints
+const settleTime = 150; // ms after a change, so that a drag asks once
 
-// groups puts the signals of one role and unit together, a few to a trend. Of the estimates it takes only those that lead.
-function groups(line) {
-  const order = [...line.setpoints.map(s => s.role), ...leadingRoles];
-  const rank = c => order.includes(c.role) ? order.indexOf(c.role) : order.length + (c.role ? 0 : 1);
-  const wanted = line.signals.filter(c => c.kind === "sensor" || c.kind === "position" || (c.kind === "estimate" && order.includes(c.role)));
-  const found = [];
-  for (const column of wanted.sort((a, b) => rank(a) - rank(b))) {
-    const group = found.find(g => g[0].role === column.role && g[0].unit === column.unit);
-    if (group) group.push(column);
-    else found.push([column]);
+function summary(view, trend) {
+  const parts = [`${view.live ? "Live" : "Paused"}: ${dateAndTime(view.from)} to ${dateAndTime(view.to)}, UTC${zoneOf(view.to)}`];
+  if (trend && banded(trend)) parts.push(`mean and range of each ${spanText(trend.step)}${trend.coarsest > trend.step ? `, older data of each ${spanText(trend.coarsest)}` : ""}`);
+  if (trend) parts.push(`data since ${dateAndTime(trend.oldest).slice(0, -3)}${trend.recorded ? "" : ", from memory: nothing is recorded"}`);
+  return parts.join(" · ");
+}
+
+// shortfalls says why the charts may not show all that happened.
+function shortfalls(line, { trend: { value: trend, failed }, events }) {
+  const changedUnit = trend?.signals.filter(s => s.other_unit).map(s => nameOf(line.column(s.name))) ?? [];
+  return [
+    failed && "The controller does not answer for the trends. Trying again.",
+    trend?.late && "The recording could not be read in time. Trying again.",
+    trend?.pending && "Older parts of the recording are still being prepared, and will fill in.",
+    trend?.damaged && "Part of the recording is damaged, and is left out.",
+    trend?.time.length === 0 && !trend.late && !trend.pending && "There is no data for this time.",
+    changedUnit.length && `What was recorded in another unit is left out: ${changedUnit.join(", ")}.`,
+    events.failed ? "Markers are not available." : events.value?.more && "There are too many events to mark them all: zoom in.",
+  ].filter(Boolean);
+}
+
+function trendsPage(line) {
+  const page = byId("page-trends"), toolbar = element("div", { className: "toolbar" });
+  const status = element("span", { id: "trend-status" }), notes = element("p", { id: "trend-notes", className: "notice", role: "status", hidden: true });
+  const linked = element("div", { id: "trend-linked" }), grid = element("div", { id: "trend-charts" }), scroller = element("div", { className: "scroller" }, linked, grid);
+  const key = element("span", {}, "▼ alarm  ■ mode  ● command  ╻ data missing");
+  page.append(element("section", {}, toolbar, element("p", { className: "summary" }, status, key), notes), scroller);
+
+  const data = feed(draw), time = timeView(toolbar, change), chosen = signalChoice(page, line, change);
+  const withLimits = button("Limits", () => { withLimits.ariaPressed = withLimits.ariaPressed !== "true"; draw(); },
+    { ariaPressed: "true", title: "Scale each chart to hold its limits, or only its data" });
+  const save = button("CSV", () => download(line, time.shown(), data.trend.value, data.events.value?.events ?? []), { id: "trend-csv", disabled: true });
+  toolbar.append(element("span", { className: "buttons" }, withLimits, button("Signals…", chosen.open, { id: "trend-signals" }), save));
+
+  let state, charts = [], names = [], built, settling;
+  const view = () => ({ ...time.shown(), names, key: `${time.shown().key} ${names}` });
+
+  function build(subject) {
+    const own = subject ? columnsOf(line, subject) : [], wanted = JSON.stringify([subject, chosen.names()]);
+    if (wanted === built) return;
+    charts.forEach(chart => chart.remove());
+    linked.replaceChildren(...own.length > 0 ? [button("Close", () => { location.hash = linkTo("trends"); })] : []);
+    const others = chartsOf(line, chosen.names().map(line.column)).filter(chart => !chart.series.every(s => own.includes(s.column)));
+    charts = [
+      ...chartsOf(line, own).map(chart => trendChart(linked, line, chart, { group: "trends", height: 280 })),
+      ...others.map(chart => trendChart(grid, line, chart, { group: "trends", height: others.length > 4 ? 165 : 260 })),
+    ];
+    charts.forEach(chart => gestures(chart.plot, time.shown, time.move));
+    [built, names] = [wanted, [...new Set([...own.map(c => c.name), ...chosen.names()])]];
   }
-  return found.flatMap(split);
-}
 
-// split shares signals evenly among as few trends as will hold them.
-function split(columns) {
-  const parts = Math.ceil(columns.length / mostLines), edge = part => Math.ceil(part * columns.length / parts);
-  return Array.from({ length: parts }, (_, part) => columns.slice(edge(part), edge(part + 1)));
-}
+  function draw() {
+    if (page.hidden) return;
+    const { subject } = current();
+    build(subject);
+    const shown = view(), said = names.length > 0 ? shortfalls(line, data) : ["No signal is chosen."];
+    if (subject && !linked.hasChildNodes()) said.unshift(`This line has no signal named ${subject}.`);
+    charts.forEach(chart => chart.draw(shown, data, state, withLimits.ariaPressed === "true"));
+    show(status, summary(shown, data.trend.value));
+    show(notes, said.join(" "));
+    notes.hidden = said.length === 0;
+    page.ariaBusy = names.length > 0 && data.trend.key !== shown.key;
+    save.disabled = data.trend.key !== shown.key || !data.trend.value?.time.length;
+    if (!settling) data.follow(shown); // which may have changed while an answer was awaited
+  }
 
-// seriesOf gives each of several signals a line, and pairs a lone one with what is asked of it.
-function seriesOf(line, columns) {
-  const [{ signal, kind, name }] = columns;
-  const series = columns.length > 1 ? columns.map(c => ({ name: label(c.signal), column: c.name })) : [
-    { name: "setpoint", role: "reference", column: `${signal}_setpoint` },
-    { name: "command", role: "reference", column: `${signal}_command` },
-    { name: kind === "sensor" ? "measured" : kind, column: name },
-  ];
-  return series.map(s => ({ ...s, values: [], at: 1 + line.trended.indexOf(s.column) })).filter(s => s.at > 0);
-}
+  function change() {
+    clearTimeout(settling);
+    settling = setTimeout(() => { settling = undefined; data.follow(view()); }, settleTime);
+    draw();
+  }
 
-function trend(line, columns) {
-  const [{ signal, role, unit }] = columns, several = columns.length > 1, series = seriesOf(line, columns);
-  const figure = byId("page-trends").appendChild(element("figure", { className: several ? "chart several" : "chart" }));
-  const title = several ? term(role ?? "monitored") : [label(signal), line.roleOf(signal)].filter(Boolean).join(" · ");
-  const chart = { title, unit, x_unit: "min", group: "trends", height: 130, x: [], series };
-  const plot = stokerChart(figure, chart);
-  plot.cursor.drag.x = false; // new data would undo a zoom
-  plot.axes[1].values = (_, ticks) => ticks.map(t => Math.abs(t) >= 1000 ? number(t) : String(t));
-  plot.axes[0].space = () => 70;
-  plot.axes[1].space = () => 18;
-  const actuator = line.actuator(signal);
-  const showLatest = () => figure.matches(":hover") || plot.data[0].length === 0 || plot.setLegend({ idx: plot.data[0].length - 1 });
-  return (minutes, rows, span) => {
-    const values = series.map(s => rows.map(row => row[s.at]));
-    plot.batch(() => {
-      plot.setData([minutes, ...values], false);
-      plot.setScale("x", { min: -span, max: 0 });
-      plot.setScale("y", rangeOf(values.flat().filter(v => v != null), actuator?.max));
-    });
-    showLatest();
+  function follow() {
+    if (current().page !== "trends") return;
+    if (!built) draw();
+    else if (!settling) data.follow(view());
+  }
+  addEventListener("hashchange", () => {
+    if (!state || current().page !== "trends") return;
+    scroller.scrollTop = 0;
+    if (current().subject) time.toPresent();
+    draw();
+  });
+  return latest => {
+    state = latest;
+    time.tick(state);
+    follow();
   };
-}
-
-function rangeOf(values, fullScale) {
-  if (values.length === 0) return { min: 0, max: 1 };
-  const low = Math.min(...values), high = Math.max(...values), middle = (low + high) / 2;
-  const half = Math.max(1.15 * (high - low), leastRange * (fullScale ?? Math.abs(middle))) / 2 || 0.5;
-  const min = low >= 0 ? Math.max(0, middle - half) : middle - half;
-  return { min, max: min + 2 * half };
 }
 
 export function trends(line) {
-  const plots = groups(line).map(columns => trend(line, columns));
-  let rows = [], span = spans[1], cycle = 0, due = 0;
-  const minutes = row => Math.min(0, (row[0] - cycle) * line.period_s / 60);
-
-  function draw() {
-    const shown = rows.filter(row => minutes(row) >= -span);
-    plots.forEach(plot => plot(shown.map(minutes), shown, span));
-    markSpan(span);
-  }
-  const markSpan = choice(byId("page-trends").appendChild(element("div")), spans, s => `${s} min`, chosen => { span = chosen; draw(); });
-
-  async function extend() {
-    due = Infinity;
-    try {
-      const fresh = (await get(`api/history?after=${rows.at(-1)?.[0] ?? 0}`)).rows;
-      cycle = Math.max(cycle, fresh.at(-1)?.[0] ?? 0);
-      rows = [...rows, ...fresh].filter(row => minutes(row) >= -spans.at(-1));
-      draw();
-    } catch (error) {
-      console.warn(error);
-    }
-    due = performance.now() + fetchInterval;
-  }
-  return state => {
-    cycle = Math.max(cycle, state.cycle);
-    if (performance.now() >= due) extend();
-  };
+  const parts = [trendsPage(line), keyTrends(line)];
+  return state => parts.forEach(update => update(state));
 }
