@@ -17,7 +17,7 @@ import (
 
 	"stoker/internal/furnace"
 	"stoker/internal/store/recording"
-	"stoker/internal/testenv/past"
+	"stoker/internal/study/bench/past"
 )
 
 // Scripts for the page.

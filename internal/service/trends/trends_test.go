@@ -19,8 +19,8 @@ import (
 	"stoker/internal/site"
 	"stoker/internal/store/recording"
 	"stoker/internal/store/trend"
+	"stoker/internal/study/bench/past"
 	"stoker/internal/testenv"
-	"stoker/internal/testenv/past"
 )
 
 func TestAnswers(t *testing.T) {

@@ -17,7 +17,7 @@ import (
 	"stoker/internal/site"
 	"stoker/internal/store/recording"
 	"stoker/internal/store/trend"
-	"stoker/internal/testenv/past"
+	"stoker/internal/study/bench/past"
 )
 
 var noon = time.Date(2026, 3, 1, 12, 0, 0, 0, time.UTC)

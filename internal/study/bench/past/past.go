@@ -1,4 +1,4 @@
-// Package past gives a line a long recording without simulating all of it.
+// Package past gives a line a long recording without simulating all of it, for benchmarks and tests.
 package past
 
 import (
