@@ -163,6 +163,36 @@ func TestReportAndManual(t *testing.T) {
 	}
 }
 
+func TestEveryReportShowsItsBaseline(t *testing.T) {
+	for _, c := range []struct {
+		Options
+		baselines []string
+	}{
+		{Options{Scenarios: names{"fuel-pulse"}, Strategies: names{"static"}}, names{"pid"}},
+		{Options{Scenarios: names{"day"}, Strategies: names{"acc"}, Furnaces: []int{1}, Short: true}, names{plcACC, plcPI}},
+	} {
+		r := mustRun(t, c.Options)
+		page, err := r.Report("test")
+		must(t, err)
+		manual, err := os.ReadFile("../../../docs/benchmark.md")
+		must(t, err)
+		markdown, err := r.UpdateManual(string(manual))
+		must(t, err)
+		ours := r.Comparisons[0]
+		if len(r.Comparisons) != 1 || ours.Baseline != c.baselines[0] || len(r.Baselines) != len(c.baselines) || r.Baselines[0].Figures[0].Value != ours.Figures[0].Baseline {
+			t.Fatalf("%+v beside %+v", r.Comparisons, r.Baselines)
+		}
+		for i, name := range c.baselines {
+			row := regexp.MustCompile(ours.Scenario + `(\W|td)+` + name + `(\W|td|class|number)+` + r.Baselines[i].Figures[0].Value.String())
+			for kind, text := range map[string]string{"text": r.Text(), "page": string(page), "manual": markdown} {
+				if n := len(row.FindAllString(text, -1)); n != 1 {
+					t.Errorf("the %s has %d rows for %s", kind, n, name)
+				}
+			}
+		}
+	}
+}
+
 func TestCancellingStopsTheRun(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

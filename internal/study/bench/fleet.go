@@ -2,11 +2,9 @@ package bench
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
-	"stoker/loops"
 	"stoker/sim"
 	"stoker/testbench"
 )
@@ -25,21 +23,15 @@ const (
 )
 
 // baselineOf names the strategy that ratios on a plant are to.
-func baselineOf(plant string) string {
-	if plant == sim.Fleet {
-		return plcACC
-	}
-	return loops.Baseline
-}
+func baselineOf(plant string) string { return baselines(plant)[0] }
 
-// fleetSubjects lists the PLCs and the strategies in each scenario. The PLC's pi stands for pid.
+// fleetSubjects lists the PLCs and the strategies in each scenario.
 func fleetSubjects() ([]trial, error) {
 	s, err := trial{plant: sim.Fleet, furnace: 1}.site()
 	if err != nil {
 		return nil, err
 	}
-	ours := slices.DeleteFunc(slices.Clone(s.Control.Tuning.Strategies()), func(name string) bool { return name == loops.Baseline })
-	return crossed(sim.Fleet, append([]string{plcACC, plcPI}, ours...), s.Control.Strategy), nil
+	return crossed(sim.Fleet, withBaselines(sim.Fleet, s.Control.Tuning.Strategies()), s.Control.Strategy), nil
 }
 
 // overFurnaces gives a trial each furnace, on the first seed.
@@ -87,8 +79,8 @@ var (
 func (r *Result) furnaceTable() (scenario string, t table) {
 	columns := []string{">Furnace"}
 	var compared []Comparison
-	for _, c := range r.Comparisons {
-		if c.Plant == sim.Fleet && (compared == nil || c.Scenario == scenario) {
+	for _, c := range r.shown(sim.Fleet) {
+		if compared == nil || c.Scenario == scenario {
 			scenario, columns, compared = c.Scenario, append(columns, ">"+c.Strategy), append(compared, c)
 		}
 	}

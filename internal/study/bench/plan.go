@@ -103,6 +103,30 @@ func (o *Options) chooseFurnaces(subjects []trial) error {
 	return nil
 }
 
+// baselines names what a plant's strategies are set beside, first the one that the ratios are to.
+func baselines(plant string) []string {
+	if plant == sim.Fleet {
+		return []string{plcACC, plcPI}
+	}
+	return []string{loops.Baseline}
+}
+
+// withBaselines lists the baselines of a plant, and then those that its site offers. On the fleet, the PLC's pi stands for pid.
+func withBaselines(plant string, offered []string) []string {
+	return append(baselines(plant), slices.DeleteFunc(slices.Clone(offered), func(name string) bool { return name == loops.Baseline })...)
+}
+
+// Strategies names those that can be run on a plant, the baselines first.
+func Strategies(plant string) (names []string) {
+	all, _ := everything() // NewPlan tells of a built-in site that cannot be read
+	for _, t := range all {
+		if t.plant == plant && !slices.Contains(names, t.strategy) {
+			names = append(names, t.strategy)
+		}
+	}
+	return names
+}
+
 // everything lists each plant's strategies, the baseline first, in each of its scenarios.
 func everything() ([]trial, error) {
 	var all []trial
@@ -111,8 +135,7 @@ func everything() ([]trial, error) {
 		if err != nil {
 			return nil, err
 		}
-		others := slices.DeleteFunc(slices.Clone(s.Control.Tuning.Strategies()), func(name string) bool { return name == loops.Baseline })
-		all = append(all, crossed(plant, append([]string{loops.Baseline}, others...), s.Control.Strategy)...)
+		all = append(all, crossed(plant, withBaselines(plant, s.Control.Tuning.Strategies()), s.Control.Strategy)...)
 	}
 	fleet, err := fleetSubjects()
 	return append(all, fleet...), err

@@ -20,10 +20,12 @@ type Result struct {
 	Met       int      `json:"met"`
 	Missed    int      `json:"missed"`
 
-	Targets     []Target           `json:"targets"`
-	Comparisons []Comparison       `json:"comparisons"`
-	Published   []Published        `json:"published"`
-	Trials      []*testbench.Score `json:"trials"`
+	Targets     []Target     `json:"targets"`
+	Comparisons []Comparison `json:"comparisons"`
+	// Baselines are the comparisons of the baselines themselves, in each scenario that was run, whichever strategies were asked for.
+	Baselines []Comparison       `json:"baselines"`
+	Published []Published        `json:"published"`
+	Trials    []*testbench.Score `json:"trials"`
 }
 
 // Subject is a strategy in a scenario.
@@ -59,7 +61,8 @@ type Target struct {
 // Comparison sets a subject's figures, as means over the seeds or the furnaces, beside the baseline's.
 type Comparison struct {
 	Subject
-	Figures []Figure `json:"figures"`
+	Baseline string   `json:"baseline"` // the strategy that its ratios are to
+	Figures  []Figure `json:"figures"`
 
 	ours, baseline outcome // of the first seed and furnace
 	steamByFurnace []float64
@@ -119,6 +122,7 @@ func (p *Plan) result(o outcomes) *Result {
 	}
 	for _, trials := range p.comparisons {
 		r.Comparisons = append(r.Comparisons, o.compare(trials))
+		r.addBaselines(o, trials)
 	}
 	r.Published = o.published(p.comparisons)
 	for _, t := range p.trials {
@@ -128,6 +132,36 @@ func (p *Plan) result(o outcomes) *Result {
 		r.Seeds = r.Seeds[:1] // the others were not needed
 	}
 	return r
+}
+
+// addBaselines adds those of a comparison's trials, unless they are there.
+func (r *Result) addBaselines(o outcomes, trials []trial) {
+	for _, name := range baselines(trials[0].plant) {
+		under := slices.Clone(trials)
+		for i := range under {
+			under[i].strategy = name
+		}
+		if !slices.ContainsFunc(r.Baselines, func(c Comparison) bool { return c.Subject == under[0].subject() }) {
+			r.Baselines = append(r.Baselines, o.compare(under))
+		}
+	}
+}
+
+// shown lists a plant's comparisons by scenario, in each the baselines first.
+func (r *Result) shown(plant string) (all []Comparison) {
+	names := baselines(plant)
+	for _, b := range r.Baselines {
+		if b.Plant != plant {
+			continue
+		}
+		all = append(all, b)
+		for _, c := range r.Comparisons {
+			if b.Strategy == names[len(names)-1] && c.Plant == plant && c.Scenario == b.Scenario && !slices.Contains(names, c.Strategy) {
+				all = append(all, c)
+			}
+		}
+	}
+	return all
 }
 
 func (o outcomes) judge(c claim) Target {
@@ -176,15 +210,15 @@ func (o outcomes) judged(c claim) []float64 {
 
 func (o outcomes) compare(trials []trial) Comparison {
 	first := trials[0]
-	c := Comparison{Subject: first.subject(), ours: o[first.key()], baseline: o[first.baseline().key()]}
-	var baselines []trial
+	c := Comparison{Subject: first.subject(), Baseline: baselineOf(first.plant), ours: o[first.key()], baseline: o[first.baseline().key()]}
+	var rivals []trial
 	for _, t := range trials {
-		baselines = append(baselines, t.baseline())
+		rivals = append(rivals, t.baseline())
 	}
 	for _, m := range compared(c.ours.score) {
 		f := Figure{
 			Name: m.name, Unit: m.unit(c.ours.score),
-			Value: average(o.values(m, trials)), Baseline: average(o.values(m, baselines)),
+			Value: average(o.values(m, trials)), Baseline: average(o.values(m, rivals)),
 			Ratio: average(o.ratios(m, trials, trial.baseline)),
 		}
 		if first.plant == sim.Fleet {

@@ -65,9 +65,9 @@ func (r *Result) scope() string {
 // legend says what a plant's comparisons are.
 func legend(plant string) string {
 	if plant == sim.Fleet {
-		return "mean of the furnaces (median of the ratios to " + plcACC + ")"
+		return "mean of the furnaces (median of the ratios to " + plcACC + ", the baseline)"
 	}
-	return "mean of the seeds (ratio to " + loops.Baseline + ")"
+	return "mean of the seeds (ratio to " + loops.Baseline + ", the baseline)"
 }
 
 func (r *Result) verdict() string {
@@ -80,10 +80,7 @@ func (r *Result) verdict() string {
 // comparisonTable has a row for each subject, with its ratios to the baseline in brackets.
 func (r *Result) comparisonTable(plant string) table {
 	var t table
-	for _, c := range r.Comparisons {
-		if c.Plant != plant {
-			continue
-		}
+	for _, c := range r.shown(plant) {
 		if t.Head == nil {
 			columns := []string{"Scenario", "Strategy"}
 			for _, f := range c.Figures {
