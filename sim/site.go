@@ -49,7 +49,7 @@ func ForSite(line string, f *furnace.Furnace, options Options) (*Plant, error) {
 
 // newSitePlant begins a plant with the name of a site's type. values names what its process observes.
 func newSitePlant(f *furnace.Furnace, values []string, disturbances []Disturbance, variations []string, options Options) (*Plant, error) {
-	d := &design{name: f.Type, disturbances: disturbances, variations: append(slices.Clone(variations), "sensor_lag", "actuator_lag")}
+	d := &design{name: f.Type, disturbances: disturbances, variations: slices.Concat(variations, SiteVariations())}
 	return barePlant(d, values, options)
 }
 

@@ -14,6 +14,21 @@ const (
 	mostFactor  = 10.0
 )
 
+// Variations names the constants that Options.Vary may hold, of a built-in plant or of [Fleet].
+func Variations(plant string) []string {
+	if plant == Fleet {
+		return slices.Clone(fleetVariations)
+	}
+	d, err := lookUp(plant)
+	if err != nil {
+		return nil
+	}
+	return slices.Clone(d.variations)
+}
+
+// SiteVariations names those that the plant of any version 2 site has besides.
+func SiteVariations() []string { return []string{"sensor_lag", "actuator_lag"} }
+
 // variation holds factors on a plant's constants, by name.
 type variation map[string]float64
 

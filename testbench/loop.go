@@ -18,6 +18,7 @@ type loop struct {
 	backend   *sim.Backend
 	readings  []hal.Reading
 	sequencer *sequencer
+	events    []event // all of its
 
 	config     cycle.Config
 	controller *cycle.Controller // nil leaves the plant to its PLC
@@ -55,7 +56,7 @@ func newLoop(t Trial) (*loop, error) {
 	}
 	l := &loop{
 		trial: t, config: cfg, suite: suites[suiteName(f)], seconds: int(math.Round(t.Hours * hour)),
-		backend: sim.NewBackend(plant), sequencer: newSequencer(plant, held, events), idle: cycle.Record{Mode: loops.Shadow},
+		backend: sim.NewBackend(plant), sequencer: newSequencer(plant, held, events), events: events, idle: cycle.Record{Mode: loops.Shadow},
 	}
 	if suiteName(f) == sim.Fleet {
 		l.fleetScorer = newFleetScorer(f, l.sequencer)
@@ -166,8 +167,9 @@ func (l *loop) score() *Score {
 	s := l.scorer.score()
 	s.Strategy, s.Scenario, s.Seed = l.trial.Strategy, l.trial.Scenario, l.trial.Seed
 	s.Arith, s.RandomWaste, s.Vary = l.trial.Arith, l.trial.RandomWaste, l.trial.Vary
+	s.Staged = staged(l.events, l.seconds)
 	if l.controller != nil {
-		s.Events, s.FeedBlocks = l.eventLog.events, l.eventLog.feedBlocks
+		s.Events, s.Alarms, s.FeedBlocks = l.eventLog.events, l.eventLog.alarms, l.eventLog.feedBlocks
 	} else {
 		s.Events, s.Digest = []Event{}, ""
 	}

@@ -3,6 +3,7 @@ package testbench
 import (
 	"math"
 
+	"stoker/loops"
 	"stoker/sim"
 )
 
@@ -21,6 +22,8 @@ type Summary struct {
 	PLC       string             `json:"plc,omitempty"`     // of a version 2 site's plant
 	Hours     float64            `json:"hours"`
 	Vary      map[string]float64 `json:"vary,omitempty"`
+
+	Disturbances []sim.Disturbance `json:"-"`
 
 	Outputs []sim.Output       `json:"-"` // in the plant's order, with their units
 	Min     map[string]float64 `json:"min"`
@@ -69,7 +72,9 @@ type Score struct {
 	SecondsLimited map[string]int `json:"seconds_limited"` // by the limit that bound mpc
 	Counts         map[string]int `json:"counts"`          // the controller's own, such as failed_solves and overflows, with the warm-up
 
-	Events []Event `json:"events"` // in order of time
+	Events []Event       `json:"events"` // in order of time
+	Alarms []loops.Alarm `json:"-"`      // that they may name
+	Staged []Event       `json:"-"`      // what the scenario, the faults and the operator did
 }
 
 // spread follows one signal. Its variance is Welford's, which a long run does not wear down.
@@ -108,7 +113,7 @@ func (all spreads) summary(p *sim.Plant, seconds int) Summary {
 		return byName
 	}
 	return Summary{
-		Schema: 1, Simulated: true, Plant: p.Name(), Furnace: p.Number(), PLC: p.PLC(), Hours: float64(seconds) / hour, Outputs: p.Outputs(),
+		Schema: 1, Simulated: true, Plant: p.Name(), Furnace: p.Number(), PLC: p.PLC(), Hours: float64(seconds) / hour, Outputs: p.Outputs(), Disturbances: p.Disturbances(),
 		Min:   each(func(s spread) float64 { return s.low }),
 		Max:   each(func(s spread) float64 { return s.high }),
 		Mean:  each(func(s spread) float64 { return s.mean }),

@@ -15,8 +15,8 @@ import (
 type benchCmd struct {
 	Plant    []string `placeholder:"PLANT" help:"Only these plants: fleet, grate, fluidbed, sludge."`
 	Furnace  []string `placeholder:"N|N-M" help:"Only these furnaces of the fleet, such as 1-3,7; without --plant, nothing else is run. Default: 1-20, or 1-3 with --short."`
-	Strategy []string `placeholder:"NAME" help:"Only these strategies. The baselines run beside them: pid, or on the fleet plc-acc and plc-pi."`
-	Scenario []string `placeholder:"NAME" help:"Only these scenarios."`
+	Strategy []string `placeholder:"NAME" help:"Only these strategies, beside the baselines that come first here. {bench_strategies}"`
+	Scenario []string `placeholder:"NAME" help:"Only these scenarios. {scenarios}"`
 	Seeds    []string `placeholder:"N|N-M" help:"The seeds of the random waste, such as 1-3,7. Default: 1-5, or 1 with --short. The fleet takes the first."`
 	Short    bool     `help:"Run one seed, fewer and shorter plant variations, and 4 hours of the fleet."`
 	Strict   bool     `help:"Fail if a target is missed."`

@@ -54,6 +54,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	parser := kong.Must(&commands{},
 		kong.Name("stoker"),
 		kong.Description("Combustion control for a waste incinerator line."),
+		kong.ValueFormatter(helpText),
 		kong.Writers(stdout, stderr),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.Exit(func(int) { helped = true }),

@@ -2,19 +2,22 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 
 	"stoker/internal/cycle"
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
+	"stoker/internal/study/designreport"
 	"stoker/loops"
 )
 
 type designCmd struct {
 	Site     string `arg:"" help:"The site file."`
-	Strategy string `help:"The strategy to design (default: the site's)."`
+	Strategy string `placeholder:"NAME" help:"The strategy to design. Default: the site's. {strategies}"`
 	arithFlag
 	modelFlag
-	JSON bool `name:"json" help:"Print one JSON document."`
+	Report string `placeholder:"FILE.html" help:"Also write a self-contained page with the closed loop's step responses."`
+	JSON   bool   `name:"json" help:"Print one JSON document."`
 }
 
 // arithFlag is shared by the commands that design the loops.
@@ -26,6 +29,7 @@ type arithFlag struct {
 type design struct {
 	Schema int    `json:"schema"`
 	Plant  string `json:"plant"`
+	designreport.Verdict
 	// The operating point: where the model rests with the actuators at nominal.
 	Actuators []quantity `json:"actuators"`
 	Outputs   []quantity `json:"outputs"`
@@ -44,6 +48,9 @@ type quantity struct {
 
 func (c *designCmd) Run(out streams) error {
 	s, err := loadSite(c.Site, c.Model)
+	if err == nil {
+		err = checkTargets([]string{c.Site, string(c.Model), s.NamedModel}, c.Report)
+	}
 	if err != nil {
 		return badInput(err)
 	}
@@ -51,13 +58,21 @@ func (c *designCmd) Run(out streams) error {
 	d := operatingPoint(f)
 	d.strategies = s.Control.Tuning.Strategies()
 	d.Report, err = s.Control.Tuning.Report(cmp.Or(c.Strategy, s.Control.Strategy), f.Lumped, cmp.Or(c.Arith, s.Control.Arith) == cycle.Fixed)
-	if err != nil {
-		return badInput(err)
+	// An unstable loop has no margins, which is an error. Its poles and responses still show what is wrong.
+	unstable := badInput(err)
+	if err != nil && !designreport.Unstable(&d.Report) {
+		return unstable
 	}
-	if c.JSON {
-		return writeJSON(out.stdout, d)
+	d.Verdict = designreport.Judge(&d.Report)
+	page := designreport.Design{Site: s, Report: &d.Report}
+	err = writeReport(c.Report, page.HTML)
+	switch {
+	case !c.JSON:
+		err = errors.Join(err, d.print(out.stdout))
+	case unstable == nil:
+		err = errors.Join(err, writeJSON(out.stdout, d))
 	}
-	return d.print(out.stdout)
+	return errors.Join(unstable, err)
 }
 
 func operatingPoint(f *furnace.Furnace) design {

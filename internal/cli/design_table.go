@@ -8,11 +8,14 @@ import (
 	"text/tabwriter"
 
 	"stoker/internal/site/settings"
+	"stoker/internal/study/designreport"
+	"stoker/internal/study/report"
 	"stoker/loops"
 )
 
 func (d design) print(out io.Writer) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "%s\n\n", report.Wrap(d.Text))
 	fmt.Fprintf(w, "Design of %s for the %s, on the controller's model.\n\nOperating point\n", d.Strategy, d.Plant)
 	for _, q := range append(d.Actuators, d.Outputs...) {
 		fmt.Fprintf(w, "  %s\t%8.5g\t%s\n", q.Name, q.Value, q.Unit)
@@ -23,8 +26,8 @@ func (d design) print(out io.Writer) error {
 	printGains(w, "Decoupler: an actuator's move per move that a loop asks for", d.Mixing)
 	printGains(w, "Gains: each cycle an actuator moves by -K·z of its range. In z, a state's change\n"+
 		"is in units of its spread, and an error in units of the acceptable one.", d.Gains)
-	printPoles(w, "Slowest closed-loop poles", d.Poles)
-	printMargins(w, d.Margins)
+	printTable(w, "Slowest closed-loop poles", designreport.PoleTable(d.Poles))
+	printTable(w, "Margins, one loop at a time and without the observer", designreport.MarginTable(d.Margins, func(name string) string { return name }))
 	printFixed(w, d.Fixed)
 	return w.Flush()
 }
@@ -111,32 +114,14 @@ func printGains(w io.Writer, title string, g *loops.GainTable) {
 	}
 }
 
-func printPoles(w io.Writer, title string, poles []loops.Pole) {
-	if len(poles) > 0 {
-		fmt.Fprintf(w, "\n%s\n  z\ttime constant\tdamping\n", title)
+// printTable prints nothing of one that has only its head.
+func printTable(w io.Writer, title string, table [][]string) {
+	if len(table) < 2 {
+		return
 	}
-	for _, p := range poles {
-		z := fmt.Sprintf("%.6f", p.Real)
-		if p.Imag != 0 {
-			z += fmt.Sprintf(" ± %.6fi", p.Imag)
-		}
-		fmt.Fprintf(w, "  %s\t%7.1f s\t%.2f\n", z, p.TimeConstant, p.Damping)
-	}
-}
-
-func printMargins(w io.Writer, margins []loops.LoopMargin) {
-	if len(margins) > 0 {
-		fmt.Fprint(w, "\nMargins, one loop at a time and without the observer\n  actuator\tgain down\tgain up\tphase\tdead time\tsensitivity peak\n")
-	}
-	limit := func(format string, v *float64) string {
-		if v == nil {
-			return "no limit"
-		}
-		return fmt.Sprintf(format, *v)
-	}
-	for _, m := range margins {
-		fmt.Fprintf(w, "  %s\t×%.2f\t%s\t%s\t%s\t%.2f\n", m.Actuator, m.GainDown,
-			limit("×%.1f", m.GainUp), limit("%.0f°", m.Phase), limit("%.0f s", m.Delay), m.SensitivityPeak)
+	fmt.Fprintf(w, "\n%s\n", title)
+	for _, row := range table {
+		fmt.Fprintf(w, "  %s\n", strings.Join(row, "\t"))
 	}
 }
 
@@ -148,5 +133,5 @@ func printFixed(w io.Writer, r *loops.FixedReport) {
 	for _, f := range r.Formats {
 		fmt.Fprintf(w, "  %s\t±%.6g\tQ%d.%d\t%.1e\t×%.1f\n", f.Name, f.Range, 31-f.Fraction, f.Fraction, f.Resolution, f.Headroom)
 	}
-	printPoles(w, "Closed-loop poles after rounding", r.Poles)
+	printTable(w, "Closed-loop poles after rounding", designreport.PoleTable(r.Poles))
 }

@@ -12,7 +12,7 @@ import (
 type replayCmd struct {
 	Site     string `arg:"" help:"The site file. For a run of a built-in site, what stoker init prints."`
 	File     string `arg:"" help:"A recording, as a directory or one file, or a historian's export."`
-	Strategy string `placeholder:"NAME" help:"What if: the strategy, in place of the recording's or the site's."`
+	Strategy string `placeholder:"NAME" help:"What if: the strategy, in place of the recording's or the site's. {strategies}"`
 	arithFlag
 	modelFlag
 	Strict bool   `help:"Exit with 1 unless every command is the recorded one."`

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"stoker/internal/study/replay"
+	"stoker/internal/study/report"
 	"stoker/loops"
 	"stoker/testbench"
 )
@@ -56,7 +57,7 @@ func (t *replaySheet) verdict(s *replay.Summary) {
 	case s.Identical:
 		t.printf("Identical: every command is the recorded one, bit for bit.\n")
 	case s.FirstDifference != nil:
-		t.printf("Not identical: the commands differ in %d cycles, first at %s.\n", s.Different, strings.TrimSpace(plantClock(int(*s.FirstDifference))))
+		t.printf("Not identical: the commands differ in %d cycles, first at %s.\n", s.Different, report.Clock(int(*s.FirstDifference)))
 	}
 	if s.Lost > 0 {
 		t.printf("Note: %d cycles are missing from the recording.\n", s.Lost)
@@ -119,5 +120,5 @@ func figureOrDash(v float64) string {
 	if math.IsNaN(v) {
 		return "-"
 	}
-	return scoreFigure(v)
+	return report.Score(v)
 }

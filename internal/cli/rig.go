@@ -10,9 +10,11 @@ import (
 	"time"
 
 	"stoker/internal/site"
+	"stoker/internal/study/report"
 	"stoker/sim"
 	"stoker/sim/rig"
 	"stoker/testbench"
+	"stoker/testbench/simreport"
 )
 
 const (
@@ -29,10 +31,10 @@ type rigCmd struct {
 	Parity       string        `default:"even" help:"The serial port's parity: even, odd or none."`
 	Echo         bool          `help:"The serial adapter hears what it sends."`
 	Speed        float64       `default:"1" help:"Plant seconds a wall second. Give 'stoker run' the same."`
-	Scenario     string        `placeholder:"NAME" help:"The disturbances: calm (none), or those of a scenario such as wet-load or rain. Default: random waste."`
+	Scenario     string        `placeholder:"NAME" help:"The disturbances: calm (none), or those of a scenario. Default: random waste. {scenarios}"`
 	WarmUp       time.Duration `default:"1h" help:"Plant time before the clock of the scenario and the faults starts; 0 skips it."`
 	Seed         uint64        `default:"1" help:"Chooses the random waste and the sensors' noise."`
-	Vary         []string      `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant. Repeatable."`
+	Vary         []string      `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant. Repeatable. {variations}"`
 	faultFlag    `embed:""`
 	For          time.Duration `placeholder:"DURATION" help:"Stop after this much wall time. Default: run until interrupted."`
 }
@@ -54,12 +56,12 @@ func (c *rigCmd) Run(ctx context.Context, out streams) error {
 		return err
 	}
 	fmt.Fprintf(out.stdout, "Modbus unit %d listening on %s\n", rig.Unit, port)
-	fmt.Fprintf(out.stdout, "Simulated %s, scenario %s, seed %d, speed %g\n", plantTitle(stage.Plant.Name(), stage.Plant.Number()), stage.Scenario, c.Seed, c.Speed)
+	fmt.Fprintf(out.stdout, "Simulated %s, scenario %s, seed %d, speed %g\n", simreport.Plant(stage.Plant.Name(), stage.Plant.Number()), stage.Scenario, c.Seed, c.Speed)
 	if plc := stage.Plant.PLC(); plc != "" {
 		fmt.Fprintf(out.stdout, "Its PLC, %s, drives whenever no heartbeat changes.\n", plc)
 	}
 	if c.Fault != nil && warmUp > 0 {
-		fmt.Fprintf(out.stdout, "Faults are timed from the end of the warm-up, at %s; --warm-up 0 skips it.\n", strings.TrimSpace(plantClock(warmUp)))
+		fmt.Fprintf(out.stdout, "Faults are timed from the end of the warm-up, at %s; --warm-up 0 skips it.\n", report.Clock(warmUp))
 	}
 	if stage.OperatorOnly {
 		fmt.Fprintln(out.stdout, "In this scenario only the operator acts, through the gateway; nothing else disturbs the plant.")
@@ -154,5 +156,5 @@ func (c rigConsole) status(s rig.Status) {
 }
 
 func (c rigConsole) print(s rig.Status, text string) {
-	fmt.Fprintf(c.w, "%s  %s\n", plantClock(s.Second), text)
+	fmt.Fprintf(c.w, "%8s  %s\n", report.Clock(s.Second), text)
 }

@@ -24,7 +24,7 @@ type runCmd struct {
 	Site         string `arg:"" optional:"" help:"The site file. Default: a built-in simulated furnace."`
 	Plant        string `placeholder:"PLANT" help:"Which built-in furnace to simulate: grate (the default), fluidbed, sludge, or fleet."`
 	furnaceFlags `embed:""`
-	Strategy     string `placeholder:"NAME" help:"The control strategy, in place of the site's."`
+	Strategy     string `placeholder:"NAME" help:"The control strategy, in place of the site's. {strategies}"`
 	arithFlag
 	modelFlag
 	TestSignal bool           `help:"Shake the actuators gently in auto, to gather data for tune or ident."`

@@ -5,29 +5,33 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
 
+	"stoker/internal/site"
 	"stoker/internal/store/bounded"
 	"stoker/internal/store/recording"
 	"stoker/internal/study/plantdata"
+	"stoker/internal/study/report"
 	"stoker/sim"
 	"stoker/testbench"
+	"stoker/testbench/simreport"
 )
 
 type simCmd struct {
 	Plant        string `placeholder:"PLANT" help:"What to simulate: fleet, or the built-in grate, fluidbed or sludge. With --site, the type of the site."`
 	Site         string `placeholder:"FILE" help:"Control with this site file and hold its setpoints, in place of the built-in site. A version 2 file gets a furnace of its own layout and size."`
 	furnaceFlags `embed:""`
-	Strategy     string `placeholder:"NAME" help:"The strategy, such as pid, acc, lqr or mpc; plc scores the simulated plant's own control alone. Default: the site's."`
+	Strategy     string `placeholder:"NAME" help:"The strategy; plc scores the simulated plant's own control alone. Default: the site's. {strategies}"`
 	arithFlag
 	modelFlag
 	TestSignal  bool     `help:"Shake the actuators gently in auto, to gather data for tune or ident."`
-	Scenario    string   `placeholder:"NAME" help:"What happens to the plant. The fleet and version 2 grates: day (default), turndown, rain, aged. Others: waste (default), blockage, and by type load-change, steam-dip, wet-load, fuel-pulse, feed-step, nitrogen-step."`
+	Scenario    string   `placeholder:"NAME" help:"What happens to the plant. Default: the first. {scenarios}"`
 	Seed        uint64   `default:"1" help:"Chooses the random waste and the sensors' noise."`
 	Hours       *float64 `placeholder:"H" help:"Plant hours to score, after one of warm-up (three on a version 2 grate). Default: the scenario's length."`
-	Vary        []string `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant, unknown to the controller: air_gain, furnace_capacity, and by type boiler_lag, burn_rate, dry_rate, wall_area, bed_capacity, release_lag, nox_rate; with version 2 also sensor_lag and actuator_lag. Repeatable."`
+	Vary        []string `placeholder:"NAME=FACTOR" help:"Multiply a constant of the plant, unknown to the controller. Repeatable. {variations}"`
 	Misstate    []string `placeholder:"SIGNAL.lag=FACTOR" help:"Multiply the lag or the delay that the site gives a signal, such as o2.delay=3. The plant keeps its own. Repeatable."`
 	Setpoint    []string `placeholder:"NAME=VALUE" help:"Hold another setpoint. Repeatable."`
 	faultFlag   `embed:""`
@@ -36,6 +40,7 @@ type simCmd struct {
 	Inputs      string   `placeholder:"FILE" help:"Run open loop, without noise, from a CSV file of time (s) and any actuators and disturbances."`
 	CSV         string   `name:"csv" placeholder:"FILE" help:"Write every signal: a row for each second, or for each row of --inputs. - is standard output."`
 	Record      string   `placeholder:"DIR" help:"Record what the controller saw and did, warm-up included, for tune, compare, ident, replay and export."`
+	Report      string   `placeholder:"FILE.html" help:"Also write a self-contained page with the trends and the events."`
 	JSON        bool     `name:"json" help:"Print the result as JSON."`
 }
 
@@ -73,7 +78,48 @@ func (c *simCmd) checkFlags() error {
 	case c.Inputs != "" && (c.Strategy != "" || c.PLC != "" || c.Arith != "" || c.Model != "" || c.TestSignal || c.Scenario != "" || c.Hours != nil || c.Setpoint != nil || c.Misstate != nil || c.RandomWaste || c.Fault != nil || c.Operator != nil):
 		return errors.New("with --inputs the file alone drives the plant: leave out --strategy, --plc, --arith, --model, --test-signal, --scenario, --hours, --misstate, --setpoint, --fault, --operator and --random-waste")
 	}
-	return checkOutput(c.CSV, c.Inputs, c.Site, string(c.Model))
+	return c.checkOutputs(c.Inputs, c.Site, string(c.Model))
+}
+
+// checkOutputs refuses a --csv or a --report that would destroy a source or the other, and a report that cannot be written.
+func (c *simCmd) checkOutputs(sources ...string) error {
+	if err := checkOutput(c.CSV, sources...); err != nil || c.Report == "" {
+		return err
+	}
+	if c.Record != "" && filepath.Clean(c.Record) == filepath.Clean(c.Report) {
+		return fmt.Errorf("two results cannot both go to %s", c.Report)
+	}
+	csv := c.CSV
+	if csv == "-" {
+		csv = ""
+	}
+	return badInput(checkTargets(sources, csv, c.Report))
+}
+
+// watch adds the report to what takes a run's samples, which may be nil.
+func (c *simCmd) watch(page *simreport.Run, other func(*testbench.Sample) error) func(*testbench.Sample) error {
+	if c.Report == "" {
+		return other
+	}
+	return func(s *testbench.Sample) error {
+		page.Add(s)
+		if other == nil {
+			return nil
+		}
+		return other(s)
+	}
+}
+
+// concludeSim writes a run's page, and prints its result even if that fails.
+func concludeSim[T any](c *simCmd, w io.Writer, result T, print func(io.Writer, T) error, page func(T) *report.Document) error {
+	err := writeReport(c.Report, func(version string) ([]byte, error) { return page(result).HTML(version) })
+	switch {
+	case c.CSV == "-":
+		return err
+	case c.JSON:
+		return errors.Join(err, writeJSON(w, result))
+	}
+	return errors.Join(err, print(w, result))
 }
 
 func (c *simCmd) runClosedLoop(out streams, vary map[string]float64) error {
@@ -81,12 +127,13 @@ func (c *simCmd) runClosedLoop(out streams, vary map[string]float64) error {
 	if err != nil {
 		return badInput(err)
 	}
-	if err := checkOutput(c.CSV, trial.Site.NamedModel); err != nil {
+	if err := c.checkOutputs(trial.Site.NamedModel); err != nil {
 		return err
 	}
 	warnOfMisfit(out.stderr, trial.Site)
 	samples := sampleFile{lateFile: lateFile{path: c.CSV, stdout: out.stdout}}
-	trial.Watch = samples.watcher()
+	page := simreport.New(trial.Site)
+	trial.Watch = c.watch(page, samples.watcher())
 	if c.Record != "" {
 		trial.Record = &testbench.Recording{Dir: c.Record, Stoker: version(), Start: time.Now().Truncate(time.Second)}
 	}
@@ -96,17 +143,22 @@ func (c *simCmd) runClosedLoop(out streams, vary map[string]float64) error {
 	} else if recording != nil && recording.Removed > 0 {
 		fmt.Fprintf(out.stderr, "stoker: the recording holds only the last %d MB of the run; size_mb under [recording] allows more\n", trial.Site.Recording.Size>>20)
 	}
-	if err := samples.finish(err); err != nil || c.CSV == "-" {
+	if err := samples.finish(err); err != nil {
 		return err
 	}
-	if c.JSON {
-		return writeJSON(out.stdout, score)
-	}
-	return printScore(out.stdout, score)
+	return concludeSim(c, out.stdout, score, printScore, page.ClosedLoop)
 }
 
 func (c *simCmd) runOpenLoop(out streams, vary map[string]float64) error {
-	script, err := c.script(vary, out.stderr)
+	s, err := siteOf(c.chooseSimulated(c.Site, c.Plant, c.Model))
+	if err != nil {
+		return badInput(err)
+	}
+	if err := c.checkOutputs(s.NamedModel); err != nil {
+		return err
+	}
+	warnOfMisfit(out.stderr, s)
+	script, err := c.script(s, vary)
 	if err != nil {
 		return badInput(err)
 	}
@@ -114,14 +166,12 @@ func (c *simCmd) runOpenLoop(out streams, vary map[string]float64) error {
 		fmt.Fprintf(out.stderr, "stoker: %s: ignoring columns that this plant does not have: %q\n", c.Inputs, script.Unknown)
 	}
 	samples := sampleFile{lateFile: lateFile{path: c.CSV, stdout: out.stdout}}
-	summary, err := script.Run(samples.watcher())
-	if err := samples.finish(err); err != nil || c.CSV == "-" {
+	page := simreport.New(s)
+	summary, err := script.Run(c.watch(page, samples.watcher()))
+	if err := samples.finish(err); err != nil {
 		return err
 	}
-	if c.JSON {
-		return writeJSON(out.stdout, summary)
-	}
-	return printOpenLoop(out.stdout, summary)
+	return concludeSim(c, out.stdout, summary, printOpenLoop, page.OpenLoop)
 }
 
 func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
@@ -157,12 +207,7 @@ func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
 	return t, nil
 }
 
-func (c *simCmd) script(vary map[string]float64, stderr io.Writer) (*testbench.Script, error) {
-	s, err := siteOf(c.chooseSimulated(c.Site, c.Plant, c.Model))
-	if err != nil {
-		return nil, err
-	}
-	warnOfMisfit(stderr, s)
+func (c *simCmd) script(s *site.Site, vary map[string]float64) (*testbench.Script, error) {
 	file, err := bounded.Open(c.Inputs, plantdata.LargestFile)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the inputs: %w", err)

@@ -50,14 +50,6 @@ func (c furnaceFlags) number() int {
 	return *c.Furnace
 }
 
-// plantTitle names a simulated plant for a person.
-func plantTitle(name string, number int) string {
-	if number == 0 {
-		return name
-	}
-	return fmt.Sprintf("%s (furnace %d)", name, number)
-}
-
 // warnOfMisfit tells of a version 1 site that describes another furnace than the one that is simulated for it.
 func warnOfMisfit(w io.Writer, s *site.Site) {
 	f := s.Control.Furnace

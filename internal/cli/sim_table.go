@@ -4,16 +4,17 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"stoker/internal/cycle"
+	"stoker/internal/study/report"
 	"stoker/loops"
 	"stoker/sim"
 	"stoker/testbench"
+	"stoker/testbench/simreport"
 )
 
 // scoreSheet lays a result out for a person, within 80 columns unless the site's names are long.
@@ -37,11 +38,8 @@ func newScoreSheet(s *testbench.Summary, actuators []sim.Actuator) *scoreSheet {
 }
 
 func printScore(w io.Writer, s *testbench.Score) error {
-	sheet, control := newScoreSheet(&s.Summary, s.Actuators), s.Strategy
-	if s.Strategy == testbench.PLCAlone {
-		control = "PLC " + s.PLC
-	}
-	sheet.printf("The simulated %s under %s: scenario %s, seed %d, %.4g h.\n", plantTitle(s.Plant, s.Furnace), control, s.Scenario, s.Seed, s.Hours)
+	sheet := newScoreSheet(&s.Summary, s.Actuators)
+	sheet.printf("The simulated %s under %s: scenario %s, seed %d, %.4g h.\n", simreport.Plant(s.Plant, s.Furnace), simreport.Control(s), s.Scenario, s.Seed, s.Hours)
 	if s.RandomWaste && s.Scenario != testbench.DefaultScenario && s.FleetScore == nil {
 		sheet.printf("With random waste.\n")
 	}
@@ -61,7 +59,7 @@ func printScore(w io.Writer, s *testbench.Score) error {
 
 func printOpenLoop(w io.Writer, s *testbench.Summary) error {
 	sheet := newScoreSheet(s, nil)
-	sheet.printf("The simulated %s in open loop, %.4g h.\n", plantTitle(s.Plant, s.Furnace), s.Hours)
+	sheet.printf("The simulated %s in open loop, %.4g h.\n", simreport.Plant(s.Plant, s.Furnace), s.Hours)
 	sheet.variations(s.Vary)
 	sheet.outputs(s)
 	_, err := io.WriteString(w, sheet.String())
@@ -124,7 +122,7 @@ func (t *scoreSheet) events(events []testbench.Event) {
 		t.printf("\nModes and alarms\n")
 	}
 	for _, e := range events[:min(len(events), most)] {
-		line := fmt.Sprintf("  %s  %-7s %s", plantClock(e.Time), e.Kind, e.Name)
+		line := fmt.Sprintf("  %8s  %-7s %s", report.Clock(e.Time), e.Kind, e.Name)
 		switch {
 		case e.Reason == "":
 		case len(line)+len(": ")+len(e.Reason) <= width:
@@ -139,10 +137,6 @@ func (t *scoreSheet) events(events []testbench.Event) {
 	}
 }
 
-func plantClock(second int) string {
-	return fmt.Sprintf("%2d:%02d:%02d", second/3600, second/60%60, second%60)
-}
-
 func (t *scoreSheet) totals(s *testbench.Score) {
 	var modes []string
 	for _, mode := range loops.Modes() {
@@ -153,18 +147,18 @@ func (t *scoreSheet) totals(s *testbench.Score) {
 	line := func(label, text string) { t.printf("%-20s%s\n", label, text) }
 	t.printf("\n")
 	if f := s.FleetScore; f != nil {
-		line("Steam error", scoreFigure(f.SteamRMS)+" % of full load, rms")
-		line("Mean steam", scoreFigure(f.MeanSteam)+" % of the setpoint")
-		line("In control", scoreFigure(100*f.InControl)+" % of the time")
+		line("Steam error", report.Score(f.SteamRMS)+" % of full load, rms")
+		line("Mean steam", report.Score(f.MeanSteam)+" % of the setpoint")
+		line("In control", report.Score(100*f.InControl)+" % of the time")
 	}
 	line(fmt.Sprintf("Under %d °C", testbench.LegalTemp), fmt.Sprintf("%d s", s.SecondsUnderTemp))
 	if s.Strategy != testbench.PLCAlone {
 		line("Feed blocks", strconv.Itoa(s.FeedBlocks))
 	}
 	if s.HasNOx {
-		line(fmt.Sprintf("NOx over %d", testbench.NOxLimit), scoreFigure(s.NOxExcess)+" mg/Nm³ on average")
+		line(fmt.Sprintf("NOx over %d", testbench.NOxLimit), report.Score(s.NOxExcess)+" mg/Nm³ on average")
 	}
-	line("Burner energy", scoreFigure(s.BurnerEnergy)+" MWh")
+	line("Burner energy", report.Score(s.BurnerEnergy)+" MWh")
 	if s.Strategy == testbench.PLCAlone {
 		return
 	}
@@ -194,13 +188,7 @@ func (t *scoreSheet) heading(title string, columns ...string) {
 func (t *scoreSheet) row(name, unit string, figures ...float64) {
 	t.printf("  %-*s %-*s", nameWidth+t.wider, name, unitWidth+t.widerUnit, unit)
 	for _, v := range figures {
-		t.printf(" %9s", scoreFigure(v))
+		t.printf(" %9s", report.Score(v))
 	}
 	t.printf("\n")
-}
-
-// scoreFigure gives four digits, or three decimals at most, and no exponent.
-func scoreFigure(v float64) string {
-	whole := int(math.Log10(max(math.Abs(v), 1))) + 1
-	return strconv.FormatFloat(v, 'f', max(4-whole, 0), 64)
 }

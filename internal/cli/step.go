@@ -16,7 +16,7 @@ import (
 
 type stepCmd struct {
 	Site     string `arg:"" help:"The site file. Its board and wiring are not used."`
-	Strategy string `placeholder:"NAME" help:"The control strategy, in place of the site's."`
+	Strategy string `placeholder:"NAME" help:"The control strategy, in place of the site's. {strategies}"`
 	arithFlag
 	modelFlag
 	TestSignal bool   `help:"Shake the actuators gently in auto, to gather data for tune or ident."`

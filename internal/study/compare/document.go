@@ -49,7 +49,7 @@ func (r *Result) Verdict() string {
 			}
 		}
 		if names != nil {
-			parts = append(parts, fmt.Sprintf("%s%s under stoker: %s.", strings.ToUpper(verdict[:1]), verdict[1:], strings.Join(names, ", ")))
+			parts = append(parts, fmt.Sprintf("%s under stoker: %s.", report.Capital(verdict), strings.Join(names, ", ")))
 		}
 	}
 	if parts == nil {

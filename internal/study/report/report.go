@@ -15,6 +15,9 @@ import (
 	"stoker/internal/study/chart"
 )
 
+// Colours is how many lines a chart can tell apart.
+const Colours = 4
+
 // Document leads with a verdict in words.
 type Document struct {
 	Title, Verdict string
@@ -31,6 +34,7 @@ type Section struct {
 	Text     []string
 	Charts   []chart.Chart
 	PageOnly bool
+	Worded   bool // the table's cells are words, and not numbers
 }
 
 // Text is for a terminal.
@@ -91,6 +95,12 @@ func Figure(value float64) string {
 		return "none"
 	}
 	return strconv.FormatFloat(furnace.Significant(value, 3), 'f', -1, 64)
+}
+
+// Score gives four digits, or three decimals at most, and no exponent.
+func Score(v float64) string {
+	whole := int(math.Log10(max(math.Abs(v), 1))) + 1
+	return strconv.FormatFloat(v, 'f', max(4-whole, 0), 64)
 }
 
 // Count writes a number of things, whose plural takes an s.

@@ -23,5 +23,5 @@ function feed(path, interval) {
   return self;
 }
 
-export const gainFeed = feed("api/gain", status => status?.computing === false ? 5000 : 400);
+export const gainFeed = feed("api/gain", status => !status?.last ? 400 : status.computing ? 1500 : 5000);
 export const learningFeed = feed("api/learning", () => 900);
