@@ -20,7 +20,11 @@ func startAlarms(d *daemon) (service, error) {
 	}, d.log)
 	d.routes = append(d.routes,
 		panel.Route{Path: "/api/events", Read: board.ServeEvents},
-		panel.Route{Path: "/api/alarms/history", Read: board.ServeHistory})
+		panel.Route{Path: "/api/alarms", Read: board.ServeList},
+		panel.Route{Path: "/api/alarms/history", Read: board.ServeHistory},
+		panel.Route{Path: "/api/alarms/acknowledge", Change: board.Acknowledge},
+		panel.Route{Path: "/api/alarms/shelve", Change: board.Shelve},
+		panel.Route{Path: "/api/alarms/unshelve", Change: board.Unshelve})
 	return alarmService{board: board}, nil
 }
 

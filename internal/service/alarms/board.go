@@ -45,14 +45,20 @@ type alarm struct {
 	row, signal string // the two parts of its name
 
 	active  bool
-	waiting bool  // for an acknowledgement
-	id      int64 // new each time that it calls for an operator
-	asked   int64 // the id whose acknowledgement is on its way through the cycle
+	waiting bool    // for an acknowledgement
+	id      int64   // new each time that it calls for an operator
+	asked   []int64 // the ids whose acknowledgements are on their way through the cycle
 
 	raised, cleared time.Time
 	cycle           uint64  // that raised it
 	then            subject // as it was raised
+
+	cause   *alarm    // that it is grouped under, or nil
+	shelved *shelving // nil unless it is
 }
+
+// listed reports whether it is in the operators' list.
+func (a *alarm) listed() bool { return (a.active || a.waiting) && a.shelved == nil }
 
 func (a *alarm) read(l *Line, r *cycle.Record) subject { return a.gauge(l, a, r) }
 
@@ -60,12 +66,14 @@ func (a *alarm) read(l *Line, r *cycle.Record) subject { return a.gauge(l, a, r)
 type Board struct {
 	line    Line
 	journal *journal.Journal
+	shelf   *shelfKeeper
 
 	mu      sync.Mutex
 	changes *cycle.ChangeDetector
 	record  cycle.Record
 	alarms  []alarm
 	lastID  int64
+	expired []string // shelvings that the audit log has yet to be told of
 }
 
 // Open takes up what an earlier run has left.
@@ -83,6 +91,7 @@ func Open(line Line, log *slog.Logger) *Board {
 		}
 		b.alarms = append(b.alarms, alarm{Alarm: a, response: r, row: row, signal: signal})
 	}
+	b.openShelf(log)
 	return b
 }
 
@@ -107,18 +116,58 @@ func (b *Board) Add(r *cycle.Record) {
 			b.noteCommand(answer.Request)
 		}
 	}
-	for _, change := range b.changes.Next(r) {
+	changes := b.changes.Next(r)
+	for _, change := range changes {
+		b.follow(change)
+	}
+	if b.expire() || len(changes) > 0 || r.Answered > 0 {
+		b.regroup()
+	}
+	for _, change := range changes {
 		switch change.Kind {
 		case cycle.AlarmRaised:
-			b.raise(&b.alarms[change.Index])
+			a := &b.alarms[change.Index]
+			b.note(journal.Raised, a, a.circumstance())
 		case cycle.AlarmCleared:
-			b.clear(&b.alarms[change.Index])
+			b.note(journal.Cleared, &b.alarms[change.Index], "")
 		case cycle.ModeChanged:
 			if !first {
 				b.noteMode("Mode " + r.Mode.String())
 			}
 		}
 	}
+}
+
+func (b *Board) follow(change cycle.Change) {
+	r := &b.record
+	switch change.Kind {
+	case cycle.AlarmRaised:
+		a := &b.alarms[change.Index]
+		a.active, a.raised, a.cycle, a.then = true, r.Time, r.Cycle, subject{}
+		a.then = a.read(&b.line, r)
+		b.annunciate(a)
+	case cycle.AlarmCleared:
+		a := &b.alarms[change.Index]
+		a.active, a.cleared = false, r.Time
+	}
+}
+
+// annunciate calls for an operator. An id is a time in ms, so that a page which has outlived a run cannot acknowledge an alarm of the next.
+func (b *Board) annunciate(a *alarm) {
+	b.lastID = max(b.lastID+1, b.record.Time.UnixMilli())
+	a.id, a.waiting = b.lastID, true
+}
+
+func (a *alarm) title() string { return a.then.label + ": " + a.text }
+
+func (a *alarm) circumstance() string {
+	switch {
+	case a.shelved != nil:
+		return "while shelved"
+	case a.cause != nil:
+		return "grouped under " + a.cause.title()
+	}
+	return ""
 }
 
 func (b *Board) noteMode(text string) {
@@ -131,11 +180,10 @@ func (b *Board) noteCommand(r cycle.Request) {
 	e.Text, e.Tag = b.describe(r)
 	if r.Action == cycle.Acknowledge {
 		e.Name = acknowledgeAction
+		defer b.acknowledged(r.Name)
 	}
 	b.journal.Add(b.record.Time, e)
 }
-
-const acknowledgeAction = "acknowledge"
 
 // note tells the journal of an alarm.
 func (b *Board) note(kind journal.Kind, a *alarm, note string) {
@@ -145,20 +193,8 @@ func (b *Board) note(kind journal.Kind, a *alarm, note string) {
 	})
 }
 
-func (b *Board) raise(a *alarm) {
-	r := &b.record
-	a.active, a.raised, a.cycle, a.then = true, r.Time, r.Cycle, subject{}
-	a.then = a.read(&b.line, r)
-	b.note(journal.Raised, a, "")
-}
-
-func (b *Board) clear(a *alarm) {
-	a.active, a.cleared = false, b.record.Time
-	b.note(journal.Cleared, a, "")
-}
-
 // Failing reports whether the history or the shelf cannot be written. It takes no lock.
-func (b *Board) Failing() bool { return b.journal.Failing() }
+func (b *Board) Failing() bool { return b.journal.Failing() || b.shelf.failing.Load() }
 
 // Close writes what is left, unless the disk hangs.
 func (b *Board) Close() {
@@ -167,5 +203,6 @@ func (b *Board) Close() {
 		b.journal.Add(b.record.Time, journal.Event{Kind: journal.Stopped, Text: "Stoker stopped"})
 	}
 	b.mu.Unlock()
+	b.shelf.close()
 	b.journal.Close()
 }

@@ -1,7 +1,6 @@
 package alarms
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -106,7 +105,7 @@ func (b *Board) describe(r cycle.Request) (text, signal string) {
 	case cycle.Acknowledge:
 		if a := b.named(r.Name); a != nil {
 			s := a.read(&b.line, &b.record)
-			return fmt.Sprintf("Acknowledged %s: %s", s.label, a.text), s.tag
+			return "Acknowledged " + s.label + ": " + a.text, s.tag
 		}
 		return "Acknowledged all alarms", ""
 	}

@@ -77,6 +77,13 @@ func (j *Journal) Add(at time.Time, e Event) {
 	}
 }
 
+// LastKey is that of the last event that this run has added, or 0.
+func (j *Journal) LastKey() int64 {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return j.lastKey
+}
+
 func (j *Journal) keep() {
 	defer close(j.stopped)
 	defer j.write()

@@ -1,35 +1,65 @@
-import { command } from "./api.js";
-import { button, byId, element, list, show } from "./dom.js";
-import { capital } from "./words.js";
+// The alarms come from a route of their own. The strip, the page, the details and the sound all show its last answer.
+import { details } from "./alarms-details.js";
+import { alarmPage } from "./alarms-page.js";
+import { gravest, symbol } from "./alarms-rows.js";
+import { horn } from "./alarms-sound.js";
+import { strip } from "./alarms-strip.js";
+import { get } from "./api.js";
+import { byId, show } from "./dom.js";
 
-const severities = ["critical", "warning", "notice"];
-const rank = alarm => (alarm.active ? 0 : 10) + 2 * severities.indexOf(alarm.severity) + alarm.acknowledged;
+const patience = 4000; // ms without an answer
 
-function draw(alarm) {
-  const badge = element("span");
-  show(badge, alarm.active ? alarm.severity : "cleared", alarm.active && alarm.severity);
-  const item = element("li", {}, badge, element("span", {}, capital(alarm.text)));
-  if (alarm.acknowledged) return item;
-  const acknowledge = button("Acknowledge", () => command({ action: "acknowledge", name: alarm.name }));
-  acknowledge.dataset.changes = "";
-  item.className = "unacknowledged";
-  item.append(acknowledge);
-  return item;
+let latest = { alarms: [], shelved: [], shelve_minutes: [] };
+
+// alarmOn gives the severity of the gravest alarm that is active and not shelved on a signal, or undefined.
+export const alarmOn = (state, signal) =>
+  gravest(latest.alarms.filter(a => a.tag === signal && state.alarms.some(is => is.active && is.name === a.name)));
+
+// grouped gives the alarms that have a line of their own, each with its members.
+const grouped = all => all.filter(a => !a.under).map(a => ({ ...a, members: all.filter(m => m.under === a.name) }));
+
+function counter() {
+  const link = byId("alarm-count");
+  let drawn;
+  return ({ lines, shelved, problem }) => {
+    const active = lines.filter(a => a.active), waiting = lines.filter(a => !a.acknowledged), level = gravest(active);
+    const counts = [[active, "active"], [waiting, "new"], [shelved, "shelved"]].filter(([some]) => some.length).map(([some, are]) => `${some.length} ${are}`);
+    const text = problem ? "Alarms unknown" : counts.length ? `Alarms: ${counts.join(", ")}` : "No alarms";
+    if (text + level === drawn) return;
+    drawn = text + level;
+    show(link, text, problem ? "warning" : level);
+    if (level) link.prepend(symbol(level));
+  };
 }
 
-// alarmOn gives the severity of the gravest alarm that is active on a signal, or undefined.
-export const alarmOn = (state, signal) => severities.find(s => state.alarms.some(a => a.active && a.severity === s && a.name.endsWith(`.${signal}`)));
-
 export function alarms() {
-  byId("alarm-strip").append(element("button", { id: "acknowledge-all" }, "Acknowledge all"), element("ul", { id: "alarms" }));
-  const update = list(byId("alarms"), draw);
-  byId("acknowledge-all").onclick = () => command({ action: "acknowledge" });
-  return state => {
-    const sorted = [...state.alarms].sort((a, b) => rank(a) - rank(b));
-    const active = sorted.filter(a => a.active), waiting = sorted.filter(a => !a.acknowledged);
-    update(sorted);
-    byId("acknowledge-all").hidden = waiting.length === 0;
-    const counts = [active.length && `${active.length} active`, waiting.length && `${waiting.length} to acknowledge`].filter(Boolean);
-    show(byId("alarm-count"), counts.length ? `Alarms: ${counts.join(", ")}` : "No alarms", active[0]?.severity);
+  const sound = horn(), box = details();
+  const views = [counter(), strip(sound, box.open), alarmPage(sound, box.open), box.update];
+  let state, asking = false, heard = performance.now();
+  const deaf = () => performance.now() - heard > patience;
+
+  function draw() {
+    const active = state.alarms.filter(a => a.active).length;
+    const problem = deaf() ? `The list of alarms does not arrive. The controller has ${active} active.` : "";
+    if (latest.time || problem) views.forEach(view => view({ ...latest, lines: grouped(latest.alarms), problem }));
+  }
+
+  async function ask() {
+    asking = true;
+    try {
+      latest = await get("api/alarms");
+      heard = performance.now();
+    } catch (error) {
+      console.warn(error);
+    }
+    asking = false;
+    draw();
+  }
+
+  addEventListener("hashchange", () => state && draw());
+  setInterval(() => sound.update(latest.alarms.filter(a => a.active && !a.acknowledged && !a.under), deaf() || state?.stale), 500);
+  return next => {
+    state = next;
+    if (!asking) ask();
   };
 }

@@ -1,0 +1,77 @@
+// An alarm as a line: priority, time, tag, what has happened, value, and what to do.
+import { button, element, show } from "./dom.js";
+import { capital, date, dateAndTime, number, timeOfDay } from "./words.js";
+
+export const severities = ["critical", "warning", "notice"];
+export const gravest = alarms => severities.find(s => alarms.some(a => a.severity === s));
+export const priority = severity => severities.indexOf(severity) + 1;
+
+// symbol tells a priority by shape and colour. Its number comes from the style sheet.
+export const symbol = severity => element("span", { className: `priority ${severity}`, role: "img", ariaLabel: `Priority ${priority(severity)}, ${severity}` });
+
+const figure = (reading, like) => reading.value == null ? reading.state ?? "" : number(reading.value, like ?? reading.value);
+
+export function amount(reading) {
+  if (reading.value == null) return reading.state ?? "–";
+  return `${number(reading.value, reading.limit || reading.value)} ${reading.unit ?? ""}`.trim();
+}
+
+export const limitOf = reading => reading.against ? `${reading.against} ${number(reading.limit)}` : "";
+
+// values is the value when it was raised, and now.
+function values({ then, now }) {
+  const before = now.value == null && then.value != null ? amount(then) : figure(then, now.limit || now.value);
+  return before && (before !== amount(now) || now.value != null) ? `${before} → ${amount(now)}` : amount(now);
+}
+
+const aDay = 24 * 3600 * 1000;
+export const briefTime = (time, now) => now - time < aDay ? timeOfDay(time) : date(time);
+
+function line(open) {
+  const part = className => element("span", { className });
+  const [mark, time, tag, text, more, value, limit, action] = ["mark", "time", "alarm-tag", "text", "more", "value", "limit", "action"].map(part);
+  const node = button("", () => open(node.dataset.name), { className: "alarm" });
+  node.append(mark, time, tag, element("span", { className: "what" }, text, more), element("span", { className: "reading" }, value, limit), action);
+  return {
+    node,
+    update(a, timeOf) {
+      if (!mark.firstChild) mark.append(symbol(a.severity));
+      const members = a.members ?? [], shelf = a.shelf && `Until ${timeOfDay(a.shelf.until)}: ${a.shelf.reason}`;
+      node.dataset.name = a.name;
+      node.classList.toggle("cleared", !a.active);
+      node.classList.toggle("waiting", !a.acknowledged && !a.shelf);
+      node.classList.toggle("member", Boolean(a.under));
+      show(time, a.raised ? timeOf(a.raised) : "–");
+      show(tag, a.label);
+      show(text, a.text);
+      show(more, members.length ? `+${members.length}` : "");
+      more.classList.toggle("waiting", members.some(m => !m.acknowledged));
+      show(value, values(a));
+      show(limit, limitOf(a.now));
+      show(action, shelf ? `${a.active ? "Active" : "Not active"}. ${shelf}` : a.active ? a.action : `Cleared at ${timeOfDay(a.cleared)}`);
+      node.title = `${capital(a.severity)}${a.acknowledged ? "" : ", not acknowledged"}. ${a.label}: ${a.text}. ${action.textContent}`;
+    },
+  };
+}
+
+// rows keeps a parent's lines in step with alarms. None moves while a finger is down on them.
+export function rows(parent, open) {
+  let lines = new Map(), pressedAt = -Infinity;
+  const longestPress = 3000; // ms
+  parent.addEventListener("pointerdown", () => { pressedAt = performance.now(); });
+  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => { pressedAt = -Infinity; });
+  // It returns the alarms whose lines are in view.
+  return (alarms, timeOf = dateAndTime) => {
+    const held = performance.now() - pressedAt < longestPress;
+    if (!held) lines = new Map(alarms.map(a => [a.name, lines.get(a.name) ?? line(open)]));
+    const drawn = alarms.filter(a => lines.has(a.name)), nodes = [...lines.values()].map(l => l.node);
+    drawn.forEach(a => lines.get(a.name).update(a, timeOf));
+    [...parent.children].filter(node => !nodes.includes(node)).forEach(node => node.remove());
+    nodes.forEach((node, i) => parent.children[i] === node || parent.insertBefore(node, parent.children[i] ?? null));
+    const frame = parent.getBoundingClientRect();
+    return drawn.filter(a => {
+      const { top, bottom, height } = lines.get(a.name).node.getBoundingClientRect();
+      return height > 0 && top >= frame.top - height / 4 && bottom <= Math.min(frame.bottom, innerHeight) + height / 4;
+    });
+  };
+}
