@@ -5,6 +5,7 @@ package alarms
 
 import (
 	"log/slog"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -30,6 +31,8 @@ type Line struct {
 	Emissions  func() emissions.Snapshot
 	Dispatcher Dispatcher
 	StateDir   string // "" keeps nothing past the run
+
+	lastGood []float64 // by column
 }
 
 // Dispatcher carries out and audits changes.
@@ -82,14 +85,11 @@ func Open(line Line, log *slog.Logger) *Board {
 	if line.StateDir != "" {
 		history = filepath.Join(line.StateDir, "events")
 	}
+	line.lastGood = slices.Repeat([]float64{math.NaN()}, len(line.Columns))
 	b := &Board{line: line, journal: journal.Open(history, log), changes: cycle.NewChangeDetector(nil, line.Alarms)}
 	for _, a := range line.Alarms {
 		row, signal, _ := strings.Cut(a.Name, ".")
-		r, known := responses[row]
-		if !known {
-			r = response{text: capital(a.Text), gauge: modeOf}
-		}
-		b.alarms = append(b.alarms, alarm{Alarm: a, response: r, row: row, signal: signal})
+		b.alarms = append(b.alarms, alarm{Alarm: a, response: line.responseTo(a, row, signal), row: row, signal: signal})
 	}
 	b.openShelf(log)
 	return b
@@ -108,6 +108,11 @@ func (b *Board) Add(r *cycle.Record) {
 	defer b.mu.Unlock()
 	first := b.record.Cycle == 0
 	b.record.Set(r)
+	for i, value := range r.Values {
+		if !math.IsNaN(value) {
+			b.line.lastGood[i] = value
+		}
+	}
 	if first {
 		b.noteMode("Stoker started in " + r.Mode.String())
 	}

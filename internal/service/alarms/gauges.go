@@ -38,6 +38,9 @@ func (l *Line) signal(name string, r *cycle.Record) subject {
 	s := subject{tag: name, label: l.label(name)}
 	if i := slices.IndexFunc(l.Columns, func(c cycle.Column) bool { return c.Signal == name && c.Kind != cycle.Setpoint }); i >= 0 {
 		s.Value, s.Unit, s.State = journal.Number(r.Values[i]), l.Columns[i].Unit, qualityWords[r.Quality[i]]
+		if s.Value == nil {
+			s = s.against("last good", journal.Number(l.lastGood[i]))
+		}
 	}
 	return s
 }
@@ -175,7 +178,7 @@ func worded(label, state string) subject {
 func modeOf(_ *Line, _ *alarm, r *cycle.Record) subject { return worded("Controller", r.Mode.String()) }
 
 func strategyOf(_ *Line, _ *alarm, r *cycle.Record) subject {
-	return worded("Strategy", strategyName(r.Strategy)+", "+r.Mode.String())
+	return worded("Strategy", r.Strategy+", "+r.Mode.String())
 }
 
 func sensorCount(l *Line, _ *alarm, r *cycle.Record) subject {

@@ -55,7 +55,7 @@ func TestEveryActionIsDescribed(t *testing.T) {
 	for request, want := range map[cycle.Request]string{
 		{Action: cycle.SetSetpoint, Name: "steam", Value: 60}: "Setpoint of FD set to 60 t/h",
 		{Action: cycle.SetMode, Name: "manual"}:               "Manual asked for",
-		{Action: cycle.SetStrategy, Name: "mpc"}:              "Strategy set to MPC",
+		{Action: cycle.SetStrategy, Name: "mpc"}:              "Strategy set to mpc",
 		{Action: cycle.SetManual, Name: "pl", Value: 1234567}: "pl set to 1234570 Nm³/h",
 		{Action: cycle.Acknowledge}:                           "Acknowledged all alarms",
 		{Action: cycle.Acknowledge, Name: "sensor_bad.QO2"}:   "Acknowledged QO2: No good reading",

@@ -2,9 +2,12 @@ package alarms
 
 import (
 	"encoding/json"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -15,6 +18,7 @@ import (
 	"stoker/internal/service/emissions"
 	"stoker/internal/site"
 	"stoker/internal/testenv"
+	"stoker/loops"
 	"stoker/sim"
 )
 
@@ -49,7 +53,7 @@ type testLine struct {
 
 func startLine(t testing.TB, name, dir string) *testLine {
 	s, err := site.Builtin(name)
-	if name != "grate" && name != "fluidbed" && name != "sludge" {
+	if !slices.Contains(builtins, name) {
 		s, err = site.Load(testenv.SiteFile(t, name))
 	}
 	if err != nil {
@@ -117,4 +121,70 @@ func (l *testLine) texts(serve http.HandlerFunc, query string) (texts []string) 
 		texts = append(texts, e.Text)
 	}
 	return texts
+}
+
+// stage lets time pass without the furnace, and then raises each +name and clears each -name.
+func (l *testLine) stage(seconds int, changes ...string) {
+	l.t.Helper()
+	if l.record.Cycle == 0 {
+		l.run(1)
+	}
+	var r cycle.Record
+	r.Set(&l.record)
+	l.now = l.now.Add(time.Duration(seconds) * time.Second)
+	r.Cycle, r.Time, r.Answered = r.Cycle+uint64(max(seconds, 0)), l.now, 0
+	for _, change := range changes {
+		i := slices.IndexFunc(l.alarms, func(a alarm) bool { return a.Name == change[1:] })
+		if i < 0 {
+			l.t.Fatalf("the site has no %s", change)
+		}
+		r.Alarms[i] = loops.AlarmState{Active: change[0] == '+', Unacknowledged: true}
+	}
+	l.Add(&r)
+}
+
+func (l *testLine) served() list { return get[list](l.t, l.ServeList, "") }
+
+// lines has each line of the list with its members in brackets. A cleared alarm has a minus.
+func (l *testLine) lines() string {
+	all := l.served().Alarms
+	var under func(head string) []string
+	under = func(head string) (names []string) {
+		for _, e := range all {
+			if e.Under != head {
+				continue
+			}
+			name := e.Name
+			if !e.Active {
+				name = "-" + name
+			}
+			if members := under(e.Name); members != nil {
+				name += fmt.Sprint(members)
+			}
+			names = append(names, name)
+		}
+		return names
+	}
+	return strings.Join(under(""), " ")
+}
+
+func (l *testLine) entry(name string) entry {
+	l.t.Helper()
+	all := l.served()
+	for _, e := range append(all.Alarms, all.Shelved...) {
+		if e.Name == name {
+			return e
+		}
+	}
+	l.t.Fatalf("%s is not among %s", name, l.lines())
+	return entry{}
+}
+
+// until runs the furnace until an alarm is active.
+func (l *testLine) until(name string) entry {
+	l.t.Helper()
+	for i := 0; i < 3600 && !l.named(name).active; i++ {
+		l.run(1)
+	}
+	return l.entry(name)
 }

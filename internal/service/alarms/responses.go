@@ -1,5 +1,10 @@
 package alarms
 
+import (
+	"stoker/internal/furnace"
+	"stoker/loops"
+)
+
 // response is what an operator is told of one row of the supervisor's failsafe table.
 type response struct {
 	text   string // short enough for a line
@@ -17,6 +22,28 @@ const (
 	tellTuner  = "If it comes again, have the control engineer look at the strategy's tuning."
 	believed   = "It is believed again once it has agreed for 10 min. Reset only if a calibration has shown it to be right."
 )
+
+// responseTo fits that of a bad sensor to what control needs it for.
+func (l *Line) responseTo(a loops.Alarm, row, signal string) response {
+	r, known := responses[row]
+	if !known {
+		return response{text: capital(a.Text), gauge: modeOf}
+	}
+	if row != "sensor_bad" {
+		return r
+	}
+	const spare = "If the sensor has another instrument, it goes on with that. If not, "
+	switch s := &l.Furnace.Sensors[l.Furnace.Sensor(signal)]; {
+	case s.Role == furnace.O2:
+		r.action = "Have the analyser checked; watch CO and the fire"
+		r.effect = spare + "the load may not rise. After a short while the fallback's loops take over, and the air follows the fuel with a margin."
+	case s.Role == furnace.FurnaceTemp || s.Role == furnace.BedTemp:
+		r.effect = "It goes on with the sensor's other instruments. If the last one fails, the feed is blocked."
+	case !s.Optional:
+		r.effect = spare + "it coasts for a short while. Then the fallback's loops take over, and one that needs this sensor holds."
+	}
+	return r
+}
 
 var responses = map[string]response{
 	"control_failed": {
@@ -163,9 +190,7 @@ var responses = map[string]response{
 	},
 	"sensor_bad": {
 		"No good reading", "Have the instrument and its wiring checked",
-		"It goes on with the sensor's other instruments, if there are any. If control needs the sensor and none is left, it coasts, then goes to fallback. " +
-			"Without O₂ the load may not rise, and in fallback the air follows the fuel.",
-		"Use the plant's own instruments meanwhile.", ownSensor,
+		"Control goes on without it.", "Use the plant's own instruments meanwhile.", ownSensor,
 	},
 	"sensors_disagree": {
 		"Its instruments disagree", "Find the wrong one by the plant's own readings",

@@ -34,23 +34,21 @@ func (l *Line) label(signal string) string {
 	return capital(strings.ReplaceAll(signal, "_", " "))
 }
 
-func strategyName(name string) string {
-	if len(name) <= 3 {
-		return strings.ToUpper(name)
-	}
-	return capital(name)
-}
-
 // reason puts a mode's reason, which may be the text of a failsafe, into words.
 func (b *Board) reason(text string) string {
 	i := slices.IndexFunc(b.alarms, func(a alarm) bool { return a.Text == text })
-	switch {
-	case i < 0:
+	if i < 0 {
 		return text
-	case b.alarms[i].signal == "":
-		return strings.NewReplacer("o2", "O₂", "O2", "O₂").Replace(text)
 	}
-	return b.line.label(b.alarms[i].signal) + strings.TrimPrefix(text, b.alarms[i].signal)
+	words := strings.Split(text, " ")
+	for n, word := range words {
+		if name := strings.TrimSuffix(word, ","); name == b.alarms[i].signal {
+			words[n] = b.line.label(name) + word[len(name):]
+		} else if strings.EqualFold(name, furnace.O2) {
+			words[n] = terms[furnace.O2] + word[len(name):]
+		}
+	}
+	return strings.Join(words, " ")
 }
 
 func amount(value float64, unit string) string {
@@ -97,7 +95,7 @@ func (b *Board) describe(r cycle.Request) (text, signal string) {
 	case cycle.SetMode:
 		return capital(r.Name) + " asked for", ""
 	case cycle.SetStrategy:
-		return "Strategy set to " + strategyName(r.Name), ""
+		return "Strategy set to " + r.Name, ""
 	case cycle.Reset:
 		return "Reset", ""
 	case cycle.Adaptation:

@@ -51,7 +51,7 @@ type Reading struct {
 	Value   *float64 `json:"value,omitempty"`
 	Unit    string   `json:"unit,omitempty"`
 	State   string   `json:"state,omitempty"`   // in place of a value, or beside it
-	Against string   `json:"against,omitempty"` // what Limit is: limit, setpoint or command
+	Against string   `json:"against,omitempty"` // what Limit is: limit, setpoint, command or last good
 	Limit   *float64 `json:"limit,omitempty"`
 }
 

@@ -1,6 +1,6 @@
 // All about one alarm, and what can be done with it. It is not modal, so that the strip and the modes stay within reach.
 import { acknowledger } from "./alarms-acknowledge.js";
-import { amount, limitOf, priority, symbol } from "./alarms-rows.js";
+import { priority, reading, symbol } from "./alarms-rows.js";
 import { post } from "./api.js";
 import { button, element, list, show } from "./dom.js";
 import { linkTo } from "./pages.js";
@@ -10,14 +10,14 @@ const doubleTap = 400; // ms
 const reasons = ["Under repair", "Being calibrated", "Work order raised", "Comes and goes", "Expected in this operation"];
 
 const term = minutes => minutes % 60 ? `${minutes} min` : `${minutes / 60} h`;
-const reading = r => [amount(r), limitOf(r)].filter(Boolean).join(", ");
 const standing = a => `${a.active ? "active" : a.cleared ? `cleared at ${timeOfDay(a.cleared)}` : "not active"}${a.acknowledged ? "" : ", not acknowledged"}`;
 
 function facts(a, cause) {
   return [
     ["Priority", `${priority(a.severity)}, ${a.severity}; ${standing(a)}`],
-    ["Raised", a.raised && `${dateAndTime(a.raised)}, at ${reading(a.then)}`],
-    ["Now", reading(a.now)],
+    ["Raised", a.raised && dateAndTime(a.raised)],
+    ["Value then", a.raised && reading(a.then)],
+    ["Value now", reading(a.now)],
     ["Shelved", a.shelf && `Until ${dateAndTime(a.shelf.until)}: ${a.shelf.reason}`],
     ["Grouped under", cause && `${cause.label}: ${cause.text}`],
     ["What to do", `${a.action}. ${a.advice}`],
@@ -74,7 +74,7 @@ export function details() {
     drawMembers(group.map(m => ({ name: m.name, active: m.active })));
     return group.filter((m, i) => {
       const node = members.children[i];
-      if (!node.firstChild) node.append(symbol(m.severity), element("span"));
+      if (!node.firstElementChild) node.append(symbol(m.severity), element("span"));
       show(node.lastChild, `${timeOfDay(m.raised)} ${m.label}: ${m.text}; ${standing(m)}`);
       return node.getBoundingClientRect().bottom <= body.getBoundingClientRect().bottom + 2;
     });

@@ -1,5 +1,5 @@
 // The history, a page at a time. The first page follows what happens, and the others stand still.
-import { amount, limitOf, priority, severities, symbol } from "./alarms-rows.js";
+import { priority, reading, severities, symbol } from "./alarms-rows.js";
 import { get } from "./api.js";
 import { button, cell, element, list, show } from "./dom.js";
 import { capital, date, dateAndTime } from "./words.js";
@@ -22,7 +22,7 @@ function draw(e) {
   return element("tr", { className: e.kind === "alarm" ? "raised" : "cleared" },
     cell("mark", e.severity ? symbol(e.severity) : ""), cell("time", dateAndTime(e.time)), cell("kind", kinds[e.kind] ?? capital(e.kind)), cell("alarm-tag", e.label),
     element("td", {}, text, element("span", { className: "faint" }, e.note ? ` (${e.note})` : "")),
-    cell("reading", e.severity ? [amount(e), limitOf(e)].filter(Boolean).join(", ") : ""));
+    cell("reading", e.severity ? reading(e) : ""));
 }
 
 // endOf is the key after the last event of a day in the browser's zone, or NaN.

@@ -7,21 +7,26 @@ export const gravest = alarms => severities.find(s => alarms.some(a => a.severit
 export const priority = severity => severities.indexOf(severity) + 1;
 
 // symbol tells a priority by shape and colour. Its number comes from the style sheet.
-export const symbol = severity => element("span", { className: `priority ${severity}`, role: "img", ariaLabel: `Priority ${priority(severity)}, ${severity}` });
+export const symbol = severity => element("span", { className: `priority p${priority(severity)}`, role: "img", ariaLabel: `Priority ${priority(severity)}, ${severity}` });
 
-const figure = (reading, like) => reading.value == null ? reading.state ?? "" : number(reading.value, like ?? reading.value);
+const sizeOf = (...readings) => Math.max(...readings.flatMap(r => [r.value, r.limit]).map(value => Math.abs(value ?? 0)));
 
-export function amount(reading) {
-  if (reading.value == null) return reading.state ?? "–";
-  return `${number(reading.value, reading.limit || reading.value)} ${reading.unit ?? ""}`.trim();
+// figure has a digit more for a value that would else look the same as its limit.
+function figure({ value, limit, against }, size) {
+  const close = against === "limit" && value !== limit && number(value, size) === number(limit, size);
+  return number(value, close ? Math.min(size / 10, 199) : size);
 }
 
-export const limitOf = reading => reading.against ? `${reading.against} ${number(reading.limit)}` : "";
+const withUnit = (text, unit) => unit ? `${text} ${unit}` : text;
+const amount = (r, size = sizeOf(r)) => r.value == null ? r.state ?? "–" : withUnit(figure(r, size), r.unit);
+const limitOf = (r, size = sizeOf(r)) => r.against ? withUnit(`${r.against} ${number(r.limit, size)}`, r.value == null && r.unit) : "";
+export const reading = r => [amount(r), limitOf(r)].filter(Boolean).join(", ");
 
 // values is the value when it was raised, and now.
 function values({ then, now }) {
-  const before = now.value == null && then.value != null ? amount(then) : figure(then, now.limit || now.value);
-  return before && (before !== amount(now) || now.value != null) ? `${before} → ${amount(now)}` : amount(now);
+  const size = sizeOf(then, now), is = amount(now, size);
+  if (then.value != null) return `${now.value == null ? amount(then, size) : figure(then, size)} → ${is}`;
+  return then.state && then.state !== is ? `${then.state} → ${is}` : is;
 }
 
 const aDay = 24 * 3600 * 1000;
@@ -47,7 +52,7 @@ function line(open) {
       show(more, members.length ? `+${members.length}` : "");
       more.classList.toggle("waiting", members.some(m => !m.acknowledged));
       show(value, values(a));
-      show(limit, limitOf(a.now));
+      show(limit, limitOf(a.now, sizeOf(a.then, a.now)));
       show(action, shelf ? `${a.active ? "Active" : "Not active"}. ${shelf}` : a.active ? a.action : `Cleared at ${timeOfDay(a.cleared)}`);
       node.title = `${capital(a.severity)}${a.acknowledged ? "" : ", not acknowledged"}. ${a.label}: ${a.text}. ${action.textContent}`;
     },

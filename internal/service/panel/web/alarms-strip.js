@@ -22,7 +22,7 @@ export function strip(sound, open) {
     list.hidden = shown.length === 0;
     none.hidden = !list.hidden;
     show(none, problem || (shelved.length ? `No alarms, but ${shelved.length} shelved` : "No alarms"), problem && "warning");
-    show(rest, left.length ? `${left.length} more${fresh.length ? `, ${fresh.length} new` : ""}` : "Alarms", gravest(left.filter(a => a.active)));
+    show(rest, left.length ? `${left.length} more${fresh.length ? `\n${fresh.length} new` : ""}` : "Alarms", gravest(left.filter(a => a.active)));
     acknowledge.update(draw(shown, raised => briefTime(raised, time)));
   };
 }

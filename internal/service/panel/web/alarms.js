@@ -24,7 +24,7 @@ function counter() {
   return ({ lines, shelved, problem }) => {
     const active = lines.filter(a => a.active), waiting = lines.filter(a => !a.acknowledged), level = gravest(active);
     const counts = [[active, "active"], [waiting, "new"], [shelved, "shelved"]].filter(([some]) => some.length).map(([some, are]) => `${some.length} ${are}`);
-    const text = problem ? "Alarms unknown" : counts.length ? `Alarms: ${counts.join(", ")}` : "No alarms";
+    const text = problem ? "Alarms unknown" : counts.length ? `${counts.length < 3 ? "Alarms: " : ""}${counts.join(", ")}` : "No alarms";
     if (text + level === drawn) return;
     drawn = text + level;
     show(link, text, problem ? "warning" : level);
