@@ -45,15 +45,16 @@ func (b *Board) Acknowledge(from command.Origin, body []byte) command.Reply {
 		b.line.Dispatcher.Note(from, "acknowledge "+string(body), err.Error())
 		return replyOf(err)
 	}
-	problems, done := make([]error, len(request.IDs)), 0
-	for ids := range slices.Chunk(request.IDs, 2*cycle.MaxRequests) { // other commands must get their turn
-		var sending sync.WaitGroup
-		for i, id := range ids {
-			sending.Go(func() { problems[done+i] = b.acknowledge(from, id) })
-		}
-		sending.Wait()
-		done += len(ids)
+	problems, underWay := make([]error, len(request.IDs)), make(chan struct{}, 2*cycle.MaxRequests) // other commands must get their turn
+	var sending sync.WaitGroup
+	for i, id := range request.IDs {
+		underWay <- struct{}{}
+		sending.Go(func() {
+			problems[i] = b.acknowledge(from, id)
+			<-underWay
+		})
 	}
+	sending.Wait()
 	return replyOf(cmp.Or(problems...))
 }
 

@@ -3,7 +3,7 @@ import { post } from "./api.js";
 import { button, element, show } from "./dom.js";
 
 const timeToSee = 1500; // ms
-const perRequest = 16;
+const perRequest = 32; // a cycle takes four
 
 export function acknowledger() {
   let seenAt = new Map(), offered = [], pressed, busy = false;
