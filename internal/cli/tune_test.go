@@ -6,7 +6,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
+	"stoker/internal/daemon"
 	"stoker/internal/study/compare"
 	"stoker/sim"
 )
@@ -24,6 +26,9 @@ func TestFromTheTestSignalToTheProofOfTheGain(t *testing.T) {
 	said := mustSucceed(t, "tune", site, in("test"), "--out", in("model.json"), "--report", in("tune.html"))
 	if page, _ := os.ReadFile(in("tune.html")); !strings.HasPrefix(said, "The fitted model is better") || !strings.Contains(string(page), "ram → steam") {
 		t.Fatal(said)
+	}
+	if s, err := loadSite(site, daemon.WithModel(in("model.json"))); err != nil || s.Model.To.Sub(s.Model.From).Round(time.Minute) != 14*time.Hour {
+		t.Errorf("the model file does not give the dates of 13 hours and the warm-up: %v", err)
 	}
 	steam := func(flags ...string) float64 {
 		return simJSON(t, append(flags, "--site", site, "--hours", "4")...).RMS["steam"]

@@ -6,9 +6,6 @@ import (
 	"errors"
 	"io/fs"
 	"net/http"
-	"os"
-	"path/filepath"
-	"slices"
 	"sync"
 	"time"
 
@@ -21,8 +18,8 @@ import (
 )
 
 const (
-	// A comparison works for so long at a time, and then rests for four times as long.
-	gainSlice, gainRest = 5 * time.Millisecond, 4
+	// A comparison works for so long at a time, and then rests for seven times as long. With the trends' reading, that keeps the loop its priority.
+	gainSlice, gainRest = 5 * time.Millisecond, 7
 
 	// A result stands for 30 times as long as it took, within these.
 	gainStandsFor              = 30
@@ -116,8 +113,8 @@ func newGainService(f *furnace.Furnace, dir string) *gainService {
 
 // unwritten reports whether a recording has yet to get its first file.
 func unwritten(dir string) bool {
-	entries, err := os.ReadDir(dir)
-	return (err == nil || errors.Is(err, fs.ErrNotExist)) && !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return filepath.Ext(e.Name()) == ".rec" })
+	files, err := recording.List(dir)
+	return len(files) == 0 && (err == nil || errors.Is(err, fs.ErrNotExist))
 }
 
 // liveRun describes a controller's records as far as a comparison needs it.
@@ -182,7 +179,7 @@ func (s *gainService) compute() {
 	s.due = time.Now().Add(min(max(gainStandsFor*time.Since(start), s.shortest), longestGain))
 }
 
-// paced returns what follows each cycle that is read. It keeps the reading to a fifth of a core.
+// paced returns what follows each cycle that is read. It keeps the reading to an eighth of a core.
 func (s *gainService) paced(ctx context.Context) func(done float64) error {
 	const cyclesAtOnce = 64
 	woke, cycles := time.Now(), 0

@@ -37,6 +37,9 @@ func (p *period) add(at float64, values []float64) {
 	if p.rows == mostBlocks*p.blockRows {
 		p.halve(len(values))
 	}
+	if p.starts == nil { // all at once, or growing would leave several times as much garbage
+		p.starts, p.sums = make([]float64, 0, mostBlocks), make([]moments, 0, mostBlocks*len(values))
+	}
 	if p.rows%p.blockRows == 0 {
 		p.starts, p.sums = append(p.starts, at), append(p.sums, make([]moments, len(values))...)
 	}
