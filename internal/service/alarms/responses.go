@@ -20,7 +20,7 @@ const (
 	blocksFeed = "It stops every feeder, and brings the feed back on a ramp once the cause has gone."
 	relieves   = "The fallback's loops take over. The strategy is tried again after 30 min, and locked out if it is relieved again within 8 h."
 	tellTuner  = "If it comes again, have the control engineer look at the strategy's tuning."
-	believed   = "It is believed again once it has agreed for 10 min. Reset only if a calibration has shown it to be right."
+	believed   = "The sensor is believed again once it has agreed for 10 min. Reset only if a calibration has shown it to be right."
 )
 
 // responseTo fits that of a bad sensor to what control needs it for.
@@ -66,7 +66,7 @@ var responses = map[string]response{
 	"left_to_plant": {
 		"The fire is left to the plant", "Reheat the furnace from the plant's controls",
 		"It cannot bring the fire back, so it goes to shadow and writes nothing.",
-		"It takes over again by itself once the bed is hot, or a burner can heat it. Drop Enable if it should not.", heatOf,
+		"Stoker takes over again by itself once the bed is hot, or a burner can heat it. Drop Enable if it should not.", heatOf,
 	},
 	"no_inputs": {
 		"No sensor answers", "Check that the plant has control, then the bus and its power",
@@ -74,9 +74,9 @@ var responses = map[string]response{
 		"A dead bus carries no commands either. Use the plant's own displays until the readings are back.", sensorCount,
 	},
 	"low_temp": {
-		"Under the legal temperature", "Feed is blocked: get the burner on, look for wet waste",
+		"Under the legal temperature", "Feed is blocked: look for wet waste or a blocked chute",
 		blocksFeed + " A burner, if there is one, is called for.",
-		"Compare with the plant's own thermometer, and check the chute and for air leaking in. Time under the limit counts against the permit.", furnaceTemp,
+		"Check that a burner has lit, look for air leaking in, and compare with the plant's own thermometer. Time under the limit counts against the permit.", furnaceTemp,
 	},
 	"temp_unknown": {
 		"Furnace temperature is unknown", "Feed is blocked: restore the reading, or drop Enable",
@@ -119,7 +119,7 @@ var responses = map[string]response{
 		"It does not call for the burner.", "Nothing now holds the legal temperature but the waste: keep the load up, and feed dry waste.", burnerPower,
 	},
 	"burner_on": {
-		"The burner holds the temperature", "Feed drier waste or raise the load, to save its fuel",
+		"The burner holds the temperature", "Feed drier waste, to save the burner's fuel",
 		"It runs the burner, and cuts the cooling flows while there is O₂ to spare.", "The alarm clears 15 min after the waste holds the temperature alone.", burnerPower,
 	},
 	"load_raised": {
@@ -137,7 +137,7 @@ var responses = map[string]response{
 	"not_acknowledged": {
 		"Commands do not reach the plant", "Check that the plant has taken control, then the bus",
 		"It stops its heartbeat, and its commands follow the actuators' positions.",
-		"It resumes by itself with the first write that is acknowledged, unless the plant has dropped Enable.", part("Bus", "no answer"),
+		"Stoker resumes by itself with the first write that is acknowledged, unless the plant has dropped Enable.", part("Bus", "no answer"),
 	},
 	"strategy_locked_out": {
 		"The strategy is locked out", "Stay in fallback; reset once the engineer has the cause",

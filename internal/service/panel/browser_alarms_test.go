@@ -117,6 +117,8 @@ func TestAFloodOfAlarmsInABrowser(t *testing.T) {
 	p.await(`$("#alarm-list .alarm").matches(":has(.p1)") && window.pitches.includes(988) && ($("#alarm-list .alarm").click(), $("#alarm-details").open)`)
 	p.await(`$("#alarm-details").textContent.includes("cannot be shelved") && !$("#shelve").checkVisibility()`)
 	p.await(`(location.hash = "#overview", $("#alarm-strip").checkVisibility())`)
+	p.await(`(window.ask ??= fetch.bind(window), window.fetch = (path, options) => ask(path === "api/alarms" ? "nowhere" : path, options),
+		$("#alarm-count").textContent === "Alarms unknown" && $("#alarm-strip .no-alarms").checkVisibility())`)
 
 	r.stop()
 	r = startRun(t, markedSite(t, "largest_grate"), dir)

@@ -1,6 +1,6 @@
 // All about one alarm, and what can be done with it. It is not modal, so that the strip and the modes stay within reach.
 import { acknowledger } from "./alarms-acknowledge.js";
-import { priority, reading, symbol } from "./alarms-rows.js";
+import { inView, priority, reading, symbol } from "./alarms-rows.js";
 import { post } from "./api.js";
 import { button, element, list, show } from "./dom.js";
 import { linkTo } from "./pages.js";
@@ -76,7 +76,7 @@ export function details() {
       const node = members.children[i];
       if (!node.firstElementChild) node.append(symbol(m.severity), element("span"));
       show(node.lastChild, `${timeOfDay(m.raised)} ${m.label}: ${m.text}; ${standing(m)}`);
-      return node.getBoundingClientRect().bottom <= body.getBoundingClientRect().bottom + 2;
+      return inView(node);
     });
   }
 

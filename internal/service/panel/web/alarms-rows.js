@@ -59,13 +59,19 @@ function line(open) {
   };
 }
 
+// inView is false for a line that is scrolled away, or lies under a dialog.
+export function inView(node) {
+  const { left, top, width, height } = node.getBoundingClientRect();
+  return [0.25, 0.75].every(down => node.contains(document.elementFromPoint(left + width / 2, top + height * down)));
+}
+
 // rows keeps a parent's lines in step with alarms. None moves while a finger is down on them.
 export function rows(parent, open) {
   let lines = new Map(), pressedAt = -Infinity;
   const longestPress = 3000; // ms
   parent.addEventListener("pointerdown", () => { pressedAt = performance.now(); });
   for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => { pressedAt = -Infinity; });
-  // It returns the alarms whose lines are in view.
+  // It returns the new alarms whose lines are in view.
   return (alarms, timeOf = dateAndTime) => {
     const held = performance.now() - pressedAt < longestPress;
     if (!held) lines = new Map(alarms.map(a => [a.name, lines.get(a.name) ?? line(open)]));
@@ -73,10 +79,6 @@ export function rows(parent, open) {
     drawn.forEach(a => lines.get(a.name).update(a, timeOf));
     [...parent.children].filter(node => !nodes.includes(node)).forEach(node => node.remove());
     nodes.forEach((node, i) => parent.children[i] === node || parent.insertBefore(node, parent.children[i] ?? null));
-    const frame = parent.getBoundingClientRect();
-    return drawn.filter(a => {
-      const { top, bottom, height } = lines.get(a.name).node.getBoundingClientRect();
-      return height > 0 && top >= frame.top - height / 4 && bottom <= Math.min(frame.bottom, innerHeight) + height / 4;
-    });
+    return drawn.filter(a => !a.acknowledged && inView(lines.get(a.name).node));
   };
 }

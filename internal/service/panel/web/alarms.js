@@ -37,6 +37,7 @@ export function alarms() {
   const views = [counter(), strip(sound, box.open), alarmPage(sound, box.open), box.update];
   let state, asking = false, heard = performance.now();
   const deaf = () => performance.now() - heard > patience;
+  const ring = () => sound.update(latest.alarms.filter(a => a.active && !a.acknowledged && !a.under), deaf() || state?.stale);
 
   function draw() {
     const active = state.alarms.filter(a => a.active).length;
@@ -53,11 +54,12 @@ export function alarms() {
       console.warn(error);
     }
     asking = false;
+    ring();
     draw();
   }
 
   addEventListener("hashchange", () => state && draw());
-  setInterval(() => sound.update(latest.alarms.filter(a => a.active && !a.acknowledged && !a.under), deaf() || state?.stale), 500);
+  setInterval(ring, 500); // for when no answer comes
   return next => {
     state = next;
     if (!asking) ask();
