@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"stoker/boards"
@@ -29,7 +30,7 @@ const (
 	loaded      = "loaded"       // a busy process for every core
 	deadDevice  = "dead-device"  // the rig freezes with its connection open, once stoker is in auto
 	stalledDisk = "stalled-disk" // the first write of the state never returns
-	outage      = "outage"       // no broker until the last quarter, and ten panels open
+	outage      = "outage"       // no broker until the last quarter, and ten panels open on 30 days of trends
 	protocols   = "protocols"    // a fleet furnace through OPC UA and the Modbus server, with Sparkplug on
 )
 
@@ -48,6 +49,8 @@ type trial struct {
 	processes sync.WaitGroup
 	broker    string
 	rig       *process
+
+	panelError atomic.Pointer[error] // the first
 }
 
 type result struct {
@@ -60,6 +63,11 @@ func (t *trial) run(ctx context.Context) (r result, err error) {
 		return r, err
 	}
 	defer os.RemoveAll(t.dir)
+	if t.name == outage {
+		if err := t.recordMonth(); err != nil {
+			return r, err
+		}
+	}
 	defer t.processes.Wait()
 	ctx, stop := context.WithTimeout(ctx, t.duration+2*patience)
 	defer stop()
@@ -168,6 +176,9 @@ func (t *trial) measure(ctx context.Context) (r result, err error) {
 	<-reference.exited
 	if ctx.Err() != nil {
 		return r, context.Cause(ctx)
+	}
+	if err := t.panelError.Load(); err != nil {
+		return r, *err
 	}
 	if r.cyclictest, err = parseCyclictest(read(reference.stdout)); err != nil {
 		return r, reference.failure(err.Error())
