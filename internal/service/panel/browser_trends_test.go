@@ -171,7 +171,9 @@ func TestUsingATrend(t *testing.T) {
 	p.await(`$("#trend-date").validationMessage.startsWith("Give a date") && $("#trend-status").textContent.startsWith("Live")`)
 	p.goToDate(spike.Format(time.DateTime))
 	p.await(trendsDrawn)
-	p.point(`["pointerdown", 0.3], ["pointermove", 0.7], ["pointerup", 0.7], ["mousemove", 0.5]`)
+	p.point(`["pointerdown", 0.3], ["mousedown", 0.3], ["pointermove", 0.7], ["mousemove", 0.7]`)
+	p.await(`$("#trend-linked .u-select").offsetWidth > 500`)
+	p.point(`["pointerup", 0.7], ["mousemove", 0.5]`)
 	p.await(fmt.Sprintf(`Math.abs(%s - 60) < 0.5 && %s === "%s 19.0"`, linkedSpan, readouts, spike.Format(time.DateTime)))
 
 	const finger, other = `{ pointerType: "touch", pointerId: 5 }`, `{ pointerType: "touch", pointerId: 6 }`

@@ -71,7 +71,7 @@ func liveHeap() float64 {
 	return float64(m.HeapAlloc) / 1e6
 }
 
-// BenchmarkMonth first records 30 days of the largest grate in the default size, which writes about 5 GB and keeps 1.
+// BenchmarkMonth first records 30 days of the largest grate in the default size, which writes about 3 GB and keeps 1.
 func BenchmarkMonth(b *testing.B) {
 	must := func(err error) {
 		if err != nil {

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -53,14 +54,8 @@ func (s *retention) create(at time.Time, content []byte) (err error) {
 	if err != nil {
 		return err
 	}
-	next := File{Number: 1, Size: int64(len(content))}
-	s.total = 0
-	summaries, _ := ListSummaries(s.dir) // there need be none
-	var summarised int64
-	for _, f := range summaries {
-		summarised, next.Number = summarised+f.Size, f.Number+1
-	}
-	s.reserved.CompareAndSwap(0, summarised)
+	next := File{Size: int64(len(content))}
+	s.total, next.Number = 0, s.allowForSummaries()+1
 	for _, f := range s.files {
 		s.total, next.Number = s.total+f.Size, max(next.Number, f.Number+1)
 	}
@@ -74,6 +69,24 @@ func (s *retention) create(at time.Time, content []byte) (err error) {
 	s.files, s.total = append(s.files, next), s.total+next.Size
 	s.file, err = os.OpenFile(next.Path, os.O_WRONLY|os.O_APPEND, 0)
 	return err
+}
+
+// allowForSummaries returns the number of the last. In a run where nothing else
+// keeps them, it leaves them their room, or a quarter of a limit that has shrunk.
+func (s *retention) allowForSummaries() (last int64) {
+	summaries, _ := ListSummaries(s.dir) // there need be none
+	var size int64
+	for _, f := range slices.Backward(summaries) {
+		last = max(last, f.Number)
+		if s.reserved.Load() > 0 {
+			break
+		}
+		if size+f.Size <= s.limit/4 || os.Remove(f.Path) != nil {
+			size += f.Size
+		}
+	}
+	s.reserved.CompareAndSwap(0, size)
+	return last
 }
 
 // hasFile reports whether there is a file to append to. A person may have

@@ -188,12 +188,7 @@ func TestSummariesOutliveTheRowsWithinTheSize(t *testing.T) {
 	for at := noon; at.Before(end); at = at.Add(5 * time.Minute) {
 		check(t, l.Record(at, at.Add(5*time.Minute)))
 		check(t, l.Summarise())
-		var size int64
-		summaries, _ := recording.ListSummaries(dir) // at first there are none
-		for _, f := range append(must(recording.List(dir)), summaries...) {
-			size += f.Size
-		}
-		if size > s.Recording.Size {
+		if size := sizeOf(dir); size > s.Recording.Size {
 			t.Fatalf("%d bytes at %v", size, at)
 		}
 	}
@@ -209,6 +204,32 @@ func TestSummariesOutliveTheRowsWithinTheSize(t *testing.T) {
 	start := end.Add(-kept).Truncate(time.Minute).Add(time.Minute)
 	if found, points := r.steam(start, start.Add(10*time.Minute), time.Second); found.Coarsest != 60e3 || len(points) < 10 || slices.ContainsFunc(points, func(p trend.Point) bool { return p.Missing }) {
 		t.Errorf("where the rows are gone, a short trend has points of %d ms: %+v", found.Coarsest, points)
+	}
+}
+
+func sizeOf(dir string) (size int64) {
+	summaries, _ := recording.ListSummaries(dir) // there need be none
+	for _, f := range append(must(recording.List(dir)), summaries...) {
+		size += f.Size
+	}
+	return size
+}
+
+// As does stoker step, or a run without its panel.
+func TestARunThatMakesNoSummariesAllowsForThem(t *testing.T) {
+	dir := t.TempDir()
+	open(t, dir, record(t, dir, saw, noon, after("4h")).Columns, writer{})
+	summaries := must(recording.ListSummaries(dir))
+	for _, f := range must(recording.List(dir)) {
+		check(t, os.Remove(f.Path))
+	}
+	s := must(site.Builtin("grate"))
+	s.Recording.Size = 400 << 10
+	l := must(past.Open(s, dir))
+	check(t, errors.Join(l.Record(after("5h"), after("6h")), l.Close()))
+	left, rows := must(recording.ListSummaries(dir)), must(recording.List(dir))
+	if last := summaries[len(summaries)-1]; sizeOf(dir) > s.Recording.Size || len(rows) < 4 || !slices.Contains(left, last) || rows[0].Number <= last.Number {
+		t.Errorf("%d bytes are left, in %v and %v", sizeOf(dir), left, rows)
 	}
 }
 

@@ -10,10 +10,11 @@ const stokerChart = (() => {
     return `${t.getFullYear()}-${two(t.getMonth() + 1)}-${two(t.getDate())} ${two(t.getHours())}:${two(t.getMinutes())}:${two(t.getSeconds())}`;
   }
 
-  // timeTicks gives the date under the first time of each day.
-  function timeTicks(_plot, ticks, _axis, _space, step) {
+  // timeTicks gives the date under the first time of each day. It leaves out what the right edge would cut.
+  function timeTicks(plot, ticks, _axis, space, step) {
     const parts = ticks.map(tick => dateAndTime(tick).split(" "));
-    return parts.map(([date, time], i) => step >= day ? date : time.slice(0, step < 60 ? 8 : 5) + (date === parts[i - 1]?.[0] ? "" : `\n${date}`));
+    const labels = parts.map(([date, time], i) => step >= day ? date : time.slice(0, step < 60 ? 8 : 5) + (date === parts[i - 1]?.[0] ? "" : `\n${date}`));
+    return labels.map((label, i) => label.length > 5 && (plot.scales.x.max - ticks[i]) / step * space < 24 ? "" : label);
   }
 
   // The corners of each kind's shape, around its middle.

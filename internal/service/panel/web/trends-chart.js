@@ -28,14 +28,14 @@ function drawBands(plot, { time, step, coarsest }, lines) {
       if (mean[i] == null) return;
       const width = Math.max(x(t + Math.min((time[i + 1] ?? t + step) - t, coarsest)) - x(t), 1.5 * px);
       if (greatest[i] > least[i]) band.rect(x(t) - width / 2, y(greatest[i]), width, y(least[i]) - y(greatest[i]));
-      [least, greatest].forEach((values, side) => edges[side][mean[i - 1] == null ? "moveTo" : "lineTo"](x(t), y(values[i])));
+      const joined = mean[i - 1] != null && (greatest[i] > least[i] || greatest[i - 1] > least[i - 1]);
+      [least, greatest].forEach((values, side) => edges[side][joined ? "lineTo" : "moveTo"](x(t), y(values[i])));
       if (mean[i - 1] == null && mean[i + 1] == null) dots.rect(x(t) - 1.5 * px, y(mean[i]) - 1.5 * px, 3 * px, 3 * px);
     });
     partial.forEach(t => dots.rect(x(t) - px, bbox.top + bbox.height - 5 * px, 2 * px, 5 * px));
     ctx.fillStyle = ctx.strokeStyle = plot.series[n + 1].stroke(plot, n + 1);
     ctx.globalAlpha = 1;
     ctx.fill(dots);
-    if (mean.every((_, i) => least[i] === greatest[i])) return;
     ctx.globalAlpha = 0.25 / lines.length;
     ctx.fill(band);
     ctx.globalAlpha = 0.4;
@@ -55,7 +55,7 @@ function pointAt({ time, coarsest }, means, at, reach) {
 
 const limitName = limit => `${limit.high ? "High" : "Low"}${limit.severity === "critical" ? ", critical" : ""}`;
 
-// trendChart takes a chart of chartsOf. What it returns draws a view with a feed's data.
+// trendChart takes a chart of chartsOf. What it returns draws a view with a feed's data, and updates the readouts with a state.
 export function trendChart(parent, line, chart, { group, height }) {
   const figure = parent.appendChild(element("figure", { className: "chart trend" }));
   const none = { time: [], step: 1000, coarsest: 1000, signals: [] };
@@ -77,7 +77,7 @@ export function trendChart(parent, line, chart, { group, height }) {
 
   const plot = stokerChart(figure, { ...chart, group, height, x: [], series: chart.series.map(s => ({ ...s, values: [] })) }, options => {
     options.legend = { show: false };
-    Object.assign(options.cursor, { y: false, drag: { x: false, y: false }, points: { show: false } });
+    Object.assign(options.cursor, { y: false, points: { show: false }, bind: { mousedown: () => null, dblclick: () => null } }); // gestures are our own
     options.scales.x.range = () => [view.from / 1000, view.to / 1000];
     options.scales.y.range = () => range;
     options.axes[1].space = 22;
@@ -104,5 +104,5 @@ export function trendChart(parent, line, chart, { group, height }) {
     read(plot);
   }
   figure.plot = plot;
-  return { figure, plot, draw, remove: () => { plot.destroy(); figure.remove(); } };
+  return { plot, draw, update: latest => { state = latest; read(plot); }, remove: () => { plot.destroy(); figure.remove(); } };
 }

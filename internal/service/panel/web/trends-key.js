@@ -33,6 +33,7 @@ export function keyTrends(line) {
     if (current().page !== "overview" || section.clientWidth === 0) return;
     const now = Date.parse(latest.time), span = Math.round(Math.max(hour / latest.speed, shortest));
     [state, view] = [latest, { key: span, names: columns.flat().map(c => c.name), from: now - span, to: now, now, live: true }];
+    charts?.forEach(chart => chart.update(state));
     data.follow(view);
   };
 }

@@ -16,7 +16,7 @@ const settleTime = 150; // ms after a change, so that a drag asks once
 function summary(view, trend) {
   const parts = [`${view.live ? "Live" : "Paused"}: ${dateAndTime(view.from)} to ${dateAndTime(view.to)}, UTC${zoneOf(view.to)}`];
   if (trend && banded(trend)) parts.push(`mean and range of each ${spanText(trend.step)}${trend.coarsest > trend.step ? `, older data of each ${spanText(trend.coarsest)}` : ""}`);
-  if (trend) parts.push(`data since ${dateAndTime(trend.oldest).slice(0, -3)}${trend.recorded ? "" : ", from memory: nothing is recorded"}`);
+  if (trend) parts.push(`data since ${dateAndTime(trend.oldest).slice(0, -3)}${trend.recorded ? "" : " (not recorded)"}`);
   return parts.join(" · ");
 }
 
@@ -85,11 +85,6 @@ function trendsPage(line) {
     draw();
   }
 
-  function follow() {
-    if (current().page !== "trends") return;
-    if (!built) draw();
-    else if (!settling) data.follow(view());
-  }
   addEventListener("hashchange", () => {
     if (!state || current().page !== "trends") return;
     scroller.scrollTop = 0;
@@ -99,7 +94,10 @@ function trendsPage(line) {
   return latest => {
     state = latest;
     time.tick(state);
-    follow();
+    if (current().page !== "trends") return;
+    if (!built) draw();
+    charts.forEach(chart => chart.update(state));
+    if (!settling) data.follow(view());
   };
 }
 
