@@ -21,6 +21,7 @@ type line struct {
 	backend *sim.Backend
 	in      cycle.Inputs
 	tamper  map[string]hal.Reading // replaces the named inputs
+	local   func([]hal.Command)    // changes the commands on their way to the plant, if set
 	record  *cycle.Record
 }
 
@@ -34,9 +35,11 @@ func config(t testing.TB, plant, strategy string) cycle.Config {
 	return s.Control
 }
 
-func newLine(t testing.TB, cfg cycle.Config) *line {
+func newLine(t testing.TB, cfg cycle.Config) *line { return newSeededLine(t, cfg, 7) }
+
+func newSeededLine(t testing.TB, cfg cycle.Config, seed uint64) *line {
 	t.Helper()
-	plant, err := sim.ForSite("", cfg.Furnace, sim.Options{Seed: 7, Noise: true, RandomWaste: true})
+	plant, err := sim.ForSite("", cfg.Furnace, sim.Options{Seed: seed, Noise: true, RandomWaste: true})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -57,7 +60,12 @@ func (l *line) run(cycles int, requests ...cycle.Request) {
 			l.in.Readings[slices.Index(l.backend.Inputs(), name)] = r
 		}
 		l.record = l.Step(l.in)
-		l.backend.Write(l.Commands())
+		commands := l.Commands()
+		if l.local != nil {
+			commands = slices.Clone(commands)
+			l.local(commands)
+		}
+		l.backend.Write(commands)
 		l.in.Requests = nil
 	}
 }

@@ -125,9 +125,13 @@ func (a *controller) Step(s *control.Inputs, commands []float64) {
 		a.errors[i].step(err, period)
 	}
 	a.slowSteam += (a.errors[steamErr].value - a.slowSteam) * period / trendSpan
-	a.demand = a.integrate(demandLaw, a.demand, steamErr, demandLimits, s, a.grate)
-	a.depthTrim = a.integrate(depthTrimLaw, a.depthTrim, depthErr, depthTrimLimits, s, a.feed)
-	a.airTrim = a.integrate(airTrimLaw, a.airTrim, o2Err, airTrimLimits, s, a.secondary)
+	if s.Manual[a.feed] { // the grate holds the bed's depth, and nothing can hold the steam
+		a.depthTrim = a.integrate(depthTrimLaw, a.depthTrim, depthErr, depthTrimLimits, roomOf(s, a.grate).reversed())
+	} else {
+		a.demand = a.integrate(demandLaw, a.demand, steamErr, demandLimits, roomOf(s, a.grate))
+		a.depthTrim = a.integrate(depthTrimLaw, a.depthTrim, depthErr, depthTrimLimits, roomOf(s, a.feed))
+	}
+	a.airTrim = a.integrate(airTrimLaw, a.airTrim, o2Err, airTrimLimits, roomOf(s, a.secondary))
 	a.want(s)
 	for i, wanted := range a.wanted {
 		a.offsets[i] *= 1 - period/handOverTime
@@ -137,10 +141,20 @@ func (a *controller) Step(s *control.Inputs, commands []float64) {
 	}
 }
 
-// integrate holds without a reading, and while the supervisor or the range stops the actuator.
-func (a *controller) integrate(law int, integral float64, err int, l limits, s *control.Inputs, actuator int) float64 {
+// room tells which way an actuator can still go.
+type room struct{ down, up bool }
+
+func roomOf(s *control.Inputs, actuator int) room {
+	free := !s.Manual[actuator]
+	return room{free && s.Last[actuator] > s.Floor[actuator], free && s.Last[actuator] < s.Ceiling[actuator]}
+}
+
+func (r room) reversed() room { return room{r.up, r.down} }
+
+// integrate holds without a reading, and while the supervisor, an operator or the range stops the actuator.
+func (a *controller) integrate(law int, integral float64, err int, l limits, r room) float64 {
 	e := &a.errors[err]
-	if !e.good || e.value > 0 && s.Last[actuator] >= s.Ceiling[actuator] || e.value < 0 && s.Last[actuator] <= s.Floor[actuator] {
+	if !e.good || e.value > 0 && !r.up || e.value < 0 && !r.down {
 		return integral
 	}
 	return a.apply(law, integral, l, e.value)
@@ -157,10 +171,22 @@ func (a *controller) want(s *control.Inputs) {
 	if warmth := (s.Readings[a.temp].Usable() - a.coldTemp) / warming; warmth > 0 {
 		airLimits.high = min(warmth, primaryLimits.high)
 	}
-	grate := 1 + a.apply(grateLaw, a.demand, grateLimits, steam, o2)
-	air := a.apply(primaryLaw, 0, airLimits, steam, steam-a.slowSteam, o2, a.demand)
-
 	load := a.load.Now(s)
+	held := func(i int) float64 { return s.Low[i] / a.furnace.Actuators[i].NominalAt(load) } // for one in manual
+	demand := a.demand
+	if s.Manual[a.grate] {
+		demand = min(max(held(a.grate)-1, grateLimits.low), grateLimits.high)
+	}
+	grate := 1 + a.apply(grateLaw, demand, grateLimits, steam, o2)
+	feed := 1 + a.apply(feedLaw, a.depthTrim, feedLimits, a.errors[depthErr].value)
+	air := a.apply(primaryLaw, 0, airLimits, steam, steam-a.slowSteam, o2, a.demand)
+	if s.Manual[a.feed] {
+		grate = min(max(held(a.feed)/max(feed, 1+grateLimits.low), 1+grateLimits.low), 1+grateLimits.high)
+	}
+	if s.Manual[a.primary] {
+		air = held(a.primary) - 1
+	}
+
 	for i := range a.wanted {
 		actuator := &a.furnace.Actuators[i]
 		a.wanted[i] = actuator.NominalAt(load)
@@ -168,7 +194,7 @@ func (a *controller) want(s *control.Inputs) {
 			a.wanted[i] *= grate
 		}
 	}
-	a.wanted[a.feed] *= 1 + a.apply(feedLaw, a.depthTrim, feedLimits, a.errors[depthErr].value)
+	a.wanted[a.feed] *= feed
 	a.wanted[a.primary] *= 1 + air
 	a.wanted[a.secondary] *= 1 + a.apply(secondaryLaw, a.airTrim, secondaryLimits, o2, air)
 }

@@ -109,6 +109,9 @@ func (d *static) Step(s *control.Inputs, commands []float64) {
 		// What a loop's own actuator cannot do, the others need not make up for.
 		last := s.Clamp(i, s.Last[i])
 		d.moves[j] = d.asks[j].Step(ahead, d.terms[:], s.Low[i]-last, s.High[i]-last)
+		if s.Manual[i] { // but they do for what an operator does with it
+			d.moves[j] = last - s.Last[i]
+		}
 		d.running[j] = good
 		if good {
 			d.errors[j] = err

@@ -46,7 +46,8 @@ func (l *controller) Step(s *control.Inputs, commands []float64) {
 	for i, mv := range l.manipulated {
 		j := mv.Actuator
 		last, step := s.Last[j], l.furnace.Actuators[j].Rate*l.furnace.Period
-		low, high := control.Approach(last, mv.Lowest*l.load.Now(s), step), control.Approach(last, mv.Highest, step)
+		lowest, highest := mv.Bounds(l.furnace, l.load, s)
+		low, high := control.Approach(last, lowest, step), control.Approach(last, highest, step)
 		commands[j] = l.laws[i].Step(last, l.z, s.Clamp(j, low), s.Clamp(j, high))
 	}
 }
@@ -70,8 +71,12 @@ func (l *controller) measureErrors(s *control.Inputs, errors []float64) {
 	l.trims.Step(s.Estimate.Output, l.furnace.Period)
 	for i := range l.controlled {
 		cv := &l.controlled[i]
-		err := cv.Err(l.load, cv.Value(s.Estimate.Output, s.Positions), cv.Target(l.furnace, l.load, s, 0), mimo.SteamInView)
-		errors[i] = l.trims.Shift(i, err)
+		value, target := cv.Value(s.Estimate.Output, s.Positions), cv.Target(l.furnace, l.load, s, 0)
+		if cv.Floats(s) {
+			limits := &l.furnace.Setpoints[cv.Setpoint]
+			target = min(max(value, limits.Min), limits.Max)
+		}
+		errors[i] = l.trims.Shift(i, cv.Err(l.load, value, target, mimo.SteamInView))
 	}
 }
 

@@ -23,7 +23,7 @@ type controller struct {
 	config
 	furnace  *furnace.Furnace
 	load     control.Load
-	fallback control.Designed // runs while there is no plan
+	fallback control.Designed // runs while there is no plan, or a controlled variable floats
 
 	cycles     int       // from one solve to the next
 	moveBlocks []float64 // their lengths, s
@@ -58,13 +58,20 @@ func (m *controller) SteamGivenUp() float64 { return m.trims.SteamGivenUp(m.cont
 // Stride is the number of cycles from one solve to the next.
 func (m *controller) Stride() int { return m.cycles }
 
-func (m *controller) TakeOver(*control.Inputs) {
+func (m *controller) TakeOver(s *control.Inputs) {
+	m.fallback.TakeOver(s)
 	m.wait, m.planned, m.strain, m.status.Limit = 0, true, 0, ""
 	m.trims.Reset()
 	clear(m.nominal)
 }
 
 func (m *controller) Step(s *control.Inputs, commands []float64) {
+	for i := range m.controlled {
+		if m.controlled[i].Floats(s) { // its weight is a part of the program's matrices
+			m.fallback.Step(s, commands)
+			return
+		}
+	}
 	m.trims.Step(s.Estimate.Output, m.furnace.Period)
 	if m.wait == 0 {
 		m.wait = m.cycles
@@ -143,8 +150,9 @@ func (m *controller) poseLimits(s *control.Inputs) {
 	for _, mv := range m.manipulated {
 		i := mv.Actuator
 		from, span := s.Clamp(i, s.Last[i]), m.furnace.Actuators[i].Span()
+		lowest, highest := mv.Bounds(m.furnace, m.load, s)
 		for range m.moveBlocks {
-			m.lower[row], m.upper[row] = min(max(s.Floor[i], mv.Lowest*m.load.Now(s))-from, 0)/span, max(min(s.Ceiling[i], mv.Highest)-from, 0)/span
+			m.lower[row], m.upper[row] = min(max(s.Floor[i], lowest)-from, 0)/span, max(min(s.Ceiling[i], highest)-from, 0)/span
 			row++
 		}
 	}

@@ -81,9 +81,21 @@ func (g *grate) TakeOver(*control.Inputs) {
 
 func (g *grate) Step(s *control.Inputs, commands []float64) {
 	load := g.load.Now(s)
-	feed := &g.actuators[g.feed]
-	feedPerSpeed := feed.Nominal / g.actuators[g.speed].Nominal
+	if s.Manual[g.feed] {
+		g.followFeed(s, commands)
+	} else {
+		g.moveFuel(s, load, commands)
+	}
+	g.primary.Command(s, g.actuators[g.primary.Actuator].NominalAt(load), commands)
+	g.secondary.Command(s, g.actuators[g.secondary.Actuator].Nominal, commands)
+}
 
+func (g *grate) feedPerSpeed() float64 {
+	return g.actuators[g.feed].Nominal / g.actuators[g.speed].Nominal
+}
+
+func (g *grate) moveFuel(s *control.Inputs, load float64, commands []float64) {
+	feed, feedPerSpeed := &g.actuators[g.feed], g.feedPerSpeed()
 	steamErr, good := g.primary.Err(s)
 	lastDemand := s.Last[g.speed] * feedPerSpeed
 	low, high := s.Low[g.speed]*feedPerSpeed, s.High[g.speed]*feedPerSpeed
@@ -91,16 +103,22 @@ func (g *grate) Step(s *control.Inputs, commands []float64) {
 		min(max(g.steam.low, low), high), max(min(g.steam.high, high), low))
 	commands[g.speed] = demand / feedPerSpeed
 
+	commands[g.feed] = demand + g.trimFeed(s, s.Low[g.feed]-demand, s.High[g.feed]-demand)
+}
+
+// followFeed holds the bed's height with the grate, under a feeder that is in manual.
+func (g *grate) followFeed(s *control.Inputs, commands []float64) {
+	feed, feedPerSpeed := s.Low[g.feed], g.feedPerSpeed()
+	commands[g.speed] = (feed - g.trimFeed(s, feed-s.High[g.speed]*feedPerSpeed, feed-s.Low[g.speed]*feedPerSpeed)) / feedPerSpeed
+}
+
+// trimFeed is how much more is fed than the grate's speed stands for.
+func (g *grate) trimFeed(s *control.Inputs, low, high float64) float64 {
 	pressure := s.Readings[g.bed.Sensor]
 	heightErr := s.Setpoints[g.bed.Setpoint].Value - g.probe.Height(pressure.Value, s.Positions[g.primary.Actuator])
-	low, high = s.Low[g.feed]-demand, s.High[g.feed]-demand
-	good = pressure.Quality == hal.Good && !math.IsNaN(heightErr)
-	trim := g.trim.Control(0, heightErr, good, s.Last[g.feed]-lastDemand,
+	good := pressure.Quality == hal.Good && !math.IsNaN(heightErr)
+	return g.trim.Control(0, heightErr, good, s.Last[g.feed]-s.Last[g.speed]*g.feedPerSpeed(),
 		min(max(g.height.low, low), high), max(min(g.height.high, high), low))
-	commands[g.feed] = demand + trim
-
-	g.primary.Command(s, g.actuators[g.primary.Actuator].NominalAt(load), commands)
-	g.secondary.Command(s, g.actuators[g.secondary.Actuator].Nominal, commands)
 }
 
 func (g *grate) Report() (control.Report, error) {

@@ -23,13 +23,13 @@ func (v *Supervisor) limitBedAir() {
 	}
 	air := bed.Air
 	leastRecirc, mostRecirc := v.flow(bed.Recirc, v.now.Low[bed.Recirc]), v.flow(bed.Recirc, v.now.High[bed.Recirc])
-	switch manual := v.stations.manual; {
-	case v.mode == Manual || manual[air]:
-	case manual[bed.Recirc]: // the air keeps its loop, above what the bed needs
-		v.atLeast(air, min(v.position(air, v.protection.bed.minFlow-v.flow(bed.Recirc, v.heldAt(bed.Recirc))), v.now.High[air]))
-	default:
-		flow := v.bedFlow()
-		low, high := v.now.Clamp(air, v.position(air, flow-mostRecirc)), v.now.Clamp(air, v.position(air, flow-leastRecirc))
+	if v.mode != Manual && !v.stations.manual[air] {
+		flow, least, most := v.bedFlow(), leastRecirc, mostRecirc
+		if v.stations.manual[bed.Recirc] { // so the air keeps the flow
+			least = v.flow(bed.Recirc, v.heldAt(bed.Recirc))
+			most = least
+		}
+		low, high := v.now.Clamp(air, v.position(air, flow-most)), v.now.Clamp(air, v.position(air, flow-least))
 		v.now.Low[air], v.now.High[air] = low, high
 	}
 	least := v.furnace.Actuators[air].Clamp(v.position(air, v.protection.bed.minFlow-mostRecirc))

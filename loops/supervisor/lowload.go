@@ -46,7 +46,7 @@ func (v *Supervisor) shiftSetpoints() {
 		ramp.Value, ramp.Target = ramp.Value+by, ramp.Target+by
 	}
 	if v.steamSetpoint >= 0 {
-		shift(v.steamSetpoint, v.leastLoad.lift*v.furnace.Setpoints[v.steamSetpoint].Nominal)
+		shift(v.steamSetpoint, v.leastLoad.lift*v.furnace.Setpoints[v.steamSetpoint].Nominal-v.stations.steamGivenUp)
 	}
 	shift(v.o2Setpoint, v.monitor.backOff/v.o2.Scale)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"stoker/internal/cycle/checkpoint"
+	"stoker/internal/cycle/filter"
 	"stoker/internal/furnace"
 	"stoker/loops/internal/control"
 )
@@ -36,6 +37,7 @@ type stations struct {
 	// ramped, and its opposite on the rest of its group. before is the last cycle's.
 	offsets, before []float64
 	settling        float64 // s that are left of settlingTime
+	steamGivenUp    float64 // by the loops, while an operator has the fuel
 }
 
 func newStations(f *furnace.Furnace) stations {
@@ -140,14 +142,19 @@ func (s *stations) anyManual() bool {
 	return false
 }
 
-// holdsAGroup reports whether the loops lack something that no other actuator of its kind can make up for.
-func (s *stations) holdsAGroup() bool {
-	for _, members := range s.groups {
-		held := len(members) > 0
-		for _, m := range members {
-			held = held && s.manual[m.Actuator]
+// holds reports whether all actuators of one of the groups are in manual, so that none of their kind can make up for them.
+func (s *stations) holds(group int) bool {
+	for _, m := range s.groups[group] {
+		if !s.manual[m.Actuator] {
+			return false
 		}
-		if held {
+	}
+	return len(s.groups[group]) > 0
+}
+
+func (s *stations) holdsAGroup() bool {
+	for i := range s.groups {
+		if s.holds(i) {
 			return true
 		}
 	}
@@ -241,17 +248,48 @@ func (v *Supervisor) trackStations() {
 	}
 }
 
+// followSteam runs in every mode. On a grate whose feed or speed is in manual the fuel sets the steam,
+// and the loops would chase that with the air and the bed until the fire was blown cold. So
+// they give up as much of a lasting error as the operator's value accounts for.
+func (v *Supervisor) followSteam() {
+	const lag, leastLoad = 450.0, 0.3 // s; of full load
+	s, steam, load := &v.stations, v.furnace.SensorFor(furnace.Steam), v.heldLoad()
+	switch {
+	case math.IsNaN(load):
+		s.steamGivenUp = 0
+	case !v.lost(steam):
+		setpoint := v.now.Setpoints[v.steamSetpoint].Value
+		off, accounted := setpoint-v.now.Readings[steam].Value, setpoint-max(load, leastLoad)*v.furnace.Setpoints[v.steamSetpoint].Nominal
+		filter.Lag(&s.steamGivenUp, min(max(off, min(accounted, 0)), max(accounted, 0)), lag, v.furnace.Period)
+	}
+}
+
+// heldLoad is the share of nominal at which an operator holds a grate's feed, or else its speed. It is NaN if the loops have both.
+func (v *Supervisor) heldLoad() float64 {
+	for _, role := range [...]string{furnace.Feed, furnace.GrateSection} {
+		if i := v.furnace.Lumped.ActuatorFor(role); v.furnace.WasteCoolsFirst && v.stations.holds(i) {
+			total := 0.0
+			for _, m := range v.stations.groups[i] {
+				total += m.Weight * v.resting[m.Actuator]
+			}
+			return total / v.furnace.Lumped.Actuators[i].Nominal
+		}
+	}
+	return math.NaN()
+}
+
 // heldAt is this cycle's command of an actuator in manual.
 func (v *Supervisor) heldAt(actuator int) float64 {
 	return v.now.Clamp(actuator, v.stepToward(actuator, v.resting[actuator]))
 }
 
-// showStations leaves the loops no room on an actuator in manual, and shows them their commands without the offsets.
+// showStations leaves the loops no room on an actuator that is in manual or tied to one,
+// and shows them their commands without the offsets.
 func (v *Supervisor) showStations(in *control.Inputs) {
-	s := &v.stations
+	s, bed := &v.stations, v.furnace.Fluidization
 	for i, offset := range s.offsets {
-		in.Manual[i], in.Bias[i] = s.manual[i], offset
-		if s.manual[i] {
+		in.Manual[i], in.Bias[i] = s.manual[i] || bed != nil && i == bed.Air && s.manual[bed.Recirc], offset
+		if in.Manual[i] {
 			held := v.heldAt(i)
 			in.Low[i], in.High[i], in.Floor[i], in.Ceiling[i] = held, held, held, held
 		}
@@ -289,4 +327,5 @@ func (s *stations) State(c *checkpoint.Codec) {
 	c.Floats("bias", s.bias)
 	c.Floats("offsets", s.offsets)
 	c.Float("settling", &s.settling)
+	c.Float("steam_given_up", &s.steamGivenUp)
 }

@@ -96,6 +96,7 @@ func (v *Supervisor) Step() Decision {
 	v.followBed()
 	v.timeRelay()
 	v.stations.advance(v.furnace)
+	v.followSteam()
 	v.burner.step(v.tempToHold(), v.coolsToward())
 	v.strategyFailed, v.fallbackFailed = false, false
 	// A loop that fails is a cause like any other, so the cycle is decided

@@ -10,6 +10,7 @@ import (
 	"stoker/internal/furnace"
 	"stoker/internal/site/settings"
 	"stoker/loops/internal/control"
+	"stoker/loops/internal/siso"
 )
 
 // Controlled is a quantity that a multivariable strategy holds: an output at its
@@ -19,6 +20,9 @@ type Controlled struct {
 	Output, Setpoint int // -1 for an actuator
 	Actuator         int // -1 for an output
 	Acceptable       float64
+
+	paired bool // with one actuator, which is
+	holder int
 }
 
 // ReadControlled reads a table of acceptable errors.
@@ -28,14 +32,20 @@ func ReadControlled(t *settings.Table, f *furnace.Furnace) []Controlled {
 		if !t.Has(sp.Name) {
 			continue
 		}
-		controlled = append(controlled, Controlled{sp.Name, f.Output(sp.Name), i, -1, t.Float(sp.Name, 1e-6, 1e7)})
+		cv := Controlled{Name: sp.Name, Output: f.Output(sp.Name), Setpoint: i, Actuator: -1, Acceptable: t.Float(sp.Name, 1e-6, 1e7)}
+		for _, pair := range siso.FluidbedPairs {
+			if f.Fluidization != nil && pair.Holds == sp.Name {
+				cv.paired, cv.holder = true, f.Actuator(pair.Moves)
+			}
+		}
+		controlled = append(controlled, cv)
 		if f.Output(sp.Name) < 0 {
 			t.Mistake(sp.Name, "no identified model gives this")
 		}
 	}
 	for i, a := range f.Actuators {
 		if t.Has(a.Name) {
-			controlled = append(controlled, Controlled{a.Name, -1, -1, i, t.Float(a.Name, 1e-6, 1e7)})
+			controlled = append(controlled, Controlled{Name: a.Name, Output: -1, Setpoint: -1, Actuator: i, Acceptable: t.Float(a.Name, 1e-6, 1e7)})
 		}
 	}
 	return controlled
@@ -57,6 +67,10 @@ func (cv *Controlled) Target(f *furnace.Furnace, l control.Load, s *control.Inpu
 	return s.Setpoints[cv.Setpoint].After(seconds)
 }
 
+// Floats reports whether an operator has taken the actuator that holds the quantity on a fluidized bed. The
+// others could hold it only at the cost of their own, so they then keep it within its setpoint's limits and no more.
+func (cv *Controlled) Floats(s *control.Inputs) bool { return cv.paired && s.Manual[cv.holder] }
+
 // SteamInView is the largest steam error that a law acts on, as a share of full load.
 const SteamInView = 0.15
 
@@ -76,6 +90,30 @@ type Manipulated struct {
 	Acceptable float64 // move per second
 	// The strategy keeps it between these, which may be short of its range. Lowest is for full load, and falls with the load.
 	Lowest, Highest float64
+
+	partner int // on a grate, the speed for the feed and the feed for the speed; else -1
+}
+
+// Bounds are Lowest and Highest at this load. While an operator has a grate's feed or its speed, the other goes
+// no further out of proportion than a bed can bear: alone, it would chase the steam in swings of an hour.
+func (mv *Manipulated) Bounds(f *furnace.Furnace, l control.Load, s *control.Inputs) (lowest, highest float64) {
+	const least, most = 0.8, 1.25
+	lowest, highest = mv.Lowest*l.Now(s), mv.Highest
+	if mv.partner < 0 || !s.Manual[mv.partner] {
+		return lowest, highest
+	}
+	last, even := s.Last[mv.Actuator], f.Actuators[mv.Actuator].Nominal*s.Positions[mv.partner]/f.Actuators[mv.partner].Nominal
+	return min(max(lowest, least*even), last), max(min(highest, most*even), last)
+}
+
+func partnerOf(f *furnace.Furnace, actuator int) int {
+	switch feed, speed := f.ActuatorFor(furnace.Feed), f.ActuatorFor(furnace.GrateSection); actuator {
+	case feed:
+		return speed
+	case speed:
+		return feed
+	}
+	return -1
 }
 
 // ReadManipulated reads a strategy's tables move_per_minute, lowest and highest.
@@ -85,7 +123,7 @@ func ReadManipulated(strategy *settings.Table, f *furnace.Furnace) []Manipulated
 	for i, a := range f.Actuators {
 		if f.Movable(i) && t.Has(a.Name) {
 			manipulated = append(manipulated, Manipulated{
-				Actuator: i, Acceptable: t.Float(a.Name, 1e-6, 1e7) / 60,
+				Actuator: i, Acceptable: t.Float(a.Name, 1e-6, 1e7) / 60, partner: partnerOf(f, i),
 				Lowest: lowest.FloatOr(a.Name, math.Inf(-1), 0, a.Nominal), Highest: highest.FloatOr(a.Name, math.Inf(1), a.Nominal, 1e9),
 			})
 		}
