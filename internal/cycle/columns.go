@@ -111,30 +111,10 @@ func (c *Controller) addObserver() {
 	}
 }
 
-// ownLimits gives each limit that a strategy may name in the plant's own words.
-func ownLimits(f *furnace.Furnace) map[string]string {
-	limits := map[string]string{}
-	add := func(name string) {
-		limits[name+" low"], limits[name+" high"] = f.OwnName(name)+" low", f.OwnName(name)+" high"
-	}
-	for _, a := range f.Lumped.Actuators {
-		add(a.Name)
-	}
-	for _, o := range f.Model.Outputs() {
-		add(o.Name)
-	}
-	return limits
-}
-
 // takeStock asks the strategies what they have to report.
-func (c *Controller) takeStock(mode loops.Mode) {
-	c.record.Limit = ""
+func (c *Controller) takeStock() {
 	if c.informant != nil {
-		status := c.informant.Status()
-		c.counts.failedSolves = float64(status.FailedSolves)
-		if mode == loops.Auto && c.record.Strategy == c.informantName {
-			c.record.Limit = c.ownLimits[status.Limit]
-		}
+		c.counts.failedSolves = float64(c.informant.Status().FailedSolves)
 	}
 	if c.integers != nil {
 		c.counts.overflows = float64(c.integers.Overflows())
@@ -142,7 +122,8 @@ func (c *Controller) takeStock(mode loops.Mode) {
 }
 
 func (c *Controller) fillRecord(d loops.Decision) {
-	c.takeStock(d.Mode)
+	c.takeStock()
+	c.tellWhatBinds(d)
 	c.record.Mode, c.record.Reason = d.Mode, d.Reason
 	copy(c.record.Alarms, c.supervisor.AlarmStates())
 	for i := range c.record.Setpoints {

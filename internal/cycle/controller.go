@@ -57,10 +57,11 @@ type Controller struct {
 	strategyStates []checkpoint.Part
 	integers       *fixed.Unit     // nil in floating point
 	informant      loops.Informant // nil unless a strategy is one
-	informantName  string
+	separable      separable       // likewise
 	ownLimits      map[string]string
-	separable      separable           // likewise
 	derating       map[string]derating // by strategy
+	limited        map[string]limited  // likewise
+	binding        binding
 	counts         counts
 	turns          turns
 	supervisor     *loops.Supervisor
@@ -84,7 +85,7 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 		return nil, err
 	}
 	c := &Controller{
-		furnace: f, channels: ch, soft: observer.NewSoftSensors(f.Lumped), turns: turns{length: cfg.Turn.Seconds()}, derating: map[string]derating{},
+		furnace: f, channels: ch, soft: observer.NewSoftSensors(f.Lumped), turns: turns{length: cfg.Turn.Seconds()}, derating: map[string]derating{}, limited: map[string]limited{},
 		strategyNames: cfg.Tuning.Strategies(), siteStrategy: cfg.Strategy, commands: make([]hal.Command, len(outputs)), ownLimits: ownLimits(f),
 	}
 	modelled := *f.Lumped
@@ -136,9 +137,12 @@ func (c *Controller) design(cfg Config, modelled *furnace.Furnace) error {
 		if s, ok := strategy.(derating); ok {
 			c.derating[name] = s
 		}
+		if s, ok := strategy.(limited); ok {
+			c.limited[name] = s
+		}
 		switch s := strategy.(type) { // here, since asking for an interface may allocate
 		case loops.Informant:
-			c.informant, c.informantName = s, name
+			c.informant = s
 		case separable:
 			c.separable = s
 		}

@@ -47,8 +47,8 @@ type Record struct {
 	Mode     loops.Mode
 	Reason   string // why the controller is in this mode
 	Strategy string
-	Limit    string // the limit that binds the strategy, as "unburnt high"; "" if none does
-	Override string // what a failsafe does to the commands, as "the feed is blocked"; "" if none acts
+	Limit    string // the limit that binds the commands, as "unburnt high"; "" if none does
+	Override string // what a failsafe or a protection does to them, as "the feed is blocked"; "" if none acts
 
 	Values    []float64          // by column; NaN where there is none
 	Quality   []hal.Quality      // by column
@@ -69,6 +69,24 @@ type SetpointState struct {
 
 // Station is what operators have asked of one actuator, in its own unit.
 type Station = loops.Station
+
+// Station is that of an actuator, and blank in a record that has none.
+func (r *Record) Station(actuator int) Station {
+	if actuator >= len(r.Stations) {
+		return Station{}
+	}
+	return r.Stations[actuator]
+}
+
+// Actuators lists the Command columns, which are in the order of a record's Stations.
+func Actuators(columns []Column) (commands []Column) {
+	for _, c := range columns {
+		if c.Kind == Command {
+			commands = append(commands, c)
+		}
+	}
+	return commands
+}
 
 // NewRecord returns a blank record with room for so many columns, alarms and setpoints.
 func NewRecord(columns, alarms, setpoints int) Record {

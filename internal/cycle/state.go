@@ -37,4 +37,9 @@ func (c *Controller) State(codec *checkpoint.Codec) {
 	if c.integers != nil {
 		codec.Part("fixed_point", c.integers)
 	}
+	if codec.Optional("binding", c.binding != binding{}) {
+		codec.Part("binding", &c.binding)
+	} else {
+		c.binding = binding{}
+	}
 }

@@ -30,7 +30,7 @@ var workspace = strings.Fields(`
 	observer.factors.w observer.factors.g observer.factors.first observer.factors.f observer.factors.v observer.factors.weight
 	supervisor.Supervisor.shown supervisor.Supervisor.diagnostics supervisor.Supervisor.actions supervisor.Supervisor.reason
 	supervisor.Supervisor.commands supervisor.burner.shortfall supervisor.wave.before supervisor.stations.before
-	lqr.controller.z nox.loop.limit decoupling.static.moves decoupling.static.terms
+	lqr.controller.z lqr.controller.bound nox.selector.inCharge nox.loop.limit decoupling.static.moves decoupling.static.terms
 	decoupling.oxygenMeter.consumed decoupling.oxygenMeter.coming decoupling.oxygenMeter.recircO2 decoupling.oxygenMeter.trend
 	mpc.controller.forecast mpc.controller.gradient mpc.controller.lower mpc.controller.upper
 	lumping.Sensors.Readings lumping.Sensors.Positions lumping.level.value lumping.level.air observer.channel.variance
@@ -108,16 +108,23 @@ func badDay(l *line, strategy, fallback string) []func() {
 	f := l.furnace
 	o2, temp := f.Sensors[f.SensorFor(furnace.O2)], f.Sensors[f.SensorFor(furnace.FurnaceTemp)]
 	setpoint := f.Setpoints[f.SetpointFor(furnace.O2)]
+	air, other := f.Actuators[f.ActuatorFor(furnace.PrimaryAir)], f.Actuators[max(f.ActuatorFor(furnace.SecondaryAir), 0)]
 	return []func(){
 		func() { l.run(401 + 400*(f.Version-1)) },
 		ask(40, cycle.SetSetpoint, setpoint.Name, setpoint.Min),
-		ask(1, cycle.Adaptation, "forget", 0),
+		func() {
+			l.run(1, cycle.Request{Action: cycle.Adaptation, Name: "forget"}, cycle.Request{Action: cycle.ActuatorManual, Name: f.Actuators[0].Name})
+			ask(9, cycle.SetBias, air.Name, air.Span()/10)()
+			ask(9, cycle.ActuatorManual, other.Name, 0)()
+			ask(2, cycle.SetManual, other.Name, 1.1*other.Nominal)()
+		},
 		ask(20, cycle.SetPlain, furnace.BedTemp, 1),
 		fail(3, o2.Name, reading(15)),
 		fail(130, o2.Name, hal.Reading{Quality: hal.Fault}),
 		fail(30, temp.Name, reading(temp.Own(840))),
 		fail(70, hal.Enable, reading(1)),
 		ask(20, cycle.SetStrategy, fallback, 0),
+		ask(5, cycle.ActuatorAuto, other.Name, 0),
 		ask(5, cycle.SetMode, "manual", 0),
 		ask(5, cycle.SetStrategy, strategy, 0),
 		ask(50, cycle.SetMode, "auto", 0),

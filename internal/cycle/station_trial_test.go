@@ -116,3 +116,59 @@ func anyConfig(t testing.TB, name, strategy string) cycle.Config {
 	}
 	return pageConfig(t, name, strategy)
 }
+
+// BenchmarkStations gives the table in docs/methods.md: the true errors over two hours, as means of three seeds.
+// Each intervention is made once at the stations, and once at the plant without telling stoker.
+func BenchmarkStations(b *testing.B) {
+	type named struct {
+		name string
+		intervention
+	}
+	secondary := []named{
+		{"secondary_manual", intervention{role: furnace.SecondaryAir, all: true, factor: 1.2}},
+		{"secondary_bias", intervention{role: furnace.SecondaryAir, all: true, bias: 0.2}},
+	}
+	for _, site := range []struct {
+		name  string
+		cases []named
+	}{
+		{"largest_grate", append([]named{
+			{"feeder_stopped", intervention{role: furnace.Feed}}, {"feeder_bias", intervention{role: furnace.Feed, bias: 0.2}},
+			{"zone_manual", intervention{role: furnace.PrimaryAir, factor: 0.6}}, {"zone_bias", intervention{role: furnace.PrimaryAir, bias: 0.25}},
+			{"feeders_manual", intervention{role: furnace.Feed, all: true, factor: 0.85}},
+		}, secondary...)},
+		{"small_fluidbed", append([]named{{"primary_manual", intervention{role: furnace.PrimaryAir, factor: 0.85}}}, secondary...)},
+	} {
+		for _, strategy := range pageConfig(b, site.name, "").Tuning.Strategies() {
+			measure := func(name string, intervene func(*testing.B, *line)) {
+				b.Run(site.name+"/"+strategy+"/"+name, func(b *testing.B) { measureSeeds(b, pageConfig(b, site.name, strategy), intervene) })
+			}
+			measure("none", func(*testing.B, *line) {})
+			for _, c := range site.cases {
+				measure(c.name, func(b *testing.B, l *line) { c.ask(b, l) })
+				measure(c.name+"_untold", func(_ *testing.B, l *line) { c.doLocally(l) })
+			}
+		}
+	}
+}
+
+func measureSeeds(b *testing.B, cfg cycle.Config, intervene func(*testing.B, *line)) {
+	const seeds = 3
+	var steam, o2, burner, notInAuto, stuck float64
+	for seed := range uint64(seeds) {
+		l := newSeededLine(b, cfg, 1+seed)
+		l.run(1200)
+		intervene(b, l)
+		o := l.watch(2 * hour)
+		steam, o2, burner, notInAuto = steam+o.steam, o2+o.o2, burner+o.burner, notInAuto+float64(o.notInAuto)
+		if slices.Contains(o.alarms, "actuator_stuck") || slices.Contains(o.alarms, "chute_blocked") {
+			stuck++
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(steam/seeds, "steam-%")
+	b.ReportMetric(o2/seeds, "o2-%")
+	b.ReportMetric(burner/seeds, "burner-MW")
+	b.ReportMetric(notInAuto, "s-out-of-auto")
+	b.ReportMetric(stuck, "runs-stuck-or-blocked")
+}

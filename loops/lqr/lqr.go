@@ -2,6 +2,8 @@
 package lqr
 
 import (
+	"cmp"
+
 	"gonum.org/v1/gonum/floats"
 
 	"stoker/internal/cycle/checkpoint"
@@ -29,12 +31,15 @@ type controller struct {
 	regulator *linmodel.Regulator
 	laws      []blocks.LinearLaw // for each manipulated variable
 	z         []float64          // scaled: each state's change in a cycle, then the errors
+	bound     string             // the last actuator that stood at a bound of the strategy's own
 }
 
 // SteersByTheModel marks a strategy that a misfit of the observer would mislead.
 func (*controller) SteersByTheModel() {}
 
 func (l *controller) SteamGivenUp() float64 { return l.trims.SteamGivenUp(l.controlled, l.load) }
+
+func (l *controller) Limit() string { return cmp.Or(l.trims.Limit(l.controlled, l.load), l.bound) }
 
 func (l *controller) TakeOver(*control.Inputs) { l.trims.Reset() }
 
@@ -43,12 +48,20 @@ func (l *controller) Step(s *control.Inputs, commands []float64) {
 	l.measureRates(s)
 	l.measureErrors(s, errors)
 	floats.Scale(1-s.Detuning, l.z)
+	l.bound = ""
 	for i, mv := range l.manipulated {
 		j := mv.Actuator
 		last, step := s.Last[j], l.furnace.Actuators[j].Rate*l.furnace.Period
 		lowest, highest := mv.Bounds(l.furnace, l.load, s)
 		low, high := control.Approach(last, lowest, step), control.Approach(last, highest, step)
 		commands[j] = l.laws[i].Step(last, l.z, s.Clamp(j, low), s.Clamp(j, high))
+		switch near := 1e-4 * l.furnace.Actuators[j].Span(); {
+		case s.Manual[j]:
+		case commands[j] < lowest+near && commands[j] < s.Ceiling[j]:
+			l.bound = mv.Ends.Low
+		case commands[j] > highest-near:
+			l.bound = mv.Ends.High
+		}
 	}
 }
 

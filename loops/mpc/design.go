@@ -184,7 +184,7 @@ func (m *controller) buildProgram() (err error) {
 }
 
 func nameRow(row int, signal string) namedRow {
-	return namedRow{row, signal + " low", signal + " high"}
+	return namedRow{row, control.EndsOf(signal)}
 }
 
 func (m *controller) Report() (control.Report, error) {

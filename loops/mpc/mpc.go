@@ -2,6 +2,8 @@
 package mpc
 
 import (
+	"cmp"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -44,11 +46,21 @@ type controller struct {
 
 // namedRow is a constraint of the program that an operator should hear of.
 type namedRow struct {
-	row       int
-	low, high string
+	row int
+	control.Ends
 }
 
 func (m *controller) Status() control.Status { return m.status }
+
+// Limit puts a limit on the furnace before steam that is given up, and that before an actuator's limit.
+func (m *controller) Limit() string {
+	for _, mv := range m.manipulated {
+		if m.status.Limit == mv.Ends.Low || m.status.Limit == mv.Ends.High {
+			return cmp.Or(m.trims.Limit(m.controlled, m.load), m.status.Limit)
+		}
+	}
+	return cmp.Or(m.status.Limit, m.trims.Limit(m.controlled, m.load))
+}
 
 // SteersByTheModel marks a strategy that a misfit of the observer would mislead.
 func (*controller) SteersByTheModel() {}
@@ -94,7 +106,7 @@ func (m *controller) replan(s *control.Inputs) {
 	m.poseLimits(s)
 	if m.solver.Solve(m.gradient, m.lower, m.upper, m.plan) == qp.Solved {
 		m.planned = true
-		m.noteLimits()
+		m.noteLimits(s)
 		for i, move := range m.plan {
 			m.nominal[i] += nominalShare * (move - m.nominal[i])
 		}
@@ -172,22 +184,25 @@ const (
 )
 
 // noteLimits names the limit that weighs most on the plan. One on the furnace comes before an actuator's.
-func (m *controller) noteLimits() {
+func (m *controller) noteLimits(s *control.Inputs) {
 	strained := 1.0
-	m.status.Limit = m.heaviest(m.furnaceLimits)
+	m.status.Limit = m.heaviest(m.furnaceLimits, func(int) bool { return true })
 	if m.status.Limit == "" {
-		m.status.Limit, strained = m.heaviest(m.actuatorLimits), 0
+		m.status.Limit, strained = m.heaviest(m.actuatorLimits, func(j int) bool { return !s.Manual[m.manipulated[j].Actuator] }), 0
 	}
 	m.strain += (strained - m.strain) * m.every / strainLag
 }
 
-func (m *controller) heaviest(rows []namedRow) (name string) {
+func (m *controller) heaviest(rows []namedRow, counts func(i int) bool) (name string) {
 	most := 0.0
-	for _, r := range rows {
+	for i, r := range rows {
+		if !counts(i) {
+			continue
+		}
 		if multiplier := m.solver.Multiplier(r.row); multiplier > most {
-			most, name = multiplier, r.high
+			most, name = multiplier, r.High
 		} else if -multiplier > most {
-			most, name = -multiplier, r.low
+			most, name = -multiplier, r.Low
 		}
 	}
 	return name

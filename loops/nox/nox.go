@@ -51,6 +51,7 @@ type selector struct {
 	o2, nox, floor, co loop
 	o2Setpoint         int
 	feed, air, burner  int
+	inCharge           string // the limit whose loop has won, or "" for that of O2's setpoint
 }
 
 // Read reads the [nox] table.
@@ -126,23 +127,30 @@ func (o *selector) Step(s *control.Inputs, commands []float64) {
 		c.read(s, o.furnace.Period)
 	}
 	trim := o.o2.Output(orZero(o.o2.err()))
+	o.inCharge = ""
 	floor, co := o.floor.output(), o.co.output()
 	// Air is cut for NOx only while both guards can see. A NaN output wins nothing.
 	if nox := o.nox.output(); nox < trim && !math.IsNaN(floor+co) {
-		trim = nox
+		trim, o.inCharge = nox, "nox high"
 	}
-	for _, guard := range [...]float64{floor, co} {
-		if guard > trim {
-			trim = guard
-		}
+	if floor > trim {
+		trim, o.inCharge = floor, "o2 low"
+	}
+	if co > trim {
+		trim, o.inCharge = co, "co high"
 	}
 	feedforward := o.feedforward(s)
 	commands[o.air] = s.Clamp(o.air, feedforward+trim)
+	if s.Manual[o.air] {
+		o.inCharge = ""
+	}
 	chosen := commands[o.air] - feedforward
 	for _, c := range o.loops() {
 		c.Follow(chosen)
 	}
 }
+
+func (o *selector) Limit() string { return o.inCharge }
 
 func (o *selector) Report() (control.Report, error) {
 	return control.Report{Strategy: "nox", Loops: []control.LoopGain{

@@ -57,7 +57,8 @@ type Supervisor struct {
 	monitor   monitor
 	test      TestSignal
 	stations  stations
-	resting   []float64 // where the actuators go that no loop moves
+	ends      []control.Ends // by lumped actuator
+	resting   []float64      // where the actuators go that no loop moves
 	commands  []float64
 }
 
@@ -76,6 +77,9 @@ func New(f *furnace.Furnace, p Protection, fallback control.Strategy, now *contr
 		stations: newStations(f),
 	}
 	v.burner, v.cross = newBurner(f, &v.protection), newCrossLimit(v)
+	for _, a := range f.Lumped.Actuators {
+		v.ends = append(v.ends, control.EndsOf(a.Name))
+	}
 	for i := range failsafes {
 		v.post(&failsafes[i], wired)
 	}

@@ -137,3 +137,25 @@ func TestSensorsStayInViewBesideManyActuators(t *testing.T) {
 		}
 	}
 }
+
+func TestViewShowsStationsAndWhatBinds(t *testing.T) {
+	columns := []cycle.Column{{Signal: "ram", Unit: "%", Kind: cycle.Command}, {Signal: "zone", Unit: "kNm³/h", Kind: cycle.Command}, {Signal: "oil", Kind: cycle.Command}}
+	r := cycle.Record{
+		Cycle: 1, Mode: loops.Fallback, Strategy: "lqr", Reason: "asked", Limit: "o2 low",
+		Values: []float64{40, 7, 0}, Quality: make([]hal.Quality, 3), Stations: []cycle.Station{{Manual: true}, {Bias: -1}, {}},
+	}
+	expect := func(wanted ...string) {
+		t.Helper()
+		v := NewView("line1", columns, time.Second)
+		v.Add(&r)
+		text := strings.Join(strings.Fields(styles.ReplaceAllString(strings.Join(v.Lines(79, 24, Health{}), "\n"), "")), " ")
+		for _, want := range wanted {
+			if !strings.Contains(text, want) {
+				t.Errorf("no %q in %s", want, text)
+			}
+		}
+	}
+	expect("FALLBACK (lqr) asked; at the limit: o2 low", "1 in manual 1 biased", "ram MAN - 40.0 %", "zone BIAS - 7.00 kNm³/h", "oil - 0.000")
+	r.Mode, r.Override = loops.Auto, "the feed is blocked"
+	expect("AUTO (lqr) the feed is blocked")
+}

@@ -60,7 +60,7 @@ func (l line) render(width int) string {
 	var b strings.Builder
 	for _, s := range l.fit(width) {
 		text := strings.Map(printable, s.text)
-		if s.style != normal {
+		if s.style != normal && text != "" {
 			text = "\x1b[" + string(s.style) + "m" + text + "\x1b[m"
 		}
 		b.WriteString(text)

@@ -123,15 +123,23 @@ func (v *View) heading() []line {
 		mode.style = abnormal
 	}
 	reason := r.Reason
-	if r.Limit != "" {
-		reason = "at the limit: " + r.Limit
+	binds := r.Override
+	if binds == "" && r.Limit != "" {
+		binds = "at the limit: " + r.Limit
+	}
+	switch {
+	case binds == "":
+	case mode.style == abnormal: // why it is in that mode matters more
+		reason += "; " + binds
+	default:
+		reason = binds
 	}
 	seconds := int64(time.Duration(r.Cycle) * v.period / time.Second)
 	elapsed := fmt.Sprintf("  plant time %d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 	return []line{
 		append(line{{v.title, strong}}.fit(pageWidth-len(elapsed)), span{text: elapsed}),
 		{mode, {text: fmt.Sprintf(" (%s)  %s", r.Strategy, reason)}},
-		append(v.alarmCount().fit(pageWidth-len(stopHint)), span{text: stopHint}),
+		append(slices.Concat(v.alarmCount(), v.stationCount()).fit(pageWidth-len(stopHint)), span{text: stopHint}),
 	}
 }
 
@@ -149,12 +157,39 @@ func (v *View) controlled(names int) []line {
 func (v *View) actuators(names int) []line {
 	const layout = "%s %7s %8s %s"
 	lines := []line{{{fmt.Sprintf(layout, name("Actuators", names), "is at", "command", ""), strong}}}
-	for _, command := range v.ofKind(cycle.Command) {
+	for i, command := range v.ofKind(cycle.Command) {
 		column := v.columns[command]
 		position := v.number(v.find(column.Signal, cycle.Position))
-		lines = append(lines, plain(fmt.Sprintf(layout, name(column.Signal, names), position, v.number(command), column.Unit)))
+		mark := ""
+		switch station := v.record.Station(i); {
+		case station.Manual:
+			mark = " MAN"
+		case station.Bias != 0:
+			mark = " BIAS"
+		}
+		values := fmt.Sprintf(layout, "", position, v.number(command), column.Unit)
+		lines = append(lines, line{{text: name(column.Signal, names-len(mark))}, {mark, strong}, {text: values}})
 	}
 	return lines
+}
+
+// stationCount is in the heading, since a small screen may not reach the actuator's row.
+func (v *View) stationCount() (l line) {
+	var manual, biased int
+	for _, station := range v.record.Stations {
+		if station.Manual {
+			manual++
+		} else if station.Bias != 0 {
+			biased++
+		}
+	}
+	if manual > 0 {
+		l = append(l, span{fmt.Sprintf("  %d in manual", manual), strong})
+	}
+	if biased > 0 {
+		l = append(l, span{fmt.Sprintf("  %d biased", biased), strong})
+	}
+	return l
 }
 
 // others lists the values of a kind, but for estimates of what is measured and

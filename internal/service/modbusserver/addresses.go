@@ -16,9 +16,13 @@ const (
 	severityAt
 	activeCountAt
 	unacknowledgedCountAt
+	manualCountAt
+	biasedCountAt
+	overriddenAt
 
 	activeAt         = 20 // a bit for each alarm, 16 in a register
 	unacknowledgedAt = 40
+	manualAt         = 60 // a bit for each actuator, in the order of the site's
 
 	// Each of these is a list of float32.
 	setpointsAt = 100
@@ -26,7 +30,10 @@ const (
 	estimatesAt = 200
 	balancesAt  = 300
 
-	statusSize = 400
+	manualValuesAt = 400 // by actuator, too
+	biasesAt       = 500
+
+	statusSize = 600
 )
 
 // Codes count from 1.

@@ -36,6 +36,7 @@ func NewStatus(columns []cycle.Column, siteAlarms []loops.Alarm, order modbus.Or
 	s.addSummary(columns, siteAlarms)
 	s.addAlarms(siteAlarms)
 	s.addNumbers(columns)
+	s.addStations(columns)
 	for at := setpointsAt; at < statusSize; at += 2 {
 		s.putNaN(s.point(at, modbus.Float32))
 	}
@@ -60,6 +61,10 @@ func (s *Status) putNaN(p modbus.Point) {
 
 func (s *Status) point(at int, format modbus.Format) modbus.Point {
 	return modbus.Point{Table: modbus.Holding, Address: uint16(mbserver.StatusStart + at), Format: format, Order: s.order}
+}
+
+func bitPoint(at, bit int) modbus.Point {
+	return modbus.Point{Address: uint16(mbserver.StatusStart + at + bit/16), Format: modbus.Bit, Bit: uint8(bit % 16)}
 }
 
 func (s *Status) add(p modbus.Point, name, unit, meaning string, value func(*cycle.Record) float64) {
@@ -90,6 +95,13 @@ func (s *Status) addSummary(columns []cycle.Column, siteAlarms []loops.Alarm) {
 	})
 	word(activeCountAt, "alarms_active", "how many", func(r *cycle.Record) int { return count(r.Alarms, isActive) })
 	word(unacknowledgedCountAt, "alarms_unacknowledged", "how many", func(r *cycle.Record) int { return count(r.Alarms, isUnacknowledged) })
+	word(manualCountAt, "actuators_in_manual", "how many are in a manual of their own", func(r *cycle.Record) int {
+		return count(r.Stations, func(s cycle.Station) bool { return s.Manual })
+	})
+	word(biasedCountAt, "actuators_biased", "how many", func(r *cycle.Record) int {
+		return count(r.Stations, func(s cycle.Station) bool { return s.Bias != 0 })
+	})
+	word(overriddenAt, "overridden", "1: a failsafe or a protection acts on the commands", func(r *cycle.Record) int { return min(len(r.Override), 1) })
 }
 
 func legend(names []string) string {
@@ -103,7 +115,7 @@ func legend(names []string) string {
 func isActive(a loops.AlarmState) bool         { return a.Active }
 func isUnacknowledged(a loops.AlarmState) bool { return a.Unacknowledged }
 
-func count(states []loops.AlarmState, is func(loops.AlarmState) bool) (n int) {
+func count[T loops.AlarmState | cycle.Station](states []T, is func(T) bool) (n int) {
 	for _, state := range states {
 		if is(state) {
 			n++
@@ -124,8 +136,7 @@ func (s *Status) addAlarms(siteAlarms []loops.Alarm) {
 			continue
 		}
 		add := func(at int, name, meaning string, is func(loops.AlarmState) bool) {
-			p := modbus.Point{Address: uint16(mbserver.StatusStart + at + bit/16), Format: modbus.Bit, Bit: uint8(bit % 16)}
-			s.add(p, name, "", meaning, func(r *cycle.Record) float64 {
+			s.add(bitPoint(at, bit), name, "", meaning, func(r *cycle.Record) float64 {
 				if slices.ContainsFunc(members, func(i int) bool { return is(r.Alarms[i]) }) {
 					return 1
 				}
@@ -162,6 +173,24 @@ func (s *Status) addNumbers(columns []cycle.Column) {
 		case cycle.Soft:
 			number(balancesAt, balances, c, c.Name, "worked out from the readings", value)
 		}
+	}
+}
+
+func (s *Status) addStations(columns []cycle.Column) {
+	for i, a := range cycle.Actuators(columns) {
+		s.add(bitPoint(manualAt, i), "manual."+a.Signal, "", "it is in a manual of its own", func(r *cycle.Record) float64 {
+			if r.Station(i).Manual {
+				return 1
+			}
+			return 0
+		})
+		s.add(s.point(manualValuesAt+2*i, modbus.Float32), "manual_value."+a.Signal, a.Unit, "the operator's, while it is in that manual", func(r *cycle.Record) float64 {
+			if r.Station(i).Manual {
+				return r.Station(i).Target
+			}
+			return math.NaN()
+		})
+		s.add(s.point(biasesAt+2*i, modbus.Float32), "bias."+a.Signal, a.Unit, "added to what the loops ask", func(r *cycle.Record) float64 { return r.Station(i).Bias })
 	}
 }
 

@@ -112,10 +112,12 @@ func TestRegisters(t *testing.T) {
 		r.Alarms[i].Active = alarm.Name == "sensor_bad.o2" || alarm.Name == "burner_on"
 		r.Alarms[i].Unacknowledged = alarm.Name == "low_temp"
 	}
+	r.Override, r.Stations[1], r.Stations[2] = "the feed is blocked", cycle.Station{Manual: true, Target: 8}, cycle.Station{Target: 3, Bias: -10}
 	registers := NewStatus(c.Columns(), c.Alarms(), modbus.CDAB).Registers(&r)
 	for address, want := range map[int]string{
 		9000: "0001 0004 0004 0007 0001 0000 0002 0002 0001",
 		9020: "0000 0008 0001", 9040: "0040 0000 0000",
+		9009: "0001 0001 0001", 9060: "0002 0000", 9400: "0000 7FC0 0000 4100 0000 7FC0", 9502: "0000 0000 0000 C120", 9512: "0000 7FC0",
 		9102: "E979 42F6 0000 7FC0", 9152: "0000 4100",
 		9210: "0000 4120 0000 7FC0", 9302: "0000 7FC0", 9398: "0000 7FC0",
 	} {

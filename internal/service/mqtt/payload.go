@@ -20,14 +20,15 @@ const (
 // encoder writes telemetry payloads. It appends to a buffer, because
 // encoding/json would need a map for each record and refuses NaN.
 type encoder struct {
-	boot    string
-	columns []cycle.Column
-	keys    []string // each column's name, quoted, with its colon
-	alarms  []loops.Alarm
+	boot      string
+	columns   []cycle.Column
+	keys      []string // each column's name, quoted, with its colon
+	alarms    []loops.Alarm
+	actuators []cycle.Column
 }
 
 func newEncoder(boot string, columns []cycle.Column, alarms []loops.Alarm) encoder {
-	e := encoder{boot: boot, columns: columns, alarms: alarms}
+	e := encoder{boot: boot, columns: columns, alarms: alarms, actuators: cycle.Actuators(columns)}
 	for _, column := range columns {
 		e.keys = append(e.keys, string(appendString(nil, column.Name))+":")
 	}
@@ -44,6 +45,10 @@ func (e encoder) appendRecord(b []byte, seq uint64, r *cycle.Record) []byte {
 	if r.Limit != "" {
 		b = appendString(append(b, `,"limit":`...), r.Limit)
 	}
+	if r.Override != "" {
+		b = appendString(append(b, `,"override":`...), r.Override)
+	}
+	b = e.appendStations(b, r)
 	b = e.appendValues(append(b, `,"values":{`...), r)
 	b = e.appendQuality(append(b, `},"quality":{`...), r)
 	b = e.appendActiveAlarms(append(b, `},"alarms":[`...), r)
@@ -53,6 +58,28 @@ func (e encoder) appendRecord(b []byte, seq uint64, r *cycle.Record) []byte {
 func appendString(b []byte, s string) []byte {
 	quoted, _ := json.Marshal(s) // a string always marshals
 	return append(b, quoted...)
+}
+
+// appendStations leaves out those that are in auto without a bias, and the field if all are.
+func (e encoder) appendStations(b []byte, r *cycle.Record) []byte {
+	start, before := len(b), `,"stations":{`
+	for i, a := range e.actuators {
+		s := r.Station(i)
+		if !s.Manual && s.Bias == 0 {
+			continue
+		}
+		b = appendString(append(b, before...), a.Signal)
+		b = strconv.AppendBool(append(b, `:{"manual":`...), s.Manual)
+		if s.Manual {
+			b = strconv.AppendFloat(append(b, `,"target":`...), s.Target, 'g', digits, 64)
+		}
+		b = append(strconv.AppendFloat(append(b, `,"bias":`...), s.Bias, 'g', digits, 64), '}')
+		before = ","
+	}
+	if len(b) > start {
+		b = append(b, '}')
+	}
+	return b
 }
 
 func (e encoder) appendActiveAlarms(b []byte, r *cycle.Record) []byte {
@@ -109,6 +136,8 @@ type status struct {
 	Reason   string            `json:"reason,omitempty"` // of the mode, or of being offline
 	Mode     string            `json:"mode,omitempty"`
 	Strategy string            `json:"strategy,omitempty"`
+	Manual   []string          `json:"manual,omitempty"` // the actuators in a manual of their own
+	Biased   []string          `json:"biased,omitempty"`
 	Version  string            `json:"version,omitempty"`
 	Units    map[string]string `json:"units,omitempty"`
 	Roles    map[string]string `json:"roles,omitempty"` // of the sensors and actuators
@@ -128,7 +157,7 @@ func (e encoder) online(version string, h headline, s State) status {
 	}
 	return status{
 		Schema: schema, State: "online", Boot: e.boot, Version: version,
-		Mode: h.mode.String(), Reason: h.reason, Strategy: h.strategy, Units: units, Roles: roles,
+		Mode: h.mode.String(), Reason: h.reason, Strategy: h.strategy, Manual: h.manual, Biased: h.biased, Units: units, Roles: roles,
 		Spooled: s.Spooled, Dropped: s.Dropped, Time: time.Now().UTC().Format(timeLayout),
 	}
 }

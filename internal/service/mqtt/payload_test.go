@@ -38,6 +38,21 @@ func TestPayload(t *testing.T) {
 	}
 }
 
+func TestTelemetryAndStatusShowTheStations(t *testing.T) {
+	actuators := []cycle.Column{{Name: "a", Signal: `ram "1"`, Kind: cycle.Command}, {Name: "b", Signal: "oil", Kind: cycle.Command}, {Name: "c", Signal: "zone", Kind: cycle.Command}}
+	e, r := newEncoder("b", actuators, nil), record(7)
+	before := e.headlineOf(&r)
+	r.Override, r.Stations = "the feed is blocked", []cycle.Station{{Manual: true, Target: 12.5}, {Target: 3}, {Target: 70, Bias: -4}}
+	const want = `"override":"the feed is blocked","stations":{"ram \"1\"":{"manual":true,"target":12.5,"bias":0},"zone":{"manual":false,"bias":-4}},"values"`
+	if got := e.appendRecord(nil, 7, &r); !strings.Contains(string(got), want) || !json.Valid(got) {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+	now := e.headlineOf(&r)
+	if got := e.online("", now, State{}).marshal(); now.equal(&before) || !strings.Contains(string(got), `"manual":["ram \"1\""],"biased":["zone"]`) {
+		t.Errorf("the status is %s", got)
+	}
+}
+
 func TestAnyNameAndValueMakeJSON(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		name, r := rapid.String().Draw(t, "name"), record(1)

@@ -69,10 +69,11 @@ type topics struct {
 func (t *topics) Encode(r *cycle.Record, due bool, add func(spool.Message)) {
 	// Numbering by cycle makes a lost record show as a gap in seq.
 	seq := (r.Cycle-1)/t.every + 1
+	if h := t.encoder.headlineOf(r); !h.equal(t.headline.Load()) {
+		t.headline.Store(new(h))
+	}
 	for _, change := range t.detector.Next(r) {
 		switch change.Kind {
-		case cycle.ModeChanged, cycle.ReasonChanged:
-			t.headline.Store(&headline{r.Mode, r.Reason, r.Strategy})
 		case cycle.AlarmRaised, cycle.AlarmAcknowledged, cycle.AlarmCleared:
 			add(spool.Message{Topic: alarmTopic, Payload: t.encoder.alarmChange(change.Index, alarmEvents[change.Kind], seq, r)})
 		}

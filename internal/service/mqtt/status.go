@@ -1,8 +1,10 @@
 package mqtt
 
 import (
+	"slices"
 	"time"
 
+	"stoker/internal/cycle"
 	"stoker/loops"
 )
 
@@ -14,6 +16,25 @@ const statusRefresh, statusLife = 2, 6
 type headline struct {
 	mode             loops.Mode
 	reason, strategy string
+	manual, biased   []string // actuators
+}
+
+func (e encoder) headlineOf(r *cycle.Record) headline {
+	h := headline{mode: r.Mode, reason: r.Reason, strategy: r.Strategy}
+	for i, a := range e.actuators {
+		if r.Station(i).Manual {
+			h.manual = append(h.manual, a.Signal)
+		}
+		if r.Station(i).Bias != 0 {
+			h.biased = append(h.biased, a.Signal)
+		}
+	}
+	return h
+}
+
+func (h *headline) equal(other *headline) bool {
+	return other != nil && h.mode == other.mode && h.reason == other.reason && h.strategy == other.strategy &&
+		slices.Equal(h.manual, other.manual) && slices.Equal(h.biased, other.biased)
 }
 
 func (t *topics) status(payload []byte) Message {

@@ -27,7 +27,7 @@ func (b *bench) expectReply(want string) {
 
 func TestEachCommandReachesTheCycle(t *testing.T) {
 	b := newBench(t, Settings{Aliases: true})
-	birth := b.born("setpoint", "mode", "manual", "acknowledge", "reset", "strategy", "plain", "adaptation")
+	birth := b.born("setpoint", "mode", "manual", "acknowledge", "reset", "strategy", "plain", "adaptation", "actuator_manual", "actuator_auto", "bias")
 	request := fmt.Sprintf(`{"id":"a","expires":%q,"action":"setpoint","name":"steam","value":90,"ramp_s":600}`, time.Now().Add(time.Minute).Format(time.RFC3339))
 	for _, c := range []struct {
 		metric testenv.SparkplugMetric
@@ -37,6 +37,9 @@ func TestEachCommandReachesTheCycle(t *testing.T) {
 		{write("Commands/setpoint/steam", "Double", 97.123456789), cycle.Request{Action: cycle.SetSetpoint, Name: "steam", Value: 97.123456789}},
 		{write("Commands/manual/feed", "Int16", -3), cycle.Request{Action: cycle.SetManual, Name: "feed", Value: -3}},
 		{testenv.SparkplugMetric{Alias: birth.Metric("Commands/mode").Alias, Type: "String", Value: "shadow"}, cycle.Request{Action: cycle.SetMode, Name: "shadow"}},
+		{write("Commands/actuator_manual", "String", "feed"), cycle.Request{Action: cycle.ActuatorManual, Name: "feed"}},
+		{write("Commands/actuator_auto", "String", "feed"), cycle.Request{Action: cycle.ActuatorAuto, Name: "feed"}},
+		{write("Commands/bias/feed", "Float", -2.5), cycle.Request{Action: cycle.SetBias, Name: "feed", Value: -2.5}},
 		{write("Commands/strategy", "String", "pid"), cycle.Request{Action: cycle.SetStrategy, Name: "pid"}},
 		{write("Commands/adaptation", "String", "undo"), cycle.Request{Action: cycle.Adaptation, Name: "undo"}},
 		{write("Commands/plain/steam", "Boolean", false), cycle.Request{Action: cycle.SetPlain, Name: "steam"}},

@@ -43,7 +43,7 @@ type tags struct {
 }
 
 func newTags(line mqtt.Line, allowed []string) tags {
-	list := slices.Concat(controllerTags(line), valueTags(line), alarmTags(line), commandTags(line))
+	list := slices.Concat(controllerTags(line), valueTags(line), alarmTags(line), commandTags(line), stationTags(line))
 	ts := tags{list: list, byName: map[string]int{}}
 	for i := range list {
 		t := &list[i]
@@ -176,6 +176,36 @@ func commandTags(line mqtt.Line) []tag {
 			manual := numberTag("Commands/manual/"+c.Signal, typeFloat, c.Unit, func(*cycle.Record) float64 { return math.NaN() })
 			list = append(list, manual.gives("manual", c.Signal))
 		}
+	}
+	return list
+}
+
+// stationTags come last, so that the aliases of the others are those of earlier releases.
+func stationTags(line mqtt.Line) []tag {
+	list := []tag{
+		textTag("Controller/Override", func(r *cycle.Record) string { return r.Override }),
+		numberTag("Controller/InManual", typeInt64, "", func(r *cycle.Record) (n float64) {
+			for _, s := range r.Stations {
+				if s.Manual {
+					n++
+				}
+			}
+			return n
+		}),
+		textTag("Commands/actuator_manual", blank).gives("actuator_manual", ""),
+		textTag("Commands/actuator_auto", blank).gives("actuator_auto", ""),
+	}
+	for i, a := range cycle.Actuators(line.Columns) {
+		target := numberTag("Stations/target/"+a.Signal, typeFloat, a.Unit, func(r *cycle.Record) float64 {
+			if !r.Station(i).Manual {
+				return math.NaN()
+			}
+			return r.Station(i).Target
+		})
+		target.sampled = true // it follows the plant in shadow
+		list = append(list,
+			booleanTag("Stations/manual/"+a.Signal, func(r *cycle.Record) bool { return r.Station(i).Manual }), target,
+			numberTag("Commands/bias/"+a.Signal, typeFloat, a.Unit, func(r *cycle.Record) float64 { return r.Station(i).Bias }).gives("bias", a.Signal))
 	}
 	return list
 }

@@ -235,6 +235,25 @@ func TestEachPartIsSavedAtItsOwnPace(t *testing.T) {
 	must(t, s.lock.Close())
 }
 
+func TestAStationIsSavedAtOnceButNotATargetThatFollowsThePlant(t *testing.T) {
+	s, began := newSaver(t.TempDir(), nil, quiet), time.Now()
+	withheld := []cycle.Named{{Name: "ram", Value: 40}}
+	for i, step := range []struct {
+		station  cycle.NamedStation
+		withheld []cycle.Named
+		saved    bool
+	}{
+		{cycle.NamedStation{Bias: 1}, nil, true}, {cycle.NamedStation{Bias: 2}, nil, true}, {cycle.NamedStation{Manual: true, Target: 40}, nil, true},
+		{cycle.NamedStation{Manual: true, Target: 41}, nil, false}, {cycle.NamedStation{Manual: true}, withheld, true},
+	} {
+		s.saveWhatIsDue(&cycle.Memory{Stations: []cycle.NamedStation{step.station}, WithheldFeed: step.withheld}, began.Add(time.Duration(i)*changeInterval))
+		if got := load(s.dir, quiet).Stations[0]; (got == step.station) != step.saved {
+			t.Errorf("offered %+v, and the disk has %+v", step.station, got)
+		}
+	}
+	must(t, s.lock.Close())
+}
+
 func TestOneStokerToADirectory(t *testing.T) {
 	dir := t.TempDir()
 	first := open(t, dir, quiet)

@@ -17,6 +17,7 @@ type trim struct {
 	cv               int
 	gain, most, unit float64 // unit is the controlled variable's acceptable error
 	shift            float64
+	ends             control.Ends // of the output
 }
 
 // trimLag smooths a trim, in s, so that it acts well below the speed of the loop that it steers.
@@ -27,7 +28,10 @@ func ReadTrims(t *settings.Table, f *furnace.Furnace, controlled []Controlled) (
 	held := ControlledNames(controlled)
 	ReadBands(t.Table("band"), f, func(b Band, entry *settings.Table) {
 		cv := slices.Index(held, entry.Choice("shifts", held...))
-		trims = append(trims, trim{Band: b, cv: cv, gain: entry.Float("gain", -1e7, 1e7), most: entry.Float("most", 0, 1e7), unit: controlled[cv].Acceptable})
+		trims = append(trims, trim{
+			Band: b, cv: cv, gain: entry.Float("gain", -1e7, 1e7), most: entry.Float("most", 0, 1e7), unit: controlled[cv].Acceptable,
+			ends: control.EndsOf(f.Model.Outputs()[b.Output].Name),
+		})
 	})
 	return trims
 }
@@ -73,6 +77,20 @@ func (trims Trims) SteamGivenUp(controlled []Controlled, load control.Load) (sha
 		}
 	}
 	return share
+}
+
+// Limit names the band for whose sake steam is given up, or is "".
+func (trims Trims) Limit(controlled []Controlled, load control.Load) string {
+	const noticeable = 0.005 // of full load
+	for i := range trims {
+		if t := &trims[i]; controlled[t.cv].Name == furnace.Steam && -t.shift > noticeable*load.Full {
+			if t.gain > 0 {
+				return t.ends.Low
+			}
+			return t.ends.High
+		}
+	}
+	return ""
 }
 
 // State lists the shifts among those of the strategy.

@@ -91,6 +91,8 @@ type Manipulated struct {
 	// The strategy keeps it between these, which may be short of its range. Lowest is for full load, and falls with the load.
 	Lowest, Highest float64
 
+	Ends control.Ends
+
 	partner int // on a grate, the speed for the feed and the feed for the speed; else -1
 }
 
@@ -123,7 +125,7 @@ func ReadManipulated(strategy *settings.Table, f *furnace.Furnace) []Manipulated
 	for i, a := range f.Actuators {
 		if f.Movable(i) && t.Has(a.Name) {
 			manipulated = append(manipulated, Manipulated{
-				Actuator: i, Acceptable: t.Float(a.Name, 1e-6, 1e7) / 60, partner: partnerOf(f, i),
+				Actuator: i, Acceptable: t.Float(a.Name, 1e-6, 1e7) / 60, Ends: control.EndsOf(a.Name), partner: partnerOf(f, i),
 				Lowest: lowest.FloatOr(a.Name, math.Inf(-1), 0, a.Nominal), Highest: highest.FloatOr(a.Name, math.Inf(1), a.Nominal, 1e9),
 			})
 		}
