@@ -5,6 +5,7 @@ import "stoker/loops"
 // Learning is what no record says of the test signal, the turns and adaptation.
 type Learning struct {
 	TestLeft   float64 // s that the test signal has yet to play
+	Testing    bool    // it plays now
 	Turning    bool    // turns are being taken: there are some, and auto is wanted
 	PlantsTurn bool
 	TurnLeft   float64 // s; at 0 the turn waits for a calm furnace
@@ -14,7 +15,8 @@ type Learning struct {
 // Learning belongs on the cycle's goroutine. It does not allocate.
 func (c *Controller) Learning() Learning {
 	t := &c.turns
-	l := Learning{TestLeft: c.supervisor.TestSignalLeft(), Turning: t.length > 0 && c.supervisor.Wanted() == loops.Auto, PlantsTurn: t.elapsed >= t.length}
+	l := Learning{Turning: t.length > 0 && c.supervisor.Wanted() == loops.Auto, PlantsTurn: t.elapsed >= t.length}
+	l.TestLeft, l.Testing = c.supervisor.TestSignalLeft()
 	end := t.length
 	if l.PlantsTurn {
 		end *= 2

@@ -14,7 +14,7 @@ type learningWatch struct {
 
 	// The cycle writes these. Times are in s.
 	testLeft, turnLeft, undoable atomic.Int32
-	turning, plantsTurn          atomic.Bool
+	testing, turning, plantsTurn atomic.Bool
 }
 
 // learningStatus is the document of /api/learning. Times are plant time, in s.
@@ -26,6 +26,7 @@ type learningStatus struct {
 
 	TestLasts int32 `json:"test_signal_s"` // 0 if it is off
 	TestLeft  int32 `json:"test_signal_left_s"`
+	Testing   bool  `json:"test_signal_playing"`
 
 	Turn       float64 `json:"turn_s"` // 0 for no turns
 	Turning    bool    `json:"turning"`
@@ -65,6 +66,7 @@ func (w *learningWatch) take() {
 	w.testLeft.Store(int32(now.TestLeft))
 	w.turnLeft.Store(int32(now.TurnLeft))
 	w.undoable.Store(int32(now.Undoable))
+	w.testing.Store(now.Testing)
 	w.turning.Store(now.Turning)
 	w.plantsTurn.Store(now.Turning && now.PlantsTurn)
 }
@@ -72,6 +74,6 @@ func (w *learningWatch) take() {
 func (w *learningWatch) status() learningStatus {
 	s := w.fixed
 	s.TestLeft, s.TurnLeft, s.Undoable = w.testLeft.Load(), w.turnLeft.Load(), w.undoable.Load()
-	s.Turning, s.PlantsTurn = w.turning.Load(), w.plantsTurn.Load()
+	s.Testing, s.Turning, s.PlantsTurn = w.testing.Load(), w.turning.Load(), w.plantsTurn.Load()
 	return s
 }

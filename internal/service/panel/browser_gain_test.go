@@ -24,7 +24,7 @@ func (p page) reads(selector, text string) {
 func afterTurns(p page, c *daemon.Config, hours float64) {
 	dir := p.t.TempDir()
 	if hours > 0 {
-		turns.Line{Site: c.Site, Hours: hours, Period: 10 * time.Second, Safe: [2]float64{7, 8}}.Record(p.t, filepath.Join(dir, recording.Subdirectory))
+		turns.Line{Site: c.Site, Hours: hours, Period: 30 * time.Second, Safe: [2]float64{7, 8}}.Record(p.t, filepath.Join(dir, recording.Subdirectory))
 	}
 	p.visit(startRun(p.t, c, dir).url)
 	p.turnTo("gain")
@@ -42,7 +42,7 @@ func TestTheGainAndTheLearningInABrowser(t *testing.T) {
 			p.reads("#gain-verdict", "Better under stoker: O₂ spread.")
 			p.reads("#gain-sides", "14.0 h under stoker, in 2 periods15.0 h under the plant's own control")
 			p.reads("#gain-notes", "60 minutes in safe are left out")
-			p.reads("#gain-figures", "O₂ spread %10.5−50.0%")
+			p.reads("#gain-figures", "O₂ spread %10.501−50.0%")
 			p.await(`/^simulated furnace · computed \d{4}-\d\d-\d\d \d\d:\d\d:\d\d$/.test($("#gain-age").textContent)`)
 			p.await(`$(".interval.claimed .point").offsetLeft < 0.3 * $(".interval.claimed").offsetWidth`)
 			p.await(`($("#gain-choice").value = "o2_spread", $("#gain-choice").onchange(), true)`)
@@ -67,7 +67,11 @@ func TestWhatTheGainLacksInABrowser(t *testing.T) {
 	p.reads("#next-step", "Bring the furnace to auto")
 	p.reads("#adaptation-card", "does not adapt")
 
-	afterTurns(p, markedSite(t, "sludge"), 12)
+	shaken := markedSite(t, "sludge", "[test_signal]", "on = true")
+	shaken.Control.StartAuto = true
+	afterTurns(p, shaken, 12)
+	p.reads("#learning-card", "Playing: ")
+	p.reads("#next-step", "Let the test signal play")
 	p.reads("#gain-verdict", "no clear difference")
 	p.reads("#gain-figures", "−50.0%none yetNo clear difference")
 

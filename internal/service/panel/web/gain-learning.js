@@ -17,11 +17,10 @@ function model({ model: m, identified }) {
   return m.settings ? `Learnt from ${data}.` : `Assumed: stoker tune found no better one in ${data}.`;
 }
 
-function testSignal(l, state) {
+function testSignal(l) {
   if (!l.test_signal_s) return "Off.";
   if (!l.test_signal_left_s) return `Ended, after ${time(l.test_signal_s)}.`;
-  const playing = state.alarms.some(alarm => alarm.name === "test_signal" && alarm.active);
-  return `${playing ? "Playing" : "Paused until the furnace is in auto and calm"}: ${time(played(l))} of ${time(l.test_signal_s)} since the start.`;
+  return `${l.test_signal_playing ? "Playing" : "Paused until the furnace is in auto and calm"}: ${time(played(l))} of ${time(l.test_signal_s)} since the start.`;
 }
 
 function turns(l) {
@@ -60,7 +59,7 @@ export function learning() {
   return [card, (state, atBound) => {
     const latest = learningFeed.latest;
     if (!latest) return;
-    rows.forEach(({ text, node }) => show(node, text(latest, state)));
+    rows.forEach(({ text, node }) => show(node, text(latest)));
     show(next, nextStep(latest, state, atBound));
   }];
 }
