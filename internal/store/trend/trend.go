@@ -44,6 +44,9 @@ type Trend struct {
 
 	extents []extent
 	tallies []tally // interval after interval
+
+	columns []recording.Column // of the last file, which most others share
+	places  []int
 }
 
 func newTrend(q Query, signals []recording.Column) *Trend {
@@ -60,7 +63,11 @@ const (
 )
 
 func (t *Trend) placesIn(columns []recording.Column) []int {
+	if len(columns) > 0 && len(t.columns) > 0 && &columns[0] == &t.columns[0] {
+		return t.places
+	}
 	places := make([]int, len(t.Signals))
+	t.columns, t.places = columns, places
 	for i, signal := range t.Signals {
 		places[i] = slices.IndexFunc(columns, func(c recording.Column) bool { return c.Name == signal.Name })
 		if places[i] != absent && columns[places[i]].Unit != signal.Unit {

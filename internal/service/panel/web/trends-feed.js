@@ -18,12 +18,12 @@ function extend(old, tail, from) {
 
 // follower asks one thing at a time: the whole of a view when that is another, and else its end when that is due.
 function follower(ask, changed) {
-  let busy = false, due = 0, had, whole = false;
-  const self = { value: undefined, key: undefined, failed: false };
+  let due = 0, had, whole = false;
+  const self = { value: undefined, key: undefined, failed: false, busy: false };
   self.follow = async view => {
     const same = had?.key === view.key && view.to >= had.to && view.from < had.to;
-    if (busy || same && (performance.now() < due || whole && had.now > view.to)) return;
-    busy = true;
+    if (self.busy || same && (performance.now() < due || whole && had.now > view.to)) return;
+    self.busy = true;
     try {
       self.value = await ask(view, same && whole ? { ...had, value: self.value } : undefined);
       [self.key, self.failed] = [view.key, false];
@@ -32,7 +32,7 @@ function follower(ask, changed) {
       self.failed = true;
     }
     whole = !self.failed && !self.value.late && !self.value.pending;
-    [busy, had, due] = [false, view, performance.now() + (whole ? Math.min(Math.max((view.to - view.from) / points / 2, soonest), latest) : retry)];
+    [self.busy, had, due] = [false, view, performance.now() + (whole ? Math.min(Math.max((view.to - view.from) / points / 2, soonest), latest) : retry)];
     changed();
   };
   return self;
@@ -55,6 +55,6 @@ async function askEvents({ from, to }, before) {
 
 // A view has names, from, to, now, and a key that changes unless it has only slid.
 export function feed(changed) {
-  const trend = follower(askTrend, changed), events = follower(askEvents, changed);
+  const trend = follower(askTrend, changed), events = follower(askEvents, () => trend.busy || changed());
   return { trend, events, follow: view => { if (view.names.length > 0) [trend, events].forEach(one => one.follow(view)); } };
 }

@@ -11,7 +11,7 @@ import { chartsOf, columnsOf, nameOf } from "./trends-signals.js";
 import { spanText, timeView } from "./trends-view.js";
 import { dateAndTime } from "./words.js";
 
-const settleTime = 150; // ms after a change, so that a drag asks once
+const settleTime = 150; // ms after a gesture, so that a drag asks once
 
 function summary(view, trend) {
   const parts = [`${view.live ? "Live" : "Paused"}: ${dateAndTime(view.from)} to ${dateAndTime(view.to)}, UTC${zoneOf(view.to)}`];
@@ -41,7 +41,7 @@ function trendsPage(line) {
   const key = element("span", {}, "▼ alarm  ■ mode  ● command  ╻ data missing");
   page.append(element("section", {}, toolbar, element("p", { className: "summary" }, status, key), notes), scroller);
 
-  const data = feed(draw), time = timeView(toolbar, change), chosen = signalChoice(page, line, change);
+  const data = feed(draw), time = timeView(toolbar, draw), chosen = signalChoice(page, line, draw);
   const withLimits = button("Limits", () => { withLimits.ariaPressed = withLimits.ariaPressed !== "true"; draw(); },
     { ariaPressed: "true", title: "Scale each chart to hold its limits, or only its data" });
   const save = button("CSV", () => download(line, time.shown(), data.trend.value, data.events.value?.events ?? []), { id: "trend-csv", disabled: true });
@@ -60,7 +60,7 @@ function trendsPage(line) {
       ...chartsOf(line, own).map(chart => trendChart(linked, line, chart, { group: "trends", height: 280 })),
       ...others.map(chart => trendChart(grid, line, chart, { group: "trends", height: others.length > 4 ? 165 : 260 })),
     ];
-    charts.forEach(chart => gestures(chart.plot, time.shown, time.move));
+    charts.forEach(chart => gestures(chart.plot, time.shown, drag));
     [built, names] = [wanted, [...new Set([...own.map(c => c.name), ...chosen.names()])]];
   }
 
@@ -70,19 +70,19 @@ function trendsPage(line) {
     build(subject);
     const shown = view(), said = names.length > 0 ? shortfalls(line, data) : ["No signal is chosen."];
     if (subject && !linked.hasChildNodes()) said.unshift(`This line has no signal named ${subject}.`);
+    if (!settling) data.follow(shown); // which may have changed while an answer was awaited
     charts.forEach(chart => chart.draw(shown, data, state, withLimits.ariaPressed === "true"));
     show(status, summary(shown, data.trend.value));
     show(notes, said.join(" "));
     notes.hidden = said.length === 0;
     page.ariaBusy = names.length > 0 && data.trend.key !== shown.key;
     save.disabled = data.trend.key !== shown.key || !data.trend.value?.time.length;
-    if (!settling) data.follow(shown); // which may have changed while an answer was awaited
   }
 
-  function change() {
+  function drag(from, to) {
     clearTimeout(settling);
     settling = setTimeout(() => { settling = undefined; data.follow(view()); }, settleTime);
-    draw();
+    time.move(from, to);
   }
 
   addEventListener("hashchange", () => {
