@@ -59,7 +59,9 @@ func TestTheGainAndTheLearningInABrowser(t *testing.T) {
 func TestWhatTheGainLacksInABrowser(t *testing.T) {
 	t.Parallel()
 	p := openBrowser(t)
-	afterTurns(p, markedSite(t, "sludge"), 6)
+	watching := markedSite(t, "sludge")
+	watching.Control.StartAuto = false
+	afterTurns(p, watching, 6)
 	p.reads("#gain-verdict", "no period of 90 minutes under the plant's own control")
 	p.reads("#gain-advice", `set turn = "8h"`)
 	p.reads("#gain-sides", "5.5 h under stoker")
