@@ -1,6 +1,10 @@
 package supervisor
 
-import "stoker/internal/furnace"
+import (
+	"math"
+
+	"stoker/internal/furnace"
+)
 
 // atLimit is how near to a limit a command counts as on it, as a share of its range.
 const atLimit = 0.002
@@ -84,10 +88,14 @@ func (v *Supervisor) Limit(ofStrategy string) string {
 	return ""
 }
 
+// isAt reports whether an actuator's command is on a limit.
+func (v *Supervisor) isAt(i int, limit float64) bool {
+	return math.Abs(v.now.Last[i]-limit) < atLimit*v.furnace.Actuators[i].Span()
+}
+
 // heldDown reports whether an actuator stands at a ceiling under the top of its range.
 func (v *Supervisor) heldDown(i int) bool {
-	a := &v.furnace.Actuators[i]
-	return v.now.Ceiling[i] < a.High && v.now.Last[i] > v.now.Ceiling[i]-atLimit*a.Span()
+	return v.now.Ceiling[i] < v.furnace.Actuators[i].High && v.isAt(i, v.now.Ceiling[i])
 }
 
 // waitsForAir reports whether the cross limit is what sets a feeder's ceiling.
@@ -100,7 +108,7 @@ func (v *Supervisor) crossLimited() bool {
 	short := !(v.reading(v.o2) >= v.o2Target())
 	for i := range v.furnace.Actuators {
 		a := &v.furnace.Actuators[i]
-		heldUp := v.now.Floor[i] > a.Low && v.now.Last[i] < v.now.Floor[i]+atLimit*a.Span()
+		heldUp := v.now.Floor[i] > a.Low && v.isAt(i, v.now.Floor[i])
 		if v.heldDown(i) && v.waitsForAir(i) || short && heldUp && a.Is(furnace.TrimsO2) && !(a.Is(furnace.Fluidizing) && v.atLeastBedFlow()) {
 			return true
 		}
@@ -126,7 +134,7 @@ func (v *Supervisor) wantsLessBedFlow() bool {
 		return true
 	}
 	raised := func(i int) bool {
-		return (v.mode == Manual || v.stations.manual[i]) && v.now.Last[i] > v.resting[i]+atLimit*v.furnace.Actuators[i].Span()
+		return (v.mode == Manual || v.stations.manual[i]) && !v.isAt(i, v.resting[i])
 	}
 	return raised(bed.Air) || raised(bed.Recirc) || v.stations.offsets[bed.Recirc] < 0
 }
@@ -136,12 +144,10 @@ func (v *Supervisor) endOfRange(group int) string {
 	low, high, free := true, true, false
 	for _, m := range v.stations.groups[group] {
 		i, a := m.Actuator, &v.furnace.Actuators[m.Actuator]
-		if v.stations.manual[i] || v.operatorHas(i) || i == v.burner.index {
+		if v.stations.manual[i] || v.operatorHas(i) {
 			continue
 		}
-		near := atLimit * a.Span()
-		low = low && v.now.Last[i] < a.Low+near && !v.heldDown(i)
-		high = high && v.now.Last[i] > a.High-near
+		low, high = low && v.isAt(i, a.Low) && !v.heldDown(i), high && v.isAt(i, a.High)
 		free = free || a.Nominal > a.Low && a.Nominal < a.High
 	}
 	switch {

@@ -46,6 +46,14 @@ func warm(r rig, share float64) {
 	}
 }
 
+func TestABurnerAtWorkIsNoFailsafe(t *testing.T) {
+	r := settled(t, "large")
+	warm(r, 0.3)
+	if got := r.Failsafe(); got != "" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestWhatAProtectionDoesIsTold(t *testing.T) {
 	for _, c := range []struct {
 		site, want string
@@ -53,6 +61,42 @@ func TestWhatAProtectionDoesIsTold(t *testing.T) {
 	}{
 		{"large", "", func(r rig) { order(r, values{"screw_2": 7, "zone_1": 90}); r.Wait(100) }},
 		{"large", "", func(r rig) { stopFeed(r, 60); r.Wait(20); enter(r, supervisor.Safe) }},
+		{"large", "air is cut to keep the furnace hot", func(r rig) {
+			order(r, values{"front": 0, "rear": 0, "zone_1": 90})
+			r.Wait(100)
+			r.Set("AI2", 15)
+			r.Wait(20)
+		}},
+		{"large", "", func(r rig) { // the air's ceiling lifts again, far above where the loops have it
+			order(r, nil)
+			for i := 10; i < 26; i++ {
+				baseline(r).orders[i] = 0
+			}
+			r.Set("AI2", 15)
+			r.Wait(200)
+			r.Set("AI2", 12)
+			r.Diagnostics.BurnerUnavailable = true
+			r.Wait(100)
+		}},
+		{"large", "the burner holds the temperature", func(r rig) {
+			order(r, values{"screw_2": 0, "ram_1": 0, "screw_3": 0, "screw_4": 0})
+			slow(r, 5)
+			r.Set("TI3", fahrenheit(852))
+			r.Wait(600)
+		}},
+		{"large", "the fuel rises no faster than its ramp", func(r rig) { // a section's, whatever the air allows the feeders
+			put(r, values{"section_1": 80, "AI2": 3.05})
+			r.Restart()
+			order(r, values{"section_1": 100})
+			r.Wait(16)
+		}},
+		{"sludge", "", func(rig) {}},
+		{"large", "", func(r rig) { warm(r, 0.3); enter(r, supervisor.Safe) }},
+		{"bed", "the bed is kept fluidized", func(r rig) {
+			r.Furnace.Actuators[3].High = 60
+			hold(t, r, values{"fan": 20})
+			r.Wait(100)
+		}},
 		{"large", "the fuel rises no faster than its ramp", func(r rig) { stopFeed(r, 60); r.Wait(60) }},
 		{"large", "the burner holds the temperature", func(r rig) { warm(r, 0.3) }},
 		{"large", "the burner holds the temperature and air is cut", func(r rig) { warm(r, 0.3); r.Set("AI2", 14); r.Wait(20) }},
@@ -61,7 +105,7 @@ func TestWhatAProtectionDoesIsTold(t *testing.T) {
 		{"large", "", func(r rig) {
 			r.Diagnostics.DraughtLimit = true
 			order(r, values{"screw_2": 1, "ram_1": 1, "screw_3": 1, "screw_4": 1})
-			slow(r)
+			slow(r, 30)
 			r.Wait(100)
 		}},
 		{"bed", "", func(r rig) { order(r, values{"left": 10, "right": 80, "secondary": 0}); starve(r) }},
@@ -81,17 +125,17 @@ func TestWhatAProtectionDoesIsTold(t *testing.T) {
 	}
 	r := newLayout(t, "sludge")
 	order(r, values{"fan": 40})
-	r.Set("AI2", 7.9)
-	r.Wait(300)
+	r.Set("AI2", 3.9)
+	r.Wait(900)
 	if got := r.Protecting() + r.Limit(""); got != "the bed is kept fluidized" {
 		t.Errorf("got %q", got)
 	}
 }
 
 // slow adds the sections to what the fallback of the large grate orders.
-func slow(r rig) {
+func slow(r rig, speed float64) {
 	for i := 4; i < 10; i++ {
-		baseline(r).orders[i] = 30
+		baseline(r).orders[i] = speed
 	}
 }
 
@@ -123,6 +167,15 @@ func TestTheLimitThatBindsIsNamed(t *testing.T) {
 		{"large", "o2 low", func(r rig) { r.Want(supervisor.Manual); r.Set("AI2", 4) }},
 		{"bed", "o2 low", func(r rig) { order(r, values{"left": 10, "right": 80, "secondary": 55000}); starve(r) }},
 		{"bed", "bed_recirc high", func(r rig) { hold(t, r, values{"fan": 20}); bias(t, r, "return", 20); r.Wait(200) }},
+		{"large", "", func(r rig) { r.Set("AI2", 7.9); warm(r, 0.3) }},
+		{"large", "", func(r rig) { r.Set("AI2", 7.9); order(r, values{"front": 0, "rear": 0}); r.Wait(900) }},
+		{"large", "recirculation high", func(r rig) { r.Set("AI2", 7); order(r, values{"flue": 100}) }},
+		{"large", "secondary_air high", func(r rig) {
+			r.Furnace.Actuators[24].Nominal = 1000
+			order(r, values{"front": 36000, "rear": 100, "roof": 9000})
+		}},
+		{"fluidbed", "o2 low", func(r rig) { r.Set("o2", 3) }},
+		{"sludge", "o2 low", func(r rig) { r.Set("o2", 2.5) }},
 		{"sludge", "", func(r rig) { r.SetManual(r.Feed, 0); r.Wait(100) }},
 	} {
 		r := settled(t, c.site)

@@ -2,6 +2,7 @@ package supervisor
 
 import (
 	"math"
+	"slices"
 
 	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/cycle/filter"
@@ -61,7 +62,7 @@ func (v *Supervisor) SetStation(actuator int, manual bool) (refusal string) {
 	case s.manual[actuator] == manual:
 		return ""
 	}
-	lacked := s.holdsAGroup()
+	before := s.heldGroups()
 	s.manual[actuator], s.settling = manual, settlingTime
 	switch {
 	case v.mode == Manual:
@@ -69,11 +70,11 @@ func (v *Supervisor) SetStation(actuator int, manual bool) (refusal string) {
 		v.resting[actuator] = v.standing(actuator)
 	default:
 		v.rest(actuator)
-		if lacked && v.writing {
+		if s.heldGroups() < before && v.writing && actuator != v.burner.index {
 			v.rampFromReadings()
 		}
 	}
-	if !manual || s.holdsAGroup() {
+	if !manual || s.heldGroups() > before {
 		v.running = nil // the loops take over afresh what they now have
 	}
 	return ""
@@ -125,7 +126,8 @@ func (v *Supervisor) Station(actuator int) Station {
 // ResumeStation takes up a Station of an earlier run as far as it fits the actuator, before the first Step.
 func (v *Supervisor) ResumeStation(actuator int, s Station) {
 	v.SetBias(actuator, s.Bias)
-	if s.Manual && v.SetStation(actuator, true) == "" {
+	if s.Manual {
+		v.SetStation(actuator, true)
 		v.resting[actuator] = v.furnace.Actuators[actuator].Clamp(s.Target)
 	}
 }
@@ -133,14 +135,7 @@ func (v *Supervisor) ResumeStation(actuator int, s Station) {
 // Intervened reports whether the furnace shows an operator's hand: an actuator is in manual, or a station has changed of late.
 func (v *Supervisor) Intervened() bool { return v.stations.settling > 0 || v.stations.anyManual() }
 
-func (s *stations) anyManual() bool {
-	for _, manual := range s.manual {
-		if manual {
-			return true
-		}
-	}
-	return false
-}
+func (s *stations) anyManual() bool { return slices.Contains(s.manual, true) }
 
 // holds reports whether all actuators of one of the groups are in manual, so that none of their kind can make up for them.
 func (s *stations) holds(group int) bool {
@@ -152,13 +147,13 @@ func (s *stations) holds(group int) bool {
 	return len(s.groups[group]) > 0
 }
 
-func (s *stations) holdsAGroup() bool {
+func (s *stations) heldGroups() (n int) {
 	for i := range s.groups {
 		if s.holds(i) {
-			return true
+			n++
 		}
 	}
-	return false
+	return n
 }
 
 // holdsAll reports whether every member of a group is in manual.

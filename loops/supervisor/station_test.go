@@ -5,7 +5,10 @@ import (
 	"strings"
 	"testing"
 
+	"stoker/internal/cycle/checkpoint"
 	"stoker/internal/furnace"
+	"stoker/loops"
+	"stoker/loops/internal/looptest"
 	"stoker/loops/supervisor"
 )
 
@@ -86,7 +89,7 @@ func TestTheLoopsTakeOverAfreshWhenTheyGainOrLoseAHand(t *testing.T) {
 		manual           bool
 		takeOvers        int
 		fromTheirReading bool
-	}{{"left", true, 0, false}, {"left", false, 1, false}, {"left", true, 0, false}, {"right", true, 1, false}, {"right", false, 1, true}} {
+	}{{"oil", true, 1, false}, {"oil", false, 1, false}, {"left", true, 0, false}, {"left", false, 1, false}, {"left", true, 0, false}, {"right", true, 1, false}, {"right", false, 1, true}} {
 		baseline(r).takeOvers = 0
 		accept(t, r.SetStation(r.Furnace.Actuator(step.name), step.manual))
 		r.Run(1)
@@ -282,6 +285,74 @@ func TestACutOfFuelAndMoreAirOverrideTheStations(t *testing.T) {
 	}
 }
 
+func TestFeedThatIsHeldDownGoesToManualAtItsAskedValue(t *testing.T) {
+	for name, c := range map[string]struct {
+		cause func(r rig)
+		asked bool
+	}{
+		"a brief block":   {func(r rig) { r.Diagnostics.FeedStop = true; r.Wait(6) }, true},
+		"the ramp":        {func(r rig) { stopFeed(r, 100); r.Wait(20) }, true},
+		"the cross limit": {func(r rig) { order(r, values{"left": 10, "right": 80}); r.Wait(100); starve(r) }, false},
+	} {
+		r := settled(t, "bed")
+		c.cause(r)
+		want := r.Command("left")
+		if r.WithheldFeed(0)-want < 0.1 {
+			t.Fatalf("%s holds nothing down", name)
+		} else if c.asked {
+			want = 6.7
+		}
+		accept(t, r.SetStation(0, true))
+		expectStation(t, r, "left", supervisor.Station{Manual: true, Target: want})
+	}
+}
+
+func TestInShadowATargetIsThePositionAndNoSetpointMoves(t *testing.T) {
+	r := settled(t, "bed")
+	hold(t, r, values{"left": 6, "secondary": 30000, "oil": 8})
+	r.Wait(100)
+	enter(r, supervisor.Shadow)
+	put(r, values{"left": 5, "oil": 12, "FI1": 35})
+	r.Run(1)
+	accept(t, r.SetStation(r.Furnace.Actuator("secondary"), false))
+	expectStation(t, r, "left", supervisor.Station{Manual: true, Target: 5})
+	expectStation(t, r, "oil", supervisor.Station{Manual: true, Target: 12})
+	r.ExpectNear("steam's setpoint", r.Now.Setpoints[0].Value, 45)
+
+	accept(t, r.SetStation(r.Furnace.Actuator("top"), true))
+	put(r, values{"TI3": fahrenheit(860), "oil": 3, "top": 30000, "secondary": 50000})
+	r.Wait(20)
+	expectStation(t, r, "oil", supervisor.Station{Manual: true, Target: 3})
+	expectStation(t, r, "top", supervisor.Station{Manual: true, Target: 30000})
+	r.Expect("secondary", 8000, 46000) // which the loops would take back to its usual place
+
+	r = steady(t, "sludge")
+	enter(r, supervisor.Shadow)
+	r.Move("feed", 700)
+	r.Run(1)
+	expectStation(t, r, "feed", supervisor.Station{Target: 700})
+}
+
+func TestFeedersWithABiasKeepWhatTheProtectionsAllowInProportion(t *testing.T) {
+	r := settled(t, "large")
+	bias(t, r, "screw_2", 1.75)
+	r.Wait(1200)
+	r.Set("TI3", fahrenheit(1250))
+	r.Wait(200)
+	r.ExpectAt("screw_2", 5.25/2)
+	r.ExpectAt("ram_1", 45/2.0)
+}
+
+func TestTheAirsRoomForFuelIsSharedByTheFeedersInAuto(t *testing.T) {
+	r := settled(t, "bed")
+	bias(t, r, "left", 1)
+	r.Wait(100)
+	starve(r)
+	if left, right := r.Ceiling("left")-7.7, 0.134*r.Ceiling("right")-5.7; math.Abs(left-right) > 1e-6 || math.Abs(left+right-2.75) > 0.02 {
+		t.Errorf("of 16.15 t/h, they may add %g and %g", left, right)
+	}
+}
+
 func TestTheBurnerInManualStillDoesItsDuty(t *testing.T) {
 	r := settled(t, "large")
 	hold(t, r, values{"oil": 10})
@@ -358,16 +429,22 @@ func TestTheOtherFeederOfABedMayTakeTheWholeFeed(t *testing.T) {
 	order(r, values{"left": 9.9})
 	r.Wait(600)
 	r.Expect("left", 9.9, 9.9)
+	if baseline(r).shown.Manual[2] {
+		t.Error("the fan is shown in manual")
+	}
 	hold(t, r, values{"secondary": 8000, "right": 80})
 	r.Stuck = r.Furnace.Actuator("secondary")
 	r.Move("secondary", 15000) // with the fan's, enough for 16.15 t/h of the leanest waste
 	r.Wait(1200)
 	r.Expect("right", 80, 80)
 	r.ExpectAt("left", 5.43)
-	r.Furnace.Actuators[0].Low = 1
-	hold(t, r, values{"fan": 20})
-	r.Move("secondary", 8000) // for 8.34 t/h
+	r.Move("secondary", 8000)
+	hold(t, r, values{"fan": 20}) // for 8.34 t/h
 	r.Wait(1200)
+	r.Expect("left", 0, 0)
+	r.ExpectAt("right", 62.2)
+	r.Furnace.Actuators[0].Low = 1
+	r.Wait(100)
 	r.Expect("left", 1, 1)
 	r.ExpectAt("right", 54.75)
 }
@@ -376,8 +453,23 @@ func TestTheCrossLimitOpensAnAirInManualLast(t *testing.T) {
 	r := settled(t, "large")
 	hold(t, r, values{"rear": 10})
 	order(r, values{"front": 8000})
+	r.Stuck = looptest.Every
+	put(r, values{"front": 20000, "rear": 10})
+	r.Set("AI2", 4.6) // just what the cross limit asks
+	r.Wait(600)
+	r.ExpectNear("the front's floor", r.Floor("front"), 20000)
+	r.ExpectNear("the rear's floor", r.Floor("rear"), 10)
+	put(r, values{"front": 36000, "rear": 50})
+	r.Wait(600)
+	r.ExpectNear("the rear's floor", r.Floor("rear"), 50)
+	hold(t, r, values{"rear": 50})
+	r.Move("front", 35000)
+	r.Wait(600)
+	r.ExpectNear("the rear's floor, while the front has room", r.Floor("rear"), 10)
+	hold(t, r, values{"rear": 10})
+	r.Stuck = -1
 	r.Set("AI2", 4)
-	for range 300 {
+	for range 600 {
 		r.Run(1)
 		if front, rear := r.Command("front"), r.Floor("rear"); rear > 10 && r.Floor("front") < min(front, 36000) {
 			t.Fatalf("rear is opened to %g with the front at %g", rear, front)
@@ -487,6 +579,14 @@ func TestAStrategyThatIsRelievedBesideAStationIsNotLockedOutUnlessItFails(t *tes
 	}
 }
 
+func TestAHandOverThatDoesNotCountEndsAllTheSame(t *testing.T) {
+	r, _ := watched(t, "sludge")
+	threeUpsets(r)
+	bias(t, r, "primary_air", 1)
+	r.Run(1)
+	r.ExpectAfter(1800, r.In(supervisor.Auto))
+}
+
 func TestTheLoadIsNotRaisedAgainstFeedInManual(t *testing.T) {
 	r := atLowLoad(t, 0.5)
 	r.Run(1)
@@ -512,9 +612,13 @@ func TestAStationOfAnEarlierRunIsResumedAsFarAsItFits(t *testing.T) {
 func TestACheckpointHoldsTheStations(t *testing.T) {
 	r, s := watched(t, "on_off")
 	shake(t, r)
+	if saved, _ := new(checkpoint.Codec).Save(nil, supervised{r, []loops.Strategy{s}}); strings.Contains(string(saved), "stations") {
+		t.Error("they are listed while none is in use, as no earlier release does")
+	}
 	for _, event := range []func(){
 		func() { bias(t, r, "secondary", 3000); r.Wait(20) },
 		func() { r.Wait(2000) },
+		func() { bias(t, r, "secondary", 1); r.Wait(2000) },
 		func() { bias(t, r, "secondary", 0); r.Wait(200) },
 		func() { hold(t, r, values{"ram": 40}); r.Now.Readings[0].Value *= 0.9; r.Wait(2000) },
 	} {
