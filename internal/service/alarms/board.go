@@ -55,6 +55,7 @@ type alarm struct {
 	raised, cleared time.Time
 	cycle           uint64  // that raised it
 	then            subject // as it was raised
+	resumed         bool    // it stood before this run
 
 	cause   *alarm    // that it is grouped under, or nil
 	shelved *shelving // nil unless it is
@@ -68,15 +69,17 @@ func (a *alarm) read(l *Line, r *cycle.Record) subject { return a.gauge(l, a, r)
 // Board holds the alarms of one line. Any goroutine may call it.
 type Board struct {
 	line    Line
+	inWords *strings.Replacer
 	journal *journal.Journal
-	shelf   *shelfKeeper
+	shelf   *keeper
 
-	mu      sync.Mutex
-	changes *cycle.ChangeDetector
-	record  cycle.Record
-	alarms  []alarm
-	lastID  int64
-	expired []string // shelvings that the audit log has yet to be told of
+	mu       sync.Mutex
+	changes  *cycle.ChangeDetector
+	record   cycle.Record
+	alarms   []alarm
+	lastID   int64
+	standing standing
+	expired  []string // shelvings that the audit log has yet to be told of
 }
 
 // Open takes up what an earlier run has left.
@@ -86,12 +89,13 @@ func Open(line Line, log *slog.Logger) *Board {
 		history = filepath.Join(line.StateDir, "events")
 	}
 	line.lastGood = slices.Repeat([]float64{math.NaN()}, len(line.Columns))
-	b := &Board{line: line, journal: journal.Open(history, log), changes: cycle.NewChangeDetector(nil, line.Alarms)}
+	b := &Board{line: line, inWords: line.Furnace.InWords(), journal: journal.Open(history, log), changes: cycle.NewChangeDetector(nil, line.Alarms)}
 	for _, a := range line.Alarms {
 		row, signal, _ := strings.Cut(a.Name, ".")
 		b.alarms = append(b.alarms, alarm{Alarm: a, response: line.responseTo(a, row, signal), row: row, signal: signal})
 	}
 	b.openShelf(log)
+	b.openStanding(log)
 	return b
 }
 
@@ -125,6 +129,7 @@ func (b *Board) Add(r *cycle.Record) {
 	for _, change := range changes {
 		b.follow(change)
 	}
+	b.standing.advance(r.Time, float64(r.Cycle)*b.line.Furnace.Period)
 	if b.expire() || len(changes) > 0 || r.Answered > 0 {
 		b.regroup()
 	}
@@ -150,10 +155,11 @@ func (b *Board) follow(change cycle.Change) {
 		a := &b.alarms[change.Index]
 		a.active, a.raised, a.cycle, a.then = true, r.Time, r.Cycle, subject{}
 		a.then = a.read(&b.line, r)
+		a.resumed, b.standing.changed = b.standing.resume(a), true
 		b.annunciate(a)
 	case cycle.AlarmCleared:
 		a := &b.alarms[change.Index]
-		a.active, a.cleared = false, r.Time
+		a.active, a.cleared, b.standing.changed = false, r.Time, true
 	}
 }
 
@@ -169,6 +175,8 @@ func (a *alarm) circumstance() string {
 	switch {
 	case a.shelved != nil:
 		return "while shelved"
+	case a.resumed:
+		return "as before the restart"
 	case a.cause != nil:
 		return "grouped under " + a.cause.title()
 	}
@@ -177,7 +185,7 @@ func (a *alarm) circumstance() string {
 
 func (b *Board) noteMode(text string) {
 	r := &b.record
-	b.journal.Add(r.Time, journal.Event{Kind: journal.Mode, Name: r.Mode.String(), Text: text + ": " + b.reason(r.Reason)})
+	b.journal.Add(r.Time, journal.Event{Kind: journal.Mode, Name: r.Mode.String(), Text: text + ": " + b.inWords.Replace(r.Reason)})
 }
 
 func (b *Board) noteCommand(r cycle.Request) {
@@ -198,8 +206,10 @@ func (b *Board) note(kind journal.Kind, a *alarm, note string) {
 	})
 }
 
-// Failing reports whether the history or the shelf cannot be written. It takes no lock.
-func (b *Board) Failing() bool { return b.journal.Failing() || b.shelf.failing.Load() }
+// Failing reports whether any of its files cannot be written. It takes no lock.
+func (b *Board) Failing() bool {
+	return b.journal.Failing() || b.shelf.failing.Load() || b.standing.failing.Load()
+}
 
 // Close writes what is left, unless the disk hangs.
 func (b *Board) Close() {
@@ -207,7 +217,11 @@ func (b *Board) Close() {
 	if b.record.Cycle > 0 {
 		b.journal.Add(b.record.Time, journal.Event{Kind: journal.Stopped, Text: "Stoker stopped"})
 	}
+	if b.standing.changed {
+		b.standing.save()
+	}
 	b.mu.Unlock()
+	b.standing.close()
 	b.shelf.close()
 	b.journal.Close()
 }

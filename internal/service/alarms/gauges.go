@@ -105,8 +105,11 @@ func burnerPower(l *Line, _ *alarm, r *cycle.Record) subject {
 	return l.signal(l.Furnace.Actuators[l.Furnace.ActuatorFor(furnace.Burner)].Name, r)
 }
 
-// feedRate reads the first feeder.
-func feedRate(l *Line, _ *alarm, r *cycle.Record) subject {
+// feedRate blames none of several feeders.
+func feedRate(l *Line, a *alarm, r *cycle.Record) subject {
+	if len(l.Furnace.ActuatorsFor(furnace.Feed)) > 1 {
+		return part("Chute", "little waste")(l, a, r)
+	}
 	return l.signal(l.Furnace.Actuators[l.Furnace.ActuatorFor(furnace.Feed)].Name, r)
 }
 

@@ -58,7 +58,7 @@ func (b *Board) list() list {
 		}
 	}
 	slices.SortStableFunc(shown, func(a, b *alarm) int {
-		return cmp.Or(cmp.Compare(b.urgency(), a.urgency()), cmp.Compare(b.cycle, a.cycle))
+		return cmp.Or(cmp.Compare(b.urgency(), a.urgency()), b.raised.Compare(a.raised))
 	})
 	for _, a := range shown {
 		if a.shelved != nil {

@@ -23,7 +23,7 @@ func TestEveryAlarmHasItsFactsInWords(t *testing.T) {
 		}
 		l.stage(1, all...)
 		for _, e := range l.served().Alarms {
-			words := strings.Join([]string{e.Label, e.Text, e.Action, e.Effect, e.Advice, e.Now.State, l.reason(l.named(e.Name).Text)}, " ")
+			words := strings.Join([]string{e.Label, e.Text, e.Action, e.Effect, e.Advice, e.Now.State, l.inWords.Replace(l.named(e.Name).Text)}, " ")
 			hasValue := e.Now.Value != nil && e.Now.Unit != "" || e.Now.State != "" || strings.HasPrefix(e.Name, "emission_")
 			if slices.Contains([]string{e.Label, e.Text, e.Action, e.Effect, e.Advice}, "") || !hasValue || identifier.MatchString(words) {
 				t.Errorf("%s: %+v", name, e)
@@ -116,5 +116,15 @@ func TestAnEmissionAlarmNamesItsPollutant(t *testing.T) {
 	}
 	if e := l.entry("emission_over"); e.Label != "NOx" || !near(e.Now.Value, 210, 0) || !near(e.Now.Limit, 200, 0) {
 		t.Errorf("got %+v", e)
+	}
+}
+
+func TestABlockedChuteBlamesNoneOfSeveralFeeders(t *testing.T) {
+	for layout, want := range map[string]string{"smallest_grate": "ram", "largest_grate": "Chute"} {
+		l := startLine(t, layout, "")
+		l.stage(1, "+chute_blocked")
+		if e := l.entry("chute_blocked"); e.Label != want {
+			t.Errorf("%s: %+v", layout, e)
+		}
 	}
 }

@@ -3,6 +3,7 @@ package alarms
 import (
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strings"
 	"time"
@@ -17,7 +18,42 @@ import (
 // shelveMinutes is for how long an alarm may be shelved: a long shift at most.
 var shelveMinutes = []int{15, 60, 240, 480, 720}
 
-const longestReason = 80 // characters
+const (
+	longestReason = 80 // characters
+
+	shelfName    = "shelf.json"
+	shelfVersion = 1
+)
+
+// shelfFile has the shelvings by the names of their alarms.
+type shelfFile map[string]*shelving
+
+// openShelf shelves nothing by a file that it cannot read: an alarm too many is the safe side.
+func (b *Board) openShelf(log *slog.Logger) {
+	for name, s := range load[shelfFile](b.line.StateDir, shelfName, shelfVersion, log, "the shelf cannot be read, so no alarm is shelved") {
+		if a := b.named(name); a != nil && a.shelvable() {
+			a.shelved = s
+		}
+	}
+	b.shelf = startKeeper(b.line.StateDir, shelfName, shelfVersion, log, b.shelfToSave)
+}
+
+// shelfToSave also audits the expiries, since that may wait for the disk too.
+func (b *Board) shelfToSave() shelfFile {
+	b.mu.Lock()
+	file, expired := shelfFile{}, b.expired
+	b.expired = nil
+	for i := range b.alarms {
+		if a := &b.alarms[i]; a.shelved != nil {
+			file[a.Name] = a.shelved
+		}
+	}
+	b.mu.Unlock()
+	for _, name := range expired {
+		b.line.Dispatcher.Note(command.Origin{Source: "expiry"}, "unshelve "+name, "")
+	}
+	return file
+}
 
 // shelving keeps an alarm from the operators' list for a while. It never changes once it is made.
 type shelving struct {

@@ -1,20 +1,12 @@
 package alarms
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
 	"stoker/internal/cycle"
 	"stoker/internal/furnace"
 )
-
-// terms are those of the panel's words.js, for the names that are stoker's own.
-var terms = map[string]string{
-	"o2": "O₂", "co": "CO", "nox": "NOx", "so2": "SO₂", "hcl": "HCl", "hf": "HF", "toc": "TOC", "nh3": "NH₃", "h2o": "H₂O", "recirc_o2": "Recirculated O₂",
-	"bed_dp_1": "Bed Δp 1", "bed_dp_2": "Bed Δp 2", "unburnt": "Unburnt in ash", "top_recirc": "Top recirculation", "bed_recirc": "Bed recirculation",
-	"grate": "Grate speed", "burnout_temp": "Burn-out temp", "fire_end": "End of the fire",
-}
 
 func capital(text string) string {
 	if text == "" || text[0] < 'a' || text[0] > 'z' {
@@ -28,27 +20,7 @@ func (l *Line) label(signal string) string {
 	if f := l.Furnace; f.Version > 1 && (f.Sensor(signal) >= 0 || f.Actuator(signal) >= 0) {
 		return signal
 	}
-	if term, known := terms[signal]; known {
-		return term
-	}
-	return capital(strings.ReplaceAll(signal, "_", " "))
-}
-
-// reason puts a mode's reason, which may be the text of a failsafe, into words.
-func (b *Board) reason(text string) string {
-	i := slices.IndexFunc(b.alarms, func(a alarm) bool { return a.Text == text })
-	if i < 0 {
-		return text
-	}
-	words := strings.Split(text, " ")
-	for n, word := range words {
-		if name := strings.TrimSuffix(word, ","); name == b.alarms[i].signal {
-			words[n] = b.line.label(name) + word[len(name):]
-		} else if strings.EqualFold(name, furnace.O2) {
-			words[n] = terms[furnace.O2] + word[len(name):]
-		}
-	}
-	return strings.Join(words, " ")
+	return capital(furnace.Term(signal))
 }
 
 func amount(value float64, unit string) string {
