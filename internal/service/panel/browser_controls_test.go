@@ -55,6 +55,25 @@ func TestOneActuatorInManualOrWithABiasInABrowser(t *testing.T) {
 	})
 }
 
+func TestAFaceplateOffersWhatTheControllerAccepts(t *testing.T) {
+	t.Parallel()
+	p, l := openBrowser(t), startLine(t, "fluidbed", token)
+	p.visit(l.URL())
+	p.unlock()
+	p.pressed("#modes", "Auto")
+	p.open("bed_recirc")
+	p.set("bias", 100)
+	p.await(`$("#faceplate .facts").textContent.includes("bias +100")`)
+
+	p.open("burner")
+	p.choose("#faceplate", "Manual")
+	p.set("manual", 2)
+	p.await(`/^Command 2\.0+$/.test($("#faceplate .facts").textContent) && !$("#faceplate [name=bias]")`)
+
+	p.choose("#modes", "Shadow")
+	p.await(`$("#faceplate [name=manual]").matches(":disabled") && /own control drives it.*not in shadow/.test($("#faceplate").textContent)`)
+}
+
 func TestSetpointModeStrategyAndResetInABrowser(t *testing.T) {
 	t.Parallel()
 	p, l := openBrowser(t), startLine(t, "fluidbed", token)

@@ -4,12 +4,17 @@ package panel_test
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp"
 
+	"stoker/internal/daemon"
 	"stoker/internal/furnace"
+	"stoker/internal/testenv"
 	"stoker/sim"
 )
 
@@ -47,7 +52,13 @@ func TestTheSchematicFollowsTheLayout(t *testing.T) {
 		if err := r.plant.StartFault(sim.Fault{Target: markedSensor, Kind: sim.Open}); err != nil {
 			t.Fatal(err)
 		}
-		p.await(tagOf(markedSensor) + `.matches("[data-level=warning]") && ` + tagOf(markedSensor) + `.querySelector(".value").textContent === "–"`)
+		p.await(tagOf(markedSensor) + `.matches("[data-level=warning]:has(.priority.p2)") && ` + tagOf(markedSensor) + `.querySelector(".value").textContent === "–"`)
+		p.pretend(fmt.Sprintf(`state.alarms.push({name: %q, active: true})`, "position_lost."+markedAir))
+		p.await(tagOf(markedAir) + `.querySelector(".value").textContent === "–"`)
+
+		p.turnTo("emissions")
+		p.await(`$("#page-emissions").innerText.includes("confidence interval has been subtracted")`)
+		p.check("not in words", `$$(".page").flatMap(node => node.textContent.match(/\[object \w+|undefined|NaN/g) ?? [])`)
 	})
 }
 
@@ -87,6 +98,7 @@ func showsTheBed(p page) {
 	p.await(`Math.abs(` + depth + ` - 1) < 0.05 && ` + along(0.6) + ` && !` + tagOf("bed_depth") + `.querySelector(".beyond")`)
 	p.pretend(fmt.Sprintf(bed, 0.25, 30))
 	p.await(`Math.abs(` + depth + ` - 0.25) < 0.02 && ` + along(0.3) + ` && ` + tagOf("bed_depth") + `.querySelector(".beyond")`)
+	p.await(`getComputedStyle(` + tagOf("bed_depth") + `.querySelector(".value")).backgroundColor !== "rgba(0, 0, 0, 0)"`)
 }
 
 func showsLimitsAndSetpoints(p page, f *furnace.Furnace) {
@@ -140,21 +152,28 @@ func TestVersion1SitesHaveASchematicToo(t *testing.T) {
 	}
 }
 
-func TestOneLineSaysWhatTheControllerIsDoing(t *testing.T) {
-	eachLayout(t, func(t *testing.T, p page, r *run) {
-		air := r.furnace.Actuators[r.furnace.Actuator(markedAir)]
-		const calm = `state.mode = "auto"; state.stations = {}; delete state.override; delete state.limit; line.setpoints.forEach(s => set(s.name + "_setpoint", state.targets[s.name]));`
-		for _, c := range [][2]string{
-			{calm, `/^Steering to the setpoints.* · no limit binds$/`},
-			{calm + fmt.Sprintf(`state.targets[%q] = 9.5; state.limit = %q`, markedSensor, air.Name+" high"), `/^Taking O₂ to 9.50 %.* · <b>air<.b> & co is at its upper limit$/`},
-			{calm + fmt.Sprintf(`state.override = "the feed is blocked"; state.stations[%q] = {manual: true}`, air.Name), `/^The feed is blocked · 1 in manual$/`},
-		} {
-			p.pretend(c[0])
-			p.await(c[1] + `.test($("#doing").textContent)`)
-		}
-		p.turnTo("emissions")
-		p.await(`$("#page-emissions").innerText.includes("confidence interval has been subtracted")`)
-	})
+func TestShortZonesAndLongNamesStayLegible(t *testing.T) {
+	t.Parallel()
+	name := func(kind string, n int) string {
+		return fmt.Sprintf("Linie 2 Kesselhaus Nord Ebene 12 Schrank 4 Klemme 17 Kanal %s %d", kind, n)
+	}
+	text := regexp.MustCompile(`(?m)^(rost|pl) = .*\n`).ReplaceAllString(string(must(os.ReadFile(testenv.SiteFile(t, "smallest_grate")))), "")
+	var actuators string
+	for n, length := range []float64{0.5, 6, 4, 0.5} {
+		actuators += fmt.Sprintf("%q = { role = 'grate', unit = '%%', nominal = 45, low = 5, high = 100, rate = 2, safe = 20, length = %g }\n", name("R", n), length)
+		actuators += fmt.Sprintf("%q = { role = 'primary_air', unit = 'Nm³/h', nominal = 14000, low = 7000, high = 19000, rate = 200, safe = 9000, length = %g }\n", name("L", n), length)
+	}
+	path := filepath.Join(t.TempDir(), "site.toml")
+	if err := os.WriteFile(path, []byte(strings.Replace(text, "[actuators]\n", "[actuators]\n"+actuators, 1)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	p, l := openBrowser(t), startSite(t, must(daemon.Load(path)), "", nil)
+	p.do(chromedp.EmulateViewport(1024, 768, chromedp.EmulateTouch))
+	p.visit(l.URL())
+	p.await(`$(".zones").children.length === 4 && $(".zones").children[1].offsetWidth > 2 * $(".zones").children[0].offsetWidth`)
+	p.check("cut off", `$$(".tag .value, .tag .long-name > :last-child").filter(node =>
+		node.getBoundingClientRect().right > node.closest(".tag > *").getBoundingClientRect().right + 1).map(node => node.textContent)`)
+	p.await(`$(".zones .long-name").lastChild.textContent.endsWith("L 0")`)
 }
 
 func TestStaleDataDisablesThePanel(t *testing.T) {

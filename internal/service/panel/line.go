@@ -38,9 +38,10 @@ type description struct {
 	Actuators  []input    `json:"actuators"`
 	Exercises  []Exercise `json:"exercises,omitempty"`
 
-	Scales   map[string]scale `json:"scales"`              // by signal
-	BedEdges []float64        `json:"bed_edges,omitempty"` // in shares of the grate
-	UsualBed numbers          `json:"usual_bed,omitempty"` // as the state's bed, at the design point
+	Terms    map[string]string `json:"terms"`               // the words for standard names
+	Scales   map[string]scale  `json:"scales"`              // by signal
+	BedEdges []float64         `json:"bed_edges,omitempty"` // in shares of the grate
+	UsualBed numbers           `json:"usual_bed,omitempty"` // as the state's bed, at the design point
 }
 
 type column struct {
@@ -68,6 +69,8 @@ type input struct {
 	Unit      string  `json:"unit"`
 	Min       float64 `json:"min"`
 	Max       float64 `json:"max"`
+	Nominal   float64 `json:"nominal"`
+	OnOff     bool    `json:"on_off,omitempty"`     // a burner with nothing between Min and Max
 	FromPlant bool    `json:"from_plant,omitempty"` // a setpoint that the plant's control system gives
 	Operated  bool    `json:"operated,omitempty"`   // an actuator that takes a value in any mode
 	Movable   bool    `json:"movable,omitempty"`    // one that the loops move
@@ -78,7 +81,7 @@ func (s *Server) serveLine(w http.ResponseWriter, _ *http.Request) {
 	l, f := &s.line, s.line.Furnace
 	d := description{
 		Schema: schema, Boot: s.boot, Line: l.Name, Furnace: f.Type, OwnNames: f.Version > 1, Board: l.Board, Version: l.Version,
-		Period: f.Period, Access: s.guard.access, Broker: l.Broker, Strategies: l.Strategies, Scales: scalesOf(l),
+		Period: f.Period, Access: s.guard.access, Broker: l.Broker, Strategies: l.Strategies, Terms: furnace.Terms, Scales: scalesOf(l),
 	}
 	if d.Access == readOnly {
 		d.Hint = howToEnable
@@ -97,11 +100,12 @@ func (s *Server) serveLine(w http.ResponseWriter, _ *http.Request) {
 		d.Sensors = append(d.Sensors, described)
 	}
 	for _, sp := range f.Setpoints {
-		d.Setpoints = append(d.Setpoints, input{Name: sp.Name, Role: sp.Role, Unit: sp.Unit, Min: sp.Min, Max: sp.Max, FromPlant: slices.Contains(l.Inputs, sp.Name+"_setpoint")})
+		d.Setpoints = append(d.Setpoints, input{Name: sp.Name, Role: sp.Role, Unit: sp.Unit, Min: sp.Min, Max: sp.Max, Nominal: sp.Nominal, FromPlant: slices.Contains(l.Inputs, sp.Name+"_setpoint")})
 	}
 	for i, a := range f.Actuators {
 		d.Actuators = append(d.Actuators, input{
-			Name: a.Name, Role: a.Role, Unit: a.Unit, Min: a.Low, Max: a.High, Operated: a.Is(furnace.Operated), Movable: f.Movable(i), Length: a.Length,
+			Name: a.Name, Role: a.Role, Unit: a.Unit, Min: a.Low, Max: a.High, Nominal: a.Nominal,
+			OnOff: a.OnOff, Operated: a.Is(furnace.Operated), Movable: f.Movable(i), Length: a.Length,
 		})
 	}
 	if usual := f.UsualBed(); usual != (furnace.BedProfile{}) {

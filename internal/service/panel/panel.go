@@ -17,6 +17,7 @@ import (
 	"net"
 	"net/http"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -85,6 +86,7 @@ type Server struct {
 	line    Line
 	boot    string // tells a page that it has outlived its controller
 	url     string
+	inWords *strings.Replacer
 	guard   *guard
 	http    *http.Server
 	stop    context.CancelFunc
@@ -104,7 +106,7 @@ func Start(settings Settings, token string, line Line, log *slog.Logger) (*Serve
 		return nil, err
 	}
 	address := listener.Addr().(*net.TCPAddr)
-	s := &Server{line: line, boot: rand.Text(), url: urlOf(address), history: newHistory(line.Columns, line.Furnace.Period)}
+	s := &Server{line: line, boot: rand.Text(), url: urlOf(address), inWords: line.Furnace.InWords(), history: newHistory(line.Columns, line.Furnace.Period)}
 	s.record = cycle.NewRecord(len(line.Columns), len(line.Alarms), 0)
 	s.guard = newGuard(settings, token, line.Trainer != nil && address.IP.IsLoopback(), line.Dispatcher)
 	s.http = &http.Server{

@@ -26,6 +26,7 @@ type state struct {
 	Speed     float64            `json:"speed"` // plant time over real time
 	Mode      string             `json:"mode"`
 	Reason    string             `json:"reason"`
+	InWords   string             `json:"reason_in_words"`
 	Strategy  string             `json:"strategy"`
 	Limit     string             `json:"limit,omitempty"`
 	Override  string             `json:"override,omitempty"`
@@ -73,7 +74,7 @@ func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
 	r := s.latest()
 	now := state{
 		Schema: schema, Boot: s.boot, Cycle: r.Cycle, Time: r.Time, Stale: s.stale(&r), Speed: l.Furnace.Period / l.Loop.Period().Seconds(),
-		Mode: r.Mode.String(), Reason: r.Reason, Strategy: r.Strategy, Limit: r.Limit, Override: r.Override,
+		Mode: r.Mode.String(), Reason: r.Reason, InWords: s.inWords.Replace(r.Reason), Strategy: r.Strategy, Limit: r.Limit, Override: r.Override,
 		Values: r.Values, Quality: map[string]string{}, Alarms: []alarm{},
 		Targets: map[string]float64{}, Plain: map[string]bool{}, Stations: map[string]station{},
 		Timing: l.Loop.Timing(), MQTT: l.MQTT(), Emissions: l.Emissions(),

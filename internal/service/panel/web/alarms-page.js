@@ -1,12 +1,13 @@
 // The page of alarms: all that are listed, those that are shelved, and the history.
 import { acknowledger } from "./alarms-acknowledge.js";
 import { history } from "./alarms-history.js";
-import { rows } from "./alarms-rows.js";
+import { briefTime, rows } from "./alarms-rows.js";
 import { byId, choice, element, show } from "./dom.js";
 import { current, linkTo } from "./pages.js";
 import { capital } from "./words.js";
 
 const tabs = ["all", "shelved", "history"];
+const narrow = matchMedia("(max-width: 800px)"); // as in the style sheet
 
 export function alarmPage(sound, open) {
   const keys = element("span", { id: "alarm-tabs", className: "choice" }), acknowledge = acknowledger(), past = history();
@@ -30,7 +31,7 @@ export function alarmPage(sound, open) {
     none.hidden = !alarms.problem && (shown.length > 0 || tab === "history");
     show(none, alarms.problem || (tab === "all" ? "No alarms" : "No alarm is shelved. To shelve one, open its line."), alarms.problem && "warning");
     show(last, tab === "all" ? "What to do" : "Shelved");
-    const inView = draw(shown);
+    const inView = draw(shown, narrow.matches ? raised => briefTime(raised, alarms.time) : undefined);
     acknowledge.update(tab === "all" && !alarms.problem ? inView : []);
     if (tab === "history") past.update(alarms);
   };

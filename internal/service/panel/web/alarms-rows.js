@@ -1,5 +1,5 @@
 // An alarm as a line: priority, time, tag, what has happened, value, and what to do.
-import { button, element, show } from "./dom.js";
+import { button, element, show, showName } from "./dom.js";
 import { capital, date, dateAndTime, number, timeOfDay } from "./words.js";
 
 export const severities = ["critical", "warning", "notice"];
@@ -47,7 +47,7 @@ function line(open) {
       node.classList.toggle("waiting", !a.acknowledged && !a.shelf);
       node.classList.toggle("member", Boolean(a.under));
       show(time, a.raised ? timeOf(a.raised) : "–");
-      show(tag, a.label);
+      showName(tag, a.label);
       show(text, a.text);
       show(more, members.length ? `+${members.length}` : "");
       more.classList.toggle("waiting", members.some(m => !m.acknowledged));

@@ -11,9 +11,8 @@ const patience = 4000; // ms without an answer
 
 let latest = { alarms: [], shelved: [], shelve_minutes: [] };
 
-// alarmOn gives the severity of the gravest alarm that is active and not shelved on a signal, or undefined.
-export const alarmOn = (state, signal) =>
-  gravest(latest.alarms.filter(a => a.tag === signal && state.alarms.some(is => is.active && is.name === a.name)));
+// alarmsOn gives the alarms that are active and not shelved on a signal, the gravest first.
+export const alarmsOn = (state, signal) => latest.alarms.filter(a => a.tag === signal && state.alarms.some(is => is.active && is.name === a.name));
 
 // grouped gives the alarms that have a line of their own, each with its members.
 const grouped = all => all.filter(a => !a.under).map(a => ({ ...a, members: all.filter(m => m.under === a.name) }));

@@ -10,8 +10,8 @@ export function askedOf(line, state, signal) {
   return { now, target: Math.abs(target - now) > 1e-5 * (max - min) ? target : undefined };
 }
 
-export function bar(line, { name, signal }) {
-  const part = className => element("span", { className });
+export function bar(line, column) {
+  const { signal } = column, part = className => element("span", { className });
   const node = part("bar"), scale = line.scales[signal];
   if (!scale) return { node, update: () => {} };
   const zones = (scale.limits ?? []).map(limit => part(limit.high ? "limit high" : "limit low"));
@@ -23,7 +23,7 @@ export function bar(line, { name, signal }) {
     mark.style.setProperty("--at", `${(100 * Math.min(Math.max((value - scale.min) / (scale.max - scale.min), 0), 1)).toFixed(1)}%`);
   }
   function update(state) {
-    const value = line.value(state, name), limits = line.limits(state, signal), wanted = askedOf(line, state, signal);
+    const value = line.reading(state, column), limits = line.limits(state, signal), wanted = askedOf(line, state, signal);
     zones.forEach((zone, i) => place(zone, limits[i].value));
     place(fill, value);
     place(asked, wanted.now);

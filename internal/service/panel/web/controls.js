@@ -1,7 +1,7 @@
 import { confirmed } from "./api.js";
 import { button, byId, choice } from "./dom.js";
 import { tag } from "./tag.js";
-import { capital } from "./words.js";
+import { capital, term } from "./words.js";
 
 const modes = {
   shadow: "stoker stops writing, and the plant's own controls take over.",
@@ -19,7 +19,7 @@ export function controls(line) {
   const reset = () => confirmed("Reset?",
     "This clears the latch of safe and a strategy's lock-out. If there is neither, a sensor that was left out is believed again. Remove the cause first.", { action: "reset" });
   byId("modes").append(button("Reset", reset, { id: "reset" }));
-  const setpoints = line.setpoints.map(s => tag(line, line.shown(s.name), line.title(s.name)));
+  const setpoints = line.setpoints.map(s => tag(line, line.shown(s.name), term(s.role)));
   byId("setpoints").append(...setpoints.map(s => s.node));
   return state => {
     setpoints.forEach(s => s.update(state));

@@ -1,3 +1,5 @@
+import { inTwo } from "./words.js";
+
 // Text reaches the page only as text nodes, never as markup.
 export const byId = id => document.getElementById(id);
 
@@ -15,6 +17,13 @@ export const row = (title, ...cells) => element("tr", {}, element("th", { scope:
 export function show(node, text, level) {
   if (node.textContent !== text) node.textContent = text;
   mark(node, level);
+}
+
+// showName keeps the end of a long name in view.
+export function showName(node, name) {
+  if (node.textContent === name) return;
+  const parts = inTwo(name);
+  node.replaceChildren(parts.length > 1 ? element("span", { className: "long-name" }, ...parts.map(part => element("span", {}, part))) : name);
 }
 
 export function mark(node, level) {

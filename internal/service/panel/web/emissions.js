@@ -1,5 +1,5 @@
 import { byId, cell, element, list, mark, row, show } from "./dom.js";
-import { duration, number } from "./words.js";
+import { duration, label, number } from "./words.js";
 
 const statuses = { invalid: "invalid", no_waste: "no waste" };
 
@@ -26,6 +26,7 @@ const breaches = ({ breach_running: running, breach_year: year }) =>
 export function emissions(line) {
   const thermometer = line.sensors.find(s => s.role === "furnace_temp");
   const temperature = celsius => `${Number(((celsius - thermometer.offset) / thermometer.scale).toFixed(1))} ${thermometer.unit}`;
+  const nameOf = channel => line.roleOf(channel.name) || label(channel.name);
   const heads = ["so far", "last", "limit"];
   byId("emission-heads").append(...["", "", ...heads, ...heads, ...heads].map(text => element("th", { className: "number" }, text)));
   const showChannels = list(byId("emissions"), ({ name, unit, figures }) => row(line.title(name), cell("unit", unit), ...figures.map(figure)));
@@ -36,9 +37,9 @@ export function emissions(line) {
     showChannels(channels.map(c => ({
       name: c.name, unit: c.unit, figures: [...cells(c.ten_minute), ...cells(c.half_hour, c.heading), ...cells(c.day)],
     })));
-    const allowed = channels.filter(c => !c.no_allowance).map(c => line.title(c.name)).join(", ");
+    const allowed = channels.filter(c => !c.no_allowance).map(nameOf).join(", ");
     const never = channels.filter(c => c.no_allowance || c.ceiling)
-      .map(c => line.title(c.name) + (c.no_allowance ? "" : ` above ${c.ceiling}`)).join(", ");
+      .map(c => nameOf(c) + (c.no_allowance ? "" : ` above ${c.ceiling}`)).join(", ");
     const allowance = [
       [`Over a limit without a break (${allowed})`, counted(e.over_running)],
       [`Over a limit this year (${allowed})`, counted(e.over_year)],

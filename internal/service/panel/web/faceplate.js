@@ -1,7 +1,9 @@
 // A faceplate is all that there is to see and to set of one signal.
+import { symbol } from "./alarms-rows.js";
+import { alarmsOn } from "./alarms.js";
 import { confirmed } from "./api.js";
 import { askedOf, bar } from "./bar.js";
-import { button, byId, choice, element, show } from "./dom.js";
+import { button, byId, choice, element, list, show } from "./dom.js";
 import { linkTo } from "./pages.js";
 import { capital, label, number, signed } from "./words.js";
 
@@ -24,26 +26,27 @@ function step(range) {
 }
 
 // entry takes a figure, typed or stepped from the present one, and sends it once it is confirmed.
-function entry({ title, action, name, unit, min, max, by, present, what, consequence }) {
+function entry({ title, action, name, unit, min, max, by, endsOnly, present, what, consequence }) {
   const tidy = value => Number(value.toPrecision(6));
+  const range = `${tidy(min)} ${endsOnly ? "or" : "to"} ${tidy(max)} ${unit}`, hint = element("p", { className: "aside" });
   const input = element("input", {
-    type: "number", step: "any", min: tidy(min), max: tidy(max), required: true, name: action, ariaLabel: `${title}, ${tidy(min)} to ${tidy(max)} ${unit}`,
+    type: "number", step: endsOnly ? tidy(by) : "any", min: tidy(min), max: tidy(max), required: true, name: action, ariaLabel: `${title}, ${range}`,
   });
   const nudge = sign => () => {
     const from = Number.isNaN(input.valueAsNumber) ? present() : input.valueAsNumber;
     input.value = tidy(Math.min(Math.max((Math.round(from / by) + sign) * by, min), max));
   };
   const fields = element("fieldset", {},
-    row(title, button("−", nudge(-1), { ariaLabel: "Less" }), input, button("+", nudge(1), { ariaLabel: "More" }), element("button", {}, "Set")),
-    element("p", { className: "aside" }, `${tidy(min)} to ${tidy(max)} ${unit}`));
+    row(title, button("−", nudge(-1), { ariaLabel: "Less" }), input, button("+", nudge(1), { ariaLabel: "More" }), element("button", {}, "Set")), hint);
   const form = element("form", {}, fields);
   form.onsubmit = async event => {
     event.preventDefault();
-    const value = input.valueAsNumber;
-    if (await confirmed(`Change ${what} from ${number(present(), max)} to ${value} ${unit}?`, consequence, { action, name, value })) input.value = "";
+    const value = Math.min(Math.max(input.valueAsNumber, min), max); // an end that is shown rounded may lie beyond the true one
+    if (await confirmed(`Change ${what} from ${number(present(), max)} to ${tidy(value)} ${unit}?`, consequence, { action, name, value })) input.value = "";
   };
-  const update = enabled => {
-    fields.disabled = !enabled;
+  const update = hindrance => {
+    fields.disabled = Boolean(hindrance);
+    show(hint, hindrance ? `${range} · ${hindrance}` : range);
     input.placeholder = number(present(), max);
   };
   return { form, update };
@@ -60,22 +63,27 @@ function setpoint(line, { name, unit, min, max, from_plant: fromPlant }) {
   return {
     node: changing(fromPlant ? element("p", {}, "The plant's control system gives this setpoint.") : form, loop),
     update: state => {
-      update(true);
+      update();
       loop.hidden = state.strategy !== "decoupling";
       mark(state.plain?.[name] ? "plain PI" : "decoupled");
     },
   };
 }
 
-const stationOrders = {
-  auto: ["back to auto", "The loops take it over from where it stands."],
-  manual: ["in manual", "It stays where it is until you set it, and the other actuators make up for it. Interlocks still act."],
+const afterwards = {
+  auto: "The loops take it over from where it stands.",
+  manual: "It stays where it is until you set it, and the other actuators make up for it. Interlocks still act.",
+};
+const afterwardsOfBurner = {
+  auto: "It goes out, unless the temperature needs it.",
+  manual: "It stays where it is until you set it. Interlocks still light it for the legal temperature, and put it out.",
 };
 
-function station(line, { name, unit, min, max, operated, movable }) {
-  const own = () => latest.stations?.[name], by = step(max - min), common = { name, unit, by };
+// station offers what the controller accepts. No loop moves an operated actuator or the burner, so they take no bias.
+function station(line, { name, role, unit, min, max, operated, on_off: onOff }) {
+  const own = () => latest.stations?.[name], burner = role === "burner", common = { name, unit, by: onOff ? max - min : step(max - min) };
   const value = entry({
-    ...common, title: "Value", action: "manual", min, max, present: () => own()?.manual || operated ? own().target : line.value(latest, `${name}_command`),
+    ...common, title: "Value", action: "manual", min, max, endsOnly: onOff, present: () => own()?.manual || operated ? own().target : line.value(latest, `${name}_command`),
     what: label(name), consequence: "The actuator moves there, unless an interlock holds it.",
   });
   const bias = entry({
@@ -84,25 +92,28 @@ function station(line, { name, unit, min, max, operated, movable }) {
   });
   const modes = element("span", { className: "choice" });
   const mark = choice(modes, ["auto", "manual"], capital, mode =>
-    confirmed(`Put ${label(name)} ${stationOrders[mode][0]}?`, stationOrders[mode][1], { action: `actuator_${mode}`, name }));
+    confirmed(`Put ${label(name)} in ${mode}?`, (burner ? afterwardsOfBurner : afterwards)[mode], { action: `actuator_${mode}`, name }));
   return {
-    node: movable ? changing(row("Station", modes), value.form, bias.form) : changing(value.form),
+    node: operated ? changing(value.form) : changing(row("Station", modes), value.form, burner ? "" : bias.form),
     update: state => {
-      mark(own()?.manual ? "manual" : "auto");
-      value.update(operated || own()?.manual || state.mode === "manual");
-      bias.update(!own()?.manual);
+      const manual = own()?.manual;
+      mark(manual ? "manual" : "auto");
+      value.update(["shadow", "safe"].includes(state.mode) ? `not in ${state.mode}` : !(operated || manual || state.mode === "manual") && "only in manual");
+      bias.update(manual && "only in auto");
     },
   };
 }
 
 // facts puts into words all that the bar shows, and what it cannot.
-function facts(line, state, { name, signal, kind }) {
+function facts(line, state, column) {
+  const { signal, kind } = column, flaw = line.flaw(state, column);
   const figure = value => number(value, line.size(signal)), { now, target } = askedOf(line, state, signal);
   const sigma = line.value(state, `${signal}_sigma`), bias = state.stations?.[signal]?.bias;
   return [
-    state.quality[name] && `bad reading: ${state.quality[name].replaceAll("_", " ")}`,
+    flaw && `bad reading: ${flaw}`,
     sigma != null && `estimated, ± ${figure(sigma)}`,
-    now != null && `${kind === "position" ? "command" : "setpoint"} ${figure(now)}${target === undefined ? "" : `, on its way to ${figure(target)}`}`,
+    kind === "position" && !line.value(state, "writing") ? "the plant's own control drives it" :
+      now != null && `${kind === "position" ? "command" : "setpoint"} ${figure(now)}${target === undefined ? "" : `, on its way to ${figure(target)}`}`,
     bias && `bias ${signed(bias, line.size(signal))}`,
     ...line.limits(state, signal).map(limit => `alarm ${limit.high ? "above" : "below"} ${figure(limit.value)}`),
   ].filter(Boolean).join(" · ");
@@ -110,14 +121,16 @@ function facts(line, state, { name, signal, kind }) {
 
 function reading(line, column) {
   const value = element("span", { className: "value" }), words = element("p", { className: "facts" }), gauge = bar(line, column);
+  const alarms = element("div", { className: "standing" }), showAlarms = list(alarms, a => element("div", {}, symbol(a.severity), ` ${a.text}`));
   const size = line.size(column.signal), scale = line.scales[column.signal];
   const ends = (scale ? [scale.min, scale.max] : []).map(end => element("span", {}, number(end, size)));
   return {
-    node: element("div", {}, element("div", {}, value, " ", element("span", { className: "unit" }, column.unit)),
+    node: element("div", {}, element("div", { className: "figure" }, value, element("span", { className: "unit" }, column.unit), alarms),
       gauge.node, element("div", { className: "ends aside" }, ...ends), words),
     update: state => {
-      show(value, number(line.value(state, column.name), size));
+      show(value, number(line.reading(state, column), size));
       show(words, capital(facts(line, state, column)));
+      showAlarms(alarmsOn(state, column.signal).slice(0, 2).map(({ severity, text }) => ({ severity, text })));
       gauge.update(state);
     },
   };

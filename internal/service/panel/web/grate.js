@@ -1,5 +1,5 @@
 // The grate, as the site lays it out: its sections, its zones and the bed that lies on them.
-import { alarmOn } from "./alarms.js";
+import { alarmsOn } from "./alarms.js";
 import { element, mark, show } from "./dom.js";
 import { label, number } from "./words.js";
 
@@ -58,7 +58,7 @@ function hopper(line, zone) {
   const node = element("span", { className: "hopper", title: probes.map(s => `${label(s.name)}, ${s.unit}`).join("\n") });
   const update = state => {
     show(node, probes.map(s => number(line.value(state, s.name), line.size(s.name))).join(" "));
-    mark(node, probes.map(s => alarmOn(state, s.name) ?? (state.quality[s.name] && "warning")).find(Boolean));
+    mark(node, probes.map(s => alarmsOn(state, s.name)[0]?.severity ?? (state.quality[s.name] && "warning")).find(Boolean));
   };
   return { node, update, units: probes.map(s => s.unit) };
 }

@@ -1,6 +1,6 @@
 import { doing } from "./doing.js";
 import { byId, show } from "./dom.js";
-import { dateAndTime, duration, furnaces, inWords } from "./words.js";
+import { dateAndTime, duration, furnaces } from "./words.js";
 
 const modeLevels = { manual: "notice", fallback: "warning", safe: "critical" };
 
@@ -11,7 +11,7 @@ export function heading(line) {
   return state => {
     show(byId("mode"), state.mode, modeLevels[state.mode]);
     show(byId("doing"), tell(state));
-    show(byId("reason"), `Strategy ${state.strategy} · ${inWords(state.reason)}`);
+    show(byId("reason"), `Strategy ${state.strategy} · ${state.reason_in_words}`);
     ["doing", "reason"].forEach(id => { byId(id).title = byId(id).textContent; });
     show(byId("clock"), dateAndTime(state.time));
     const elapsed = duration(state.cycle * line.period_s);

@@ -12,16 +12,16 @@ function table(id, items, title, classes, fill) {
 const opener = line => ({ signal }) => button(line.title(signal), () => openFaceplate(line, signal), { className: "plain", value: signal });
 
 function station(line, state, { signal }) {
-  const own = state.stations?.[signal], { movable, operated } = line.actuator(signal);
+  const own = state.stations?.[signal], { operated } = line.actuator(signal);
   if (own?.manual) return ["manual", "notice"];
   if (own?.bias) return [`bias ${signed(own.bias, line.size(signal))}`, "notice"];
-  return operated ? "yours to set" : movable && state.mode !== "manual" ? "auto" : "";
+  return operated ? "yours to set" : ["auto", "fallback"].includes(state.mode) ? "auto" : "";
 }
 
 export function actuators(line) {
   const columns = line.columns.filter(c => c.kind === "position");
   return table("actuators", columns, opener(line), ["number", "number faint", "unit", "faint"], (c, state) =>
-    [...[c.name, `${c.signal}_command`].map(name => number(line.value(state, name), line.size(c.signal))), c.unit, station(line, state, c)]);
+    [...[line.reading(state, c), line.value(state, `${c.signal}_command`)].map(value => number(value, line.size(c.signal))), c.unit, station(line, state, c)]);
 }
 
 function health(line, state, name) {

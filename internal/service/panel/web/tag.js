@@ -1,14 +1,12 @@
 // A tag shows one signal: its name, its value and its bar. Pressing it opens its faceplate.
-import { alarmOn } from "./alarms.js";
+import { symbol } from "./alarms-rows.js";
+import { alarmsOn } from "./alarms.js";
 import { askedOf, bar } from "./bar.js";
-import { button, element, mark, show } from "./dom.js";
+import { button, element, list, mark, show, showName } from "./dom.js";
 import { openFaceplate } from "./faceplate.js";
 import { label, number, signed } from "./words.js";
 
-const priorities = { critical: "1", warning: "2", notice: "3" }; // so that colour is never the only sign
-
-function note(line, state, { name, signal }) {
-  if (state.quality[name]) return state.quality[name].replaceAll("_", " ");
+function note(line, state, signal) {
   const { now, target } = askedOf(line, state, signal), like = line.size(signal);
   return `set ${number(now, like)}${target === undefined ? "" : ` → ${number(target, like)}`}`;
 }
@@ -20,22 +18,24 @@ function stationFlag(line, state, signal) {
 }
 
 export function tag(line, column, title = label(column.signal)) {
-  const { name, signal, kind, unit } = column, span = (className, ...children) => element("span", { className }, ...children);
-  const [value, flag, priority, below] = ["value", "flag", "priority", "note"].map(className => span(className));
+  const { signal, kind, unit } = column, span = (className, ...children) => element("span", { className }, ...children);
+  const [heading, value, flag, sign, below] = ["name", "value", "flag", "sign", "note"].map(className => span(className));
   const gauge = bar(line, column), held = line.setpoints.some(s => s.name === signal);
   const node = button("", () => openFaceplate(line, signal), { className: `tag ${kind}`, title: label(signal) });
+  const showSign = list(sign, severity => severity ? symbol(severity) : span("unsure", "?"));
+  showName(heading, title);
   node.dataset.signal = signal;
   node.classList.toggle("held", held);
-  node.append(span("name", title), span("figure", value, span("unit", unit)), span("flags", flag, priority), gauge.node, ...(held ? [below] : []));
+  node.append(heading, span("figure", value, span("unit", unit)), span("flags", flag, sign), gauge.node, ...(held ? [below] : []));
 
   function update(state) {
-    const alarm = alarmOn(state, signal), [letter, meaning] = stationFlag(line, state, signal);
-    show(value, number(line.value(state, name), line.size(signal)));
+    const alarm = alarmsOn(state, signal)[0]?.severity, bad = line.flaw(state, column), [letter, meaning] = stationFlag(line, state, signal);
+    show(value, number(line.reading(state, column), line.size(signal)));
     show(flag, letter, letter && "notice");
     flag.title = meaning;
-    show(priority, priorities[alarm] ?? (state.quality[name] ? "?" : ""), alarm ?? (state.quality[name] && "warning"));
-    mark(node, priority.dataset.level);
-    if (held) show(below, note(line, state, column));
+    showSign(alarm || bad ? [alarm] : []);
+    mark(node, alarm ?? (bad && "warning"));
+    if (held) show(below, bad ?? note(line, state, signal));
     gauge.update(state);
   }
   return { node, update };

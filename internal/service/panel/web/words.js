@@ -1,23 +1,24 @@
-const labels = new Map(Object.entries({
-  o2: "O₂", co: "CO", nox: "NOx", so2: "SO₂", hcl: "HCl", hf: "HF", toc: "TOC", nh3: "NH₃", h2o: "H₂O", recirc_o2: "Recirculated O₂",
-  lhv: "Heating value", bed_dp_1: "Bed Δp 1", bed_dp_2: "Bed Δp 2", bed_lambda: "Bed air ratio", unburnt: "Unburnt in ash",
-  top_recirc: "Top recirculation", bed_recirc: "Bed recirculation",
-  grate: "Grate speed", bed_pressure: "Bed Δp", burnout_temp: "Burn-out temp", fire_end: "End of the fire",
-}));
-const ownNames = new Set();
+let terms = new Map(), ownNames = new Set();
 
 export const furnaces = { grate: "Grate furnace", fluidbed: "Fluidized bed", sludge: "Sludge furnace" };
 
-// keepNames makes label leave a plant's own names as they are.
-export const keepNames = names => names.forEach(name => ownNames.add(name));
+// learnNames takes the words for the standard names, and the plant's own names, which label leaves as they are.
+export function learnNames(standard, own) {
+  terms = new Map(Object.entries(standard));
+  ownNames = new Set(own);
+}
 
 export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
-export const term = name => labels.get(name) ?? capital(name.replaceAll("_", " "));
+export const inWords = name => terms.get(name) ?? name.replaceAll("_", " ");
+export const term = name => capital(inWords(name));
 export const label = name => ownNames.has(name) ? name : term(name);
 
-// inWords replaces the standard names within a sentence. A plant's own stay as they are.
-export const inWords = text => [...ownNames].some(name => text.includes(name) && /o2|_/.test(name)) ? text :
-  text.replace(/\b(o2|[a-z]+(_[a-z0-9]+)+)\b/gi, name => term(name.toLowerCase()));
+export const and = words => new Intl.ListFormat("en-GB").format(words);
+
+// A long name may differ from the others only in its end. So it gives way in the middle.
+const longName = 20, nameEnd = 8;
+export const inTwo = name => name.length > longName ? [name.slice(0, -nameEnd), name.slice(-nameEnd)] : [name];
+export const brief = name => name.length > longName ? `${name.slice(0, longName - nameEnd - 1)}…${name.slice(-nameEnd)}` : name;
 
 // number shows three or four digits, as befits the size of like.
 export function number(value, like = value) {
