@@ -1,29 +1,18 @@
 package recording
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
-
-	"stoker/internal/store/bounded"
 )
 
 // Subdirectory is where a state directory keeps its recording.
 const Subdirectory = "recording"
-
-// These are far beyond what a Recorder writes.
-const (
-	largestFile   = 16 * longestFile
-	largestHeader = 1 << 20
-)
 
 // Entry is a row in its place in a recording.
 type Entry struct {
@@ -107,7 +96,8 @@ func (r *Recording) Walk(visit func(*Entry) error) error {
 // walk is a Walk under way.
 type walk struct {
 	*Recording
-	visit func(*Entry) error
+	visit  func(*Entry) error
+	frames Scanner
 
 	entry     Entry
 	lastCycle uint64
@@ -124,77 +114,45 @@ func (w *walk) note(path, format string, args ...any) {
 	}
 }
 
-// frames returns what follows a file's first line, or nothing if it is to be skipped.
-func (w *walk) frames(path string) ([]byte, error) {
-	data, err := bounded.ReadFile(path, largestFile)
-	if errors.Is(err, fs.ErrNotExist) {
-		w.note(path, "was removed while the recording was being read")
-		return nil, nil
-	} else if err != nil {
-		return nil, fmt.Errorf("cannot read the recording: %w", err)
-	}
-	line, rest, _ := bytes.Cut(data, []byte("\n"))
-	digits, signed := strings.CutPrefix(string(line), signature)
-	version, err := strconv.Atoi(digits)
+// open returns a file and its header, or neither if it is to be skipped.
+func (w *walk) open(path string) (*os.File, *Opening, error) {
+	file, opening, err := w.frames.open(path)
+	newer, isNewer := errors.AsType[newerError](err)
 	switch {
-	case !signed || err != nil || len(rest) == 0:
-		w.note(path, "is empty or damaged at its start, and is skipped")
-		return nil, nil
-	case version > formatVersion:
-		return nil, fmt.Errorf("%s is a recording of version %d, from a newer stoker; this one reads version %d", path, version, formatVersion)
-	}
-	return rest, nil
-}
-
-// open returns a file's header and the frames after it, or nil if it is to be skipped.
-func (w *walk) open(path string) (*Opening, []byte, error) {
-	data, err := w.frames(path)
-	if data == nil {
-		return nil, nil, err
-	}
-	kind, payload, skipped := nextFrame(data)
-	opening := parseOpening(kind, payload)
-	if opening == nil {
+	case err == nil:
+	case isNewer:
+		return nil, nil, fmt.Errorf("%s is %w", path, newer)
+	case errors.Is(err, fs.ErrNotExist):
+		w.note(path, "was removed while the recording was being read")
+	case errors.Is(err, errHeader):
 		w.note(path, "has a damaged header, and is skipped")
-		return nil, nil, nil
+	case errors.Is(err, ErrUnreadable):
+		w.note(path, "is empty or damaged at its start, and is skipped")
+	default:
+		return nil, nil, fmt.Errorf("cannot read the recording: %w", err)
 	}
-	return opening, data[skipped+frameHead+len(payload):], nil
-}
-
-// parseOpening returns nil unless the frame is a sound header.
-func parseOpening(kind byte, payload []byte) *Opening {
-	opening := new(Opening)
-	if kind != headerFrame || len(payload) > largestHeader || json.Unmarshal(payload, opening) != nil || opening.Run.period() <= 0 {
-		return nil
-	}
-	return opening
+	return file, opening, nil
 }
 
 func (w *walk) file(path string) error {
-	opening, data, err := w.open(path)
-	if opening == nil {
+	file, opening, err := w.open(path)
+	if file == nil {
 		return err
 	}
-	rows := newDecoder(&opening.Run)
-	for len(data) > 0 {
-		kind, payload, skipped := nextFrame(data)
-		if kind == 0 {
-			w.note(path, "ends in %d bytes that are torn or damaged, as after a power cut", skipped)
-			break
-		} else if skipped > 0 {
-			w.note(path, "has %d damaged bytes, which are skipped", skipped)
+	defer file.Close()
+	for row := range w.frames.rows(opening) {
+		if err := w.row(opening, row); err != nil {
+			return err
 		}
-		data = data[skipped+frameHead+len(payload):]
-		switch kind {
-		case checkpointFrame:
-			opening.Checkpoint = payload
-		case blockFrame:
-			for rows.begin(payload); rows.next(); {
-				if err := w.row(opening, &rows.row); err != nil {
-					return err
-				}
-			}
-		}
+	}
+	if err := w.frames.Err(); err != nil {
+		return fmt.Errorf("cannot read the recording: %w", err)
+	}
+	if w.frames.within > 0 {
+		w.note(path, "has %d damaged bytes, which are skipped", w.frames.within)
+	}
+	if torn := w.frames.Skipped - w.frames.within; torn > 0 {
+		w.note(path, "ends in %d bytes that are torn or damaged, as after a power cut", torn)
 	}
 	return nil
 }

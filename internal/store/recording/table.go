@@ -17,12 +17,13 @@ func (r *Recording) columns() ([]Column, error) {
 	var all []Column
 	w := walk{Recording: &Recording{}} // the Walk that follows takes the notes
 	for _, path := range r.Files {
-		opening, _, err := w.open(path)
+		file, opening, err := w.open(path)
 		if err != nil {
 			return nil, err
-		} else if opening == nil {
+		} else if file == nil {
 			continue
 		}
+		file.Close()
 		for _, c := range opening.Run.Columns {
 			if !slices.ContainsFunc(all, func(known Column) bool { return known.Name == c.Name }) {
 				all = append(all, c)

@@ -172,7 +172,7 @@ func (c *Cycles) Recording(path string, after func(done float64) error) (*Result
 		return nil, err
 	}
 	opened := 0
-	err = files.Stream(func(e *recording.Entry) error {
+	err = files.Walk(func(e *recording.Entry) error {
 		if e.Opening != nil {
 			opened++
 		}
