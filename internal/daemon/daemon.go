@@ -30,7 +30,8 @@ const (
 
 	// heapGrowth is how far garbage may grow the heap, in percent. Most of the heap
 	// is rings of records, which Go's default would match with as much garbage.
-	heapGrowth = 50
+	// Locked memory is never given back, so the peak is what stays resident.
+	heapGrowth = 25
 )
 
 // Options describe a run.

@@ -31,7 +31,7 @@ const (
 
 // Handler answers GET Path?signal=NAME&from=MS&to=MS[&step=MS].
 func Handler(store *trend.Store) http.HandlerFunc {
-	large := make(chan struct{}, mostLarge)
+	large, spares := make(chan struct{}, mostLarge), make(chan *trend.Trend, mostLarge)
 	return func(w http.ResponseWriter, r *http.Request) {
 		q, err := parse(r.URL.Query())
 		if err == nil {
@@ -43,16 +43,21 @@ func Handler(store *trend.Store) http.HandlerFunc {
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), readTime)
 		defer cancel()
+		var t *trend.Trend
 		if q.Points()*len(q.Signals) > smallAnswer {
 			select {
 			case large <- struct{}{}:
-				defer func() { <-large }()
+				defer func() { spares <- t; <-large }()
 			case <-ctx.Done():
 				http.Error(w, "too many trends are being read: ask again", http.StatusServiceUnavailable)
 				return
 			}
+			select {
+			case q.Spare = <-spares:
+			default:
+			}
 		}
-		t, _ := store.Read(ctx, q) // which is settled
+		t, _ = store.Read(ctx, q) // which is settled
 		w.Header().Set("Content-Type", "application/json")
 		out := bufio.NewWriterSize(impatient{w, time.Now().Add(writeTime)}, 8<<10)
 		write(out, t, store.Recorded())

@@ -66,6 +66,8 @@ type Query struct {
 	Signals  []string
 	From, To int64
 	Step     int64 // the least; the trend may have a longer one
+
+	Spare *Trend // one that is done with, whose memory may be used again; or nil
 }
 
 // Points is how many a settled query gives at most, for each signal.
@@ -114,7 +116,7 @@ func (s *Store) Read(ctx context.Context, q Query) (*Trend, error) {
 	for _, name := range q.Signals {
 		signals = append(signals, s.columns[s.column(name)])
 	}
-	t := newTrend(q, signals)
+	t := newTrend(q, signals, q.Spare)
 	t.Now = time.Now().UnixMilli()
 	t.Oldest = t.Now
 	s.recent.reach(t)

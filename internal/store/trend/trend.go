@@ -49,10 +49,16 @@ type Trend struct {
 	places  []int
 }
 
-func newTrend(q Query, signals []recording.Column) *Trend {
+// newTrend takes over the memory of spare, unless that is nil.
+func newTrend(q Query, signals []recording.Column, spare *Trend) *Trend {
 	t := &Trend{From: floor(q.From, q.Step), To: floor(q.To-1, q.Step) + q.Step, Step: q.Step, Signals: signals, Coarsest: q.Step}
 	t.extents, t.OtherUnit = make([]extent, (t.To-t.From)/t.Step), make([]bool, len(signals))
-	t.tallies = make([]tally, len(t.extents)*len(signals))
+	if size := len(t.extents) * len(signals); spare != nil && cap(spare.tallies) >= size {
+		t.tallies = spare.tallies[:size]
+		clear(t.tallies)
+	} else {
+		t.tallies = make([]tally, size)
+	}
 	return t
 }
 
