@@ -63,8 +63,8 @@ func (c *designCmd) Run(out streams) error {
 	if err != nil && !designreport.Unstable(&d.Report) {
 		return unstable
 	}
-	d.Verdict = designreport.Judge(&d.Report)
 	page := designreport.Design{Site: s, Report: &d.Report}
+	d.Verdict = page.Verdict()
 	err = writeReport(c.Report, page.HTML)
 	switch {
 	case !c.JSON:

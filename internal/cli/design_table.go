@@ -15,7 +15,7 @@ import (
 
 func (d design) print(out io.Writer) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "%s\n\n", report.Wrap(d.Text))
+	fmt.Fprintf(w, "%s\n\n", strings.TrimSpace(report.Wrap(d.Text)+"\n"+report.Wrap(d.Advice)))
 	fmt.Fprintf(w, "Design of %s for the %s, on the controller's model.\n\nOperating point\n", d.Strategy, d.Plant)
 	for _, q := range append(d.Actuators, d.Outputs...) {
 		fmt.Fprintf(w, "  %s\t%8.5g\t%s\n", q.Name, q.Value, q.Unit)

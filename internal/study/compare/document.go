@@ -102,7 +102,7 @@ func (r *Result) trendSection() report.Section {
 	s, t := report.Section{Title: "Trends", PageOnly: true}, r.tally
 	for i, g := range []gauge{t.steam, t.o2, t.temp} {
 		if values := t.trend.Values(i); slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) {
-			s.Charts = append(s.Charts, r.bySide(g.Name, g.Unit, t.trend.X(), func(_, point int) float64 { return values[point] }))
+			s.Charts = append(s.Charts, r.bySide(report.NewWords(t.furnace).Title(g.Name), g.Unit, t.trend.X(), func(_, point int) float64 { return values[point] }))
 		}
 	}
 	return s
@@ -116,7 +116,7 @@ func (r *Result) batchSection() report.Section {
 		times = append(times, some[0])
 	}
 	for _, f := range r.Figures {
-		s.Charts = append(s.Charts, r.bySide(f.Title(), f.Unit, times, func(batch, _ int) float64 { return f.byBatch[batch] }))
+		s.Charts = append(s.Charts, r.bySide(report.Capital(f.Title()), f.Unit, times, func(batch, _ int) float64 { return f.byBatch[batch] }))
 	}
 	return s
 }

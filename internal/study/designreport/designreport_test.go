@@ -1,7 +1,10 @@
 package designreport
 
 import (
+	"fmt"
 	"math"
+	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -34,7 +37,7 @@ func TestTheVerdictFollowsFromTheFigures(t *testing.T) {
 		if edit != nil {
 			edit(r)
 		}
-		if v := Judge(r); !strings.Contains(v.Text, want) || v.Sound != (edit == nil) {
+		if v := judge(r); !strings.Contains(v.Text, want) || v.Sound != (edit == nil) {
 			t.Errorf("%+v; want %q", v, want)
 		}
 	}
@@ -87,6 +90,49 @@ func TestAResponseDiesAwayAsItsSlowestPoleSaysOrNotAtAll(t *testing.T) {
 		t.Errorf("it dies away in %.0f s, and the pole says %.0f s", timeConstant, want)
 	}
 	if d, r = respond("pid.o2.gain = 5000"); !Unstable(d.Report) || r.settled() {
-		t.Errorf("with far too much gain: %+v, %+v", Judge(d.Report), r)
+		t.Errorf("with far too much gain: %+v, %+v", judge(d.Report), r)
+	}
+}
+
+func usualGrate(t *testing.T, changes ...string) *site.Site {
+	t.Helper()
+	text, err := os.ReadFile(testenv.SiteFile(t, "smallest_grate"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := site.Parse("site.toml", []byte(string(text)+strings.Join(changes, "\n")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func TestAVerdictSaysWhetherItMattersAndWhatToDo(t *testing.T) {
+	s := usualGrate(t)
+	for strategy, want := range map[string]string{
+		"lqr": `^The site's fallback, acc, is not rated sound: --strategy acc `,
+		"acc": `^This site runs lqr, and acc drives only in fallback\. It can be run.* watch the primary air.* lower the gains under \[acc\]`,
+		"pid": `^This site runs lqr, so this matters only if pid is chosen\. That is no danger`,
+		"mpc": `^$`,
+	} {
+		d := design(t, s, strategy, false)
+		if v := d.Verdict(); !regexp.MustCompile(want).MatchString(v.Advice) {
+			t.Errorf("%s: %+v", strategy, v)
+		}
+	}
+}
+
+// The margin comes from the frequency response, and the swing from stepping through time.
+func TestALoopSwingsBeyondItsGainMargin(t *testing.T) {
+	withAirGain := func(by float64) *Design {
+		return design(t, usualGrate(t, fmt.Sprintf("\n[acc]\nsteam_air = { gain = %f, lead = 40 }\no2_air = %f\ndemand_air = %f\nexchange = 0", 2*by, 0.1*by, by)), "acc", false)
+	}
+	margin := worstOf(withAirGain(1).Report.Margins).gain
+	for share, settles := range map[float64]bool{0.85: true, 1.15: false} {
+		d := withAirGain(share * margin.value)
+		r, err := d.respond(d.Control.Furnace.Lumped.SetpointFor(furnace.O2))
+		if err != nil || margin.at != "primary air" || r.settled() != settles {
+			t.Errorf("at %g of the margin %v: %+v, %v", share, margin, r, err)
+		}
 	}
 }

@@ -27,9 +27,10 @@ func (d *Design) HTML(version string) ([]byte, error) {
 	case d.Control.Furnace.Identified():
 		model = "identified from data"
 	}
-	verdict := Judge(d.Report)
+	verdict := d.Verdict()
 	document := report.Document{
 		Title: fmt.Sprintf("Design of %s for %s", d.Report.Strategy, d.Line), Verdict: verdict.Text, Good: verdict.Sound,
+		Advice:   verdict.Advice,
 		Scope:    "Everything here is simulated on the controller's own model at the design point, which is " + model + ". Nothing is a measurement of a furnace.",
 		Sections: sections,
 	}

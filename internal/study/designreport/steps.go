@@ -101,6 +101,7 @@ func (d *Design) stepSections() ([]report.Section, error) {
 		Text: []string{"Each setpoint is changed alone, along its ramp. The strategy runs on the controller's model, within the actuators' ranges and speeds, " +
 			"with a perfect observer and without the supervisor. A real furnace follows less well: stoker sim shows how much."},
 	}}
+	offset := false
 	for _, setpoint := range held(d.Control.Furnace.Lumped) {
 		r, err := d.respond(setpoint)
 		if err != nil {
@@ -111,9 +112,13 @@ func (d *Design) stepSections() ([]report.Section, error) {
 		if r.settled() {
 			settles = report.Duration(r.unsettled)
 		}
+		offset = offset || !r.settled() && !Unstable(d.Report)
 		sections[0].Table = append(sections[0].Table,
 			[]string{title, step, settles, fmt.Sprintf("%.0f%%", 100*r.overshoot), fmt.Sprintf("%.0f%% of the step", 100*math.Abs((r.end-r.target)/r.By))})
 		sections = append(sections, report.Section{Title: title + " " + step, Charts: d.stepCharts(r)})
+	}
+	if offset {
+		sections[0].Text = append(sections[0].Text, "A value comes to rest beside its setpoint if the strategy holds a reading that only stands for it, as one probe does for the depth of the whole bed.")
 	}
 	return sections, nil
 }

@@ -2,6 +2,7 @@
 package designreport
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -25,6 +26,8 @@ type Verdict struct {
 	Text string `json:"verdict"`
 	// Sound is set if the loop is stable, and breaks none of the rules.
 	Sound bool `json:"sound"`
+	// Advice says whether a fault matters, and what to do about it.
+	Advice string `json:"advice,omitempty"`
 }
 
 func grows(p loops.Pole) bool { return math.Hypot(p.Real, p.Imag) >= 1 }
@@ -32,8 +35,28 @@ func grows(p loops.Pole) bool { return math.Hypot(p.Real, p.Imag) >= 1 }
 // Unstable reports whether some mode of the closed loop does not die away.
 func Unstable(r *loops.Report) bool { return slices.ContainsFunc(r.Poles, grows) }
 
-// Judge goes by the figures of the report alone.
-func Judge(r *loops.Report) Verdict {
+// Verdict also says when the site uses a strategy that is not sound. That of the site's own strategy points to a fallback that is not.
+func (d *Design) Verdict() Verdict {
+	c, v := &d.Control, judge(d.Report)
+	name, fallback := d.Report.Strategy, c.Tuning.Fallback()
+	switch {
+	case name == c.Strategy && name != fallback:
+		r, _ := c.Tuning.Report(fallback, c.Furnace.Lumped, false) // one that fails has no poles, or unstable ones
+		if !judge(&r).Sound {
+			v.Advice += fmt.Sprintf(" The site's fallback, %s, is not rated sound: --strategy %[1]s says why, and what to do.", fallback)
+		}
+	case v.Sound || name == c.Strategy:
+	case name == fallback:
+		v.Advice = fmt.Sprintf("This site runs %s, and %s drives only in fallback. %s", c.Strategy, name, v.Advice)
+	default:
+		v.Advice = fmt.Sprintf("This site runs %s, so this matters only if %s is chosen. %s", c.Strategy, name, v.Advice)
+	}
+	v.Advice = strings.TrimSpace(v.Advice)
+	return v
+}
+
+// judge goes by the figures of the report alone.
+func judge(r *loops.Report) Verdict {
 	subject := "The design of " + r.Strategy
 	switch {
 	case len(r.Poles) == 0:
@@ -64,11 +87,15 @@ func Judge(r *loops.Report) Verdict {
 	if damping < leastDamping {
 		faults = append(faults, fmt.Sprintf("rings: one mode has a damping of %.2f", damping))
 	}
+	advice := "That is no danger, and needs no change: the last of an upset takes hours to fade."
+	if faults != nil {
+		advice = againstSwinging(r.Strategy, w.peak.at)
+	}
 	if slowest > slowestPole {
 		faults = append(faults, "is slow: one mode has a time constant of "+report.Duration(slowest))
 	}
 	if faults != nil {
-		return Verdict{Text: subject + " is stable on the model, but " + strings.Join(faults, ". It also ") + "."}
+		return Verdict{Text: subject + " is stable on the model, but " + strings.Join(faults, ". It also ") + ".", Advice: advice}
 	}
 	text := fmt.Sprintf("%s is sound on the model: stable and well damped, with a slowest time constant of %s.", subject, report.Duration(slowest))
 	var bears []string
@@ -82,6 +109,15 @@ func Judge(r *loops.Report) Verdict {
 		text += " Each loop bears " + strings.Join(bears, ", or ") + "."
 	}
 	return Verdict{Text: text, Sound: true}
+}
+
+func againstSwinging(strategy, actuator string) string {
+	settings := "the gains"
+	if strategy == "lqr" || strategy == "mpc" {
+		settings = "move_per_minute"
+	}
+	return fmt.Sprintf("It can be run, but may swing on a furnace that answers more strongly or later than the model. "+
+		"When it first drives, watch the %s. If that swings, lower %s under [%s] by a quarter.", cmp.Or(actuator, "furnace"), settings, strategy)
 }
 
 func growth(poles []loops.Pole) string {

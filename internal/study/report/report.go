@@ -22,6 +22,7 @@ const Colours = 4
 type Document struct {
 	Title, Verdict string
 	Good           bool
+	Advice         string // what to do about it; on the page alone
 	Scope          string // what it rests on
 	Notes          []string
 	Sections       []Section
