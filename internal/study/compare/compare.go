@@ -164,8 +164,10 @@ func sumUp(batches []batch, side int, step float64) (s Side) {
 // leftOut tells of the time that counts for nobody.
 func (t *tally) leftOut() (notes []string) {
 	note := func(seconds float64, which string) {
-		if seconds > 0 {
+		if seconds > 60 {
 			notes = append(notes, fmt.Sprintf("%.0f minutes %s", math.Ceil(seconds/60), which))
+		} else if seconds > 0 {
+			notes = append(notes, "1 minute "+strings.Replace(which, "are left", "is left", 1))
 		}
 	}
 	for side, seconds := range t.outages {
@@ -173,6 +175,9 @@ func (t *tally) leftOut() (notes []string) {
 	}
 	note(t.safe, fmt.Sprintf("in safe are left out, after %s: no figure shows what a trip costs", report.Count(t.trips, "trip")))
 	note(t.testing, "with the test signal are left out")
+	if t.inOtherUnits > 0 {
+		notes = append(notes, "what was recorded in other units than the site's is left out: "+report.Count(t.inOtherUnits, "run"))
+	}
 	return notes
 }
 

@@ -113,8 +113,21 @@ func (c *Cycles) begin(run *recording.Run) error {
 		on = int(column.Values[0])
 	}
 	c.places = append(c.places, on)
+	if c.inOtherUnits(run) {
+		c.places, c.tally.inOtherUnits = slices.Repeat([]int{-1}, len(c.places)), c.tally.inOtherUnits+1
+	}
 	c.fits, c.switched, c.tally.simulated = c.fits || err == nil, c.switched || on >= 0, c.tally.simulated || run.Simulated
 	return nil
+}
+
+// inOtherUnits reports whether the site file has changed a unit since a run, which would look like a gain or a loss.
+func (c *Cycles) inOtherUnits(run *recording.Run) bool {
+	for i, unit := range c.tally.units {
+		if place := c.places[i]; place >= 0 && unit != "" && cmp.Or(run.Columns[place].Unit, unit) != unit {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *Cycles) start(period time.Duration) error {

@@ -100,3 +100,14 @@ func TestAMonthUnderOneSideIsCutEvenlyInLittleMemory(t *testing.T) {
 		}
 	}
 }
+
+func TestARunInOtherUnitsIsLeftOut(t *testing.T) {
+	earlier := sludgeTurns(t, 16, 10*time.Second)
+	f := earlier.Site.Control.Furnace
+	f.Sensors[f.Sensor("o2")].Unit = "‰"
+	r, err := compareRecorded(t, sludgeTurns(t, 16, 10*time.Second), earlier, sludgeTurns(t, 16, 10*time.Second))
+	expectKnownFigures(t, r, err, 15, 15)
+	if !strings.Contains(strings.Join(r.Notes, "\n"), "in other units than the site's is left out: 1 run") {
+		t.Errorf("%q", r.Notes)
+	}
+}

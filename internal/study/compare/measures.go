@@ -23,13 +23,14 @@ type signals struct {
 	furnace *furnace.Furnace
 	step    float64 // s between rows
 	names   []string
-	given   []bool // the data have it
+	units   []string // "" where it follows from another
+	given   []bool   // the data have it
 }
 
 // reader returns what reads a signal from a row. A value that it cannot show is a historian's mark for a bad one.
-func (s *signals) reader(name string, low, high float64) (read func(row []float64) float64, place int) {
+func (s *signals) reader(name, unit string, low, high float64) (read func(row []float64) float64, place int) {
 	place = len(s.names)
-	s.names, s.given = append(s.names, name), append(s.given, false)
+	s.names, s.units, s.given = append(s.names, name), append(s.units, unit), append(s.given, false)
 	return func(row []float64) float64 {
 		if row[place] < low || row[place] > high {
 			return math.NaN()
@@ -50,12 +51,12 @@ func (s *signals) gauge(role string) gauge {
 		return gauge{read: func([]float64) float64 { return math.NaN() }}
 	}
 	sensor := &s.furnace.Sensors[i]
-	read, _ := s.reader(sensor.Name, sensor.Min, sensor.Max)
+	read, _ := s.reader(sensor.Name, sensor.Unit, sensor.Min, sensor.Max)
 	return gauge{sensor, read}
 }
 
 func (s *signals) position(a *furnace.Actuator) (read func(row []float64) float64, place int) {
-	return s.reader(hal.Position(a.Name), a.Low-a.Span(), a.High+a.Span())
+	return s.reader(hal.Position(a.Name), a.Unit, a.Low-a.Span(), a.High+a.Span())
 }
 
 // measures lists those that the furnace has the signals for.
@@ -89,7 +90,7 @@ func (s *signals) lessSetpoint(role string, g gauge) func([]float64) float64 {
 	if i < 0 {
 		return g.read
 	}
-	setpoint, place := s.reader(s.furnace.Setpoints[i].Name+"_setpoint", math.Inf(-1), math.Inf(1))
+	setpoint, place := s.reader(s.furnace.Setpoints[i].Name+"_setpoint", "", math.Inf(-1), math.Inf(1))
 	return func(row []float64) float64 {
 		if !s.given[place] {
 			return g.read(row)

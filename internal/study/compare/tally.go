@@ -47,6 +47,7 @@ type tally struct {
 	outages       [2]float64 // s, by side
 	safe, testing float64    // s
 	trips         int
+	inOtherUnits  int // runs
 	inSafe        bool
 }
 
