@@ -2,6 +2,7 @@ package trend
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"stoker/internal/store/recording"
@@ -14,19 +15,22 @@ const (
 	burst       = 200 * time.Millisecond
 )
 
+// stallTime is far more than one file takes.
+const stallTime = 5 * time.Second
+
 // disk lets one goroutine read at a time, at a pace and through one buffer.
 type disk struct {
 	turn    chan struct{}
 	scanner recording.Scanner
-	working time.Time // since when
-	rested  time.Time // when all work so far will have had its rest
+	working atomic.Pointer[time.Time] // since when; nil between turns and during a rest
+	rested  time.Time                 // when all work so far will have had its rest
 }
 
 // take waits for a turn, and reports whether it came before ctx ended.
 func (d *disk) take(ctx context.Context) bool {
 	select {
 	case d.turn <- struct{}{}:
-		d.working = time.Now()
+		d.working.Store(new(time.Now()))
 		return true
 	case <-ctx.Done():
 		return false
@@ -38,19 +42,26 @@ func (d *disk) release() {
 	<-d.turn
 }
 
+// stalled reports whether a read does not return. A browser has few connections, and must not spend them on waiting for that.
+func (d *disk) stalled() bool {
+	since := d.working.Load()
+	return since != nil && time.Since(*since) > stallTime
+}
+
 // account takes a wait for a stalled disk as a second's work at most.
 func (d *disk) account() {
-	if d.rested.Before(d.working) {
-		d.rested = d.working
+	since := *d.working.Swap(nil)
+	if d.rested.Before(since) {
+		d.rested = since
 	}
-	d.rested = d.rested.Add((1 + restPerWork) * min(time.Since(d.working), time.Second))
+	d.rested = d.rested.Add((1 + restPerWork) * min(time.Since(since), time.Second))
 }
 
 // pace comes before each file, and reports whether to go on.
 func (d *disk) pace(ctx context.Context) bool {
 	d.account()
 	goOn := sleep(ctx, time.Until(d.rested)-restPerWork*burst)
-	d.working = time.Now()
+	d.working.Store(new(time.Now()))
 	return goOn
 }
 

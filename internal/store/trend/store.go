@@ -26,8 +26,10 @@ const (
 
 	latestTime = 253402300800 * second // the year 10000
 
-	// A trend reads so many files as rows for their detail, and as many for want of their summaries.
+	// A trend reads so many files as rows for want of their summaries.
 	mostAsRows = 6
+	// For their detail it reads so many bytes of rows. Each restart leaves a short file, which counts as the least.
+	mostDetail, leastDetail = 24 << 20, 256 << 10
 )
 
 // Store has the trends of one run, and of those recorded before it.
@@ -128,7 +130,7 @@ func (s *Store) Read(ctx context.Context, q Query) (*Trend, error) {
 	case s.recent.fill(t, places):
 		return t, nil
 	case s.dir == "":
-	case c == nil || !s.disk.take(ctx):
+	case c == nil || s.disk.stalled() || !s.disk.take(ctx):
 		t.Late = true
 	default:
 		onDisk = s.readFiles(ctx, t, c)
@@ -147,22 +149,23 @@ func (s *Store) readFiles(ctx context.Context, t *Trend, c *catalogue) (lastCycl
 			lastCycle = max(lastCycle, f.summary.LastCycle)
 		}
 	}
-	for n, f := range wanted {
+	var ahead int64 // bytes of rows, from a file on
+	for _, f := range wanted {
+		ahead += max(f.rows.Size, leastDetail)
+	}
+	for _, f := range wanted {
 		if !s.disk.pace(ctx) {
 			t.Late = true
 			break
 		}
-		read, whole := s.readFile(t, f, c.run, t.Step < minute && len(wanted)-n <= mostAsRows)
-		lastCycle = max(lastCycle, read)
-		if !whole {
-			t.Damaged++
-		}
+		lastCycle = max(lastCycle, s.readFile(t, f, c.run, t.Step < minute && ahead <= mostDetail))
+		ahead -= max(f.rows.Size, leastDetail)
 	}
 	return lastCycle
 }
 
 // readFile takes the rows for detail and otherwise the summary, or else whichever there is.
-func (s *Store) readFile(t *Trend, f *file, run string, detail bool) (lastCycle uint64, whole bool) {
+func (s *Store) readFile(t *Trend, f *file, run string, detail bool) (lastCycle uint64) {
 	scanner := &s.disk.scanner
 	if f.hasRows() && (detail || f.summary == nil) {
 		err := scanner.Rows(f.rows.Path, func(of *recording.Run) func(*recording.Row) {
@@ -176,12 +179,19 @@ func (s *Store) readFile(t *Trend, f *file, run string, detail bool) (lastCycle 
 		})
 		gone := errors.Is(err, fs.ErrNotExist)
 		if f.summary == nil || !gone && !errors.Is(err, recording.ErrUnreadable) {
-			return lastCycle, err == nil || gone
+			if err != nil && !gone {
+				t.Damaged++
+			}
+			return lastCycle
 		}
 	}
-	err := f.summary.addTo(t, scanner, f.stored)
-	if err != nil {
+	if err := f.summary.addTo(t, scanner, f.stored); err != nil {
 		f.suspect.Store(true)
+		if f.hasRows() || errors.Is(err, fs.ErrNotExist) { // the keeper will make it again, or forget it
+			t.Pending++
+		} else {
+			t.Damaged++
+		}
 	}
-	return lastCycle, err == nil
+	return lastCycle
 }

@@ -247,8 +247,8 @@ func TestDamageIsRepairedOrLeftOut(t *testing.T) {
 	for i, damaged := range damages {
 		check(t, os.WriteFile(path, damaged, 0o644))
 		r = open(t, dir, l.Columns, writer{})
-		if found, points := r.steam(noon, after("4h"), time.Minute); (sawMinutes(points) == 120) != (found.Damaged == 0) {
-			t.Errorf("damage %d: %d whole minutes, and %d files said to be damaged", i, sawMinutes(points), found.Damaged)
+		if found, points := r.steam(noon, after("4h"), time.Minute); (sawMinutes(points) == 120) != (found.Pending == 0) || found.Damaged > 0 {
+			t.Errorf("damage %d: %d whole minutes; %d files are pending, and %d damaged", i, sawMinutes(points), found.Pending, found.Damaged)
 		}
 		if r.keep(); !bytes.Equal(must(os.ReadFile(path)), sound) {
 			t.Errorf("damage %d is not repaired", i)
@@ -265,6 +265,27 @@ func TestDamageIsRepairedOrLeftOut(t *testing.T) {
 	_, points := r.steam(noon, after("4h"), time.Minute)
 	if lost := int(after("2h").Sub(first)/time.Minute) - sawMinutes(points); lost < 1 || lost > 2 {
 		t.Errorf("one damaged block has cost %d minutes", lost)
+	}
+}
+
+func TestWhatIsDeletedIsNotCalledDamaged(t *testing.T) {
+	dir := t.TempDir()
+	columns := record(t, dir, saw, noon, after("90m")).Columns
+	open(t, dir, columns, writer{})
+	summary := must(recording.ListSummaries(dir))[0]
+	check(t, os.Remove(must(recording.List(dir))[0].Path))
+	r := open(t, dir, columns, writer{})
+	check(t, os.WriteFile(summary.Path, make([]byte, summary.Size), 0o644))
+	if found, _ := r.steam(noon, after("4h"), time.Minute); found.Damaged != 1 || found.Pending != 0 {
+		t.Errorf("with a summary wiped whose rows are gone, %d files are damaged and %d pending", found.Damaged, found.Pending)
+	}
+	check(t, os.RemoveAll(dir))
+	if found, _ := r.steam(noon, after("4h"), time.Minute); found.Damaged != 0 {
+		t.Errorf("%d files are damaged", found.Damaged)
+	}
+	r.keep()
+	if found, points := r.steam(noon, after("4h"), time.Minute); found.Pending+len(points) != 0 {
+		t.Errorf("%d files are pending, with %+v", found.Pending, points)
 	}
 }
 
@@ -289,6 +310,27 @@ func TestFilesWithoutSummaries(t *testing.T) {
 	}
 	if found, points := open(t, dir, columns, writer{}).steam(noon, after("12h"), time.Minute); found.Pending != 0 || sawMinutes(points) != 10 {
 		t.Errorf("with summaries, %d files are pending, and %d shown", found.Pending, sawMinutes(points))
+	}
+}
+
+func TestRestartsCostNoDetail(t *testing.T) {
+	dir := t.TempDir()
+	l := record(t, dir, saw, noon, after("1m"))
+	for range 9 {
+		record(t, dir, saw, after("2m"), after("2m1s"))
+	}
+	if _, points := open(t, dir, l.Columns, writer{}).steam(noon, after("5m"), time.Second); len(points) != 62 || points[41].Mean != 41 {
+		t.Errorf("%+v", points)
+	}
+}
+
+func TestASpareTrendLeavesNoTrace(t *testing.T) {
+	dir := t.TempDir()
+	r := open(t, dir, record(t, dir, saw, noon, after("5m")).Columns, writer{})
+	spare, _ := r.steam(noon, after("5m"), time.Second)
+	found := must(r.Read(t.Context(), trend.Query{Signals: []string{"steam"}, From: noon.UnixMilli(), To: after("5m").UnixMilli(), Step: 60e3, Spare: spare}))
+	if points := slices.Collect(found.Points(0)); sawMinutes(points) != 5 {
+		t.Errorf("%+v", points)
 	}
 }
 

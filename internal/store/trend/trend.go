@@ -37,7 +37,7 @@ type Trend struct {
 	Oldest   int64 // the earliest time of which there is data, or Now
 	Coarsest int64 // the longest interval behind a point: Step, unless finer data is gone
 
-	Pending   int    // files that may belong, but have no summary yet
+	Pending   int    // files that may belong, but have no sound summary yet
 	Damaged   int    // files of which some or all could not be read
 	OtherUnit []bool // by signal: some of it is left out, since it was recorded in another unit
 	Late      bool   // the disk was not read to the end in time

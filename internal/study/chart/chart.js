@@ -114,7 +114,7 @@ const stokerChart = (() => {
       scales: { x: { time: timed }, y: { range } },
       cursor: chart.group ? { sync: { key: chart.group } } : {},
       axes: [
-        timed ? { ...axis, size: 38, space: 84, values: timeTicks } : { ...axis, size: 28, values: (_, ticks) => ticks.map(t => `${t} ${chart.x_unit}`) },
+        timed ? { ...axis, size: 38, space: (_plot, _axis, min, max) => max - min > day ? 84 : 68, values: timeTicks } : { ...axis, size: 28, values: (_, ticks) => ticks.map(t => `${t} ${chart.x_unit}`) },
         { ...axis, size: 58, values: (_, ticks) => ticks.map(t => String(Number(t.toPrecision(7)))) },
       ],
       series: [

@@ -26,7 +26,7 @@ function shortfalls(line, { trend: { value: trend, failed }, events }) {
   return [
     failed && "The controller does not answer for the trends. Trying again.",
     trend?.late && "The recording could not be read in time. Trying again.",
-    trend?.pending && "Older parts of the recording are still being prepared, and will fill in.",
+    trend?.pending && "Parts of the recording are missing here until they have been summarised.",
     trend?.damaged && "Part of the recording is damaged, and is left out.",
     trend?.time.length === 0 && !trend.late && !trend.pending && "There is no data for this time.",
     changedUnit.length && `What was recorded in another unit is left out: ${changedUnit.join(", ")}.`,
