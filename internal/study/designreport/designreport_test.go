@@ -110,7 +110,7 @@ func usualGrate(t *testing.T, changes ...string) *site.Site {
 func TestAVerdictSaysWhetherItMattersAndWhatToDo(t *testing.T) {
 	s := usualGrate(t)
 	for strategy, want := range map[string]string{
-		"lqr": `^The site's fallback, acc, is not rated sound: --strategy acc `,
+		"lqr": `^The site's fallback, acc, is stable and can be run, but has a weakness: --strategy acc `,
 		"acc": `^This site runs lqr, and acc drives only in fallback\. It can be run.* watch the primary air.* lower the gains under \[acc\]`,
 		"pid": `^This site runs lqr, so this matters only if pid is chosen\. That is no danger`,
 		"mpc": `^$`,
@@ -119,6 +119,9 @@ func TestAVerdictSaysWhetherItMattersAndWhatToDo(t *testing.T) {
 		if v := d.Verdict(); !regexp.MustCompile(want).MatchString(v.Advice) {
 			t.Errorf("%s: %+v", strategy, v)
 		}
+	}
+	if v := design(t, usualGrate(t, "\n[acc]\nsteam_air = { gain = 9, lead = 40 }"), "lqr", false).Verdict(); !strings.Contains(v.Advice, "do not run the site until its fallback") {
+		t.Errorf("with an unstable fallback: %+v", v)
 	}
 }
 

@@ -41,10 +41,7 @@ func (d *Design) Verdict() Verdict {
 	name, fallback := d.Report.Strategy, c.Tuning.Fallback()
 	switch {
 	case name == c.Strategy && name != fallback:
-		r, _ := c.Tuning.Report(fallback, c.Furnace.Lumped, false) // one that fails has no poles, or unstable ones
-		if !judge(&r).Sound {
-			v.Advice += fmt.Sprintf(" The site's fallback, %s, is not rated sound: --strategy %[1]s says why, and what to do.", fallback)
-		}
+		v.Advice += d.onFallback(fallback)
 	case v.Sound || name == c.Strategy:
 	case name == fallback:
 		v.Advice = fmt.Sprintf("This site runs %s, and %s drives only in fallback. %s", c.Strategy, name, v.Advice)
@@ -53,6 +50,17 @@ func (d *Design) Verdict() Verdict {
 	}
 	v.Advice = strings.TrimSpace(v.Advice)
 	return v
+}
+
+func (d *Design) onFallback(name string) string {
+	r, err := d.Control.Tuning.Report(name, d.Control.Furnace.Lumped, false)
+	switch {
+	case err != nil || Unstable(&r):
+		return fmt.Sprintf(" But do not run the site until its fallback, %s, is mended: --strategy %[1]s tells what is wrong.", name)
+	case !judge(&r).Sound:
+		return fmt.Sprintf(" The site's fallback, %s, is stable and can be run, but has a weakness: --strategy %[1]s tells which.", name)
+	}
+	return ""
 }
 
 // judge goes by the figures of the report alone.
