@@ -49,9 +49,11 @@ func TestTheGainAndTheLearningInABrowser(t *testing.T) {
 			p.await(`$(".bars").children.length === 8 && Math.abs($(".bars .ours").offsetHeight / $(".bars .theirs").offsetHeight - 0.5) < 0.03`)
 			p.reads("#learning-card", "Learnt from 48 h of "+markedAir+", recorded 2026-03-0")
 			p.reads("#learning-card", "Of 8 h each. It is stoker's turn, for ")
-			p.reads("#next-step", "Let the turns go on")
 			p.await(`/Moisture0.0points±\d/.test($("#adapted").textContent) && !/\w_\w/.test($("#page-gain").innerText)`)
 			p.await(`!$("img, b, i") && !window.hacked`)
+			if layout == "sludge" { // it takes a while to reach auto
+				p.reads("#next-step", "Let the turns go on")
+			}
 		})
 	}
 }
