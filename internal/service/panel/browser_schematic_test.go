@@ -53,8 +53,9 @@ func TestTheSchematicFollowsTheLayout(t *testing.T) {
 			t.Fatal(err)
 		}
 		p.await(tagOf(markedSensor) + `.matches("[data-level=warning]:has(.priority.p2)") && ` + tagOf(markedSensor) + `.querySelector(".value").textContent === "–"`)
-		p.pretend(fmt.Sprintf(`state.alarms.push({name: %q, active: true})`, "position_lost."+markedAir))
-		p.await(tagOf(markedAir) + `.querySelector(".value").textContent === "–"`)
+		p.await(`$(".flame").checkVisibility()`)
+		p.pretend(fmt.Sprintf(`state.alarms.push({name: %q, active: true}); set("heat_release", 0)`, "position_lost."+markedAir))
+		p.await(tagOf(markedAir) + `.querySelector(".value").textContent === "–" && !$(".flame").checkVisibility()`)
 
 		p.turnTo("emissions")
 		p.await(`$("#page-emissions").innerText.includes("confidence interval has been subtracted")`)

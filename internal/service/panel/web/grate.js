@@ -43,11 +43,9 @@ function bed(line, drawing) {
   if (line.usual_bed) path("usual", `M${outline(surface(profile(line.bed_edges, line.usual_bed)))}`);
   return state => {
     const points = bedOf(line, state), fireEnd = line.value(state, "fire_end");
-    // No flame is drawn while the estimate cannot tell the fire from none.
-    const burning = line.value(state, "heat_release") > 2 * line.value(state, "heat_release_sigma");
     path("fuel", `M${outline([[0, floor], ...surface(points), [1, floor]])}z`);
-    path("flame", burning ? flames(points, Math.min(Math.max((fireEnd ?? 70) / 100, 0.01), 1)) : "");
-    path("fire-end", burning ? upright(fireEnd, 18) : "");
+    path("flame", flames(points, Math.min(Math.max((fireEnd ?? 70) / 100, 0.01), 1)));
+    path("fire-end", upright(fireEnd, 18));
     path("fire-limit", upright(line.limits(state, "fire_end")[0]?.value, 12));
   };
 }

@@ -15,7 +15,7 @@ export function describe(line) {
   // roleOf is a signal's role in words, or "" if its name starts with that.
   function roleOf(name) {
     const role = line.own_names && wired.find(signal => signal.name === name)?.role;
-    return role && !name.toLowerCase().startsWith(role) ? term(role) : "";
+    return role && ![role, term(role)].some(start => name.toLowerCase().startsWith(start.toLowerCase())) ? term(role) : "";
   }
   // flaw says why a column's value is not to be trusted. For a position that cannot be read, the state has what stands in for it.
   function flaw(state, { name, signal, kind }) {
@@ -37,6 +37,8 @@ export function describe(line) {
       const { min, max } = line.actuator(name);
       return (line.value(state, `${name}_command`) - min) / (max - min);
     },
+    // burning is false while the estimate cannot tell the fire from none.
+    burning: state => line.value(state, "heat_release") > 2 * line.value(state, "heat_release_sigma"),
     // size is what a signal's digits go by.
     size: signal => line.scales[signal] && Math.abs(line.scales[signal].min + line.scales[signal].max) / 2,
     // limits gives those of a signal's alarms as they stand, each with alarm, severity, value and high.

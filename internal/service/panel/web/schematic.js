@@ -47,7 +47,7 @@ function links(sheet, drawing) {
 }
 
 export function schematic(line, source) {
-  const plan = plans[line.furnace], updates = [];
+  const plan = plans[line.furnace], updates = [state => sheet.classList.toggle("out", !line.burning(state))];
   const drawing = new DOMParser().parseFromString(source, "image/svg+xml").documentElement;
   const upper = element("div", { className: "upper" }, drawing), sheet = element("div", { className: `sheet ${line.furnace}` }, upper);
   byId("schematic").append(sheet);

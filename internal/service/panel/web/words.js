@@ -17,7 +17,7 @@ export const and = words => new Intl.ListFormat("en-GB").format(words);
 
 // A long name may differ from the others only in its end. So it gives way in the middle.
 const longName = 20, nameEnd = 8;
-export const inTwo = name => name.length > longName ? [name.slice(0, -nameEnd), name.slice(-nameEnd)] : [name];
+export const inTwo = name => name.length > longName ? [name.slice(0, -nameEnd), name.slice(-nameEnd)] : name.split(/(?<=.{10})(?= \d+$)/);
 export const brief = name => name.length > longName ? `${name.slice(0, longName - nameEnd - 1)}…${name.slice(-nameEnd)}` : name;
 
 // number shows three or four digits, as befits the size of like.
