@@ -134,7 +134,7 @@ func (l *testLine) stage(seconds int, changes ...string) {
 	l.now = l.now.Add(time.Duration(seconds) * time.Second)
 	r.Cycle, r.Time, r.Answered = r.Cycle+uint64(max(seconds, 0)), l.now, 0
 	for _, change := range changes {
-		i := slices.IndexFunc(l.alarms, func(a alarm) bool { return a.Name == change[1:] })
+		i := slices.IndexFunc(l.line.Alarms, func(a loops.Alarm) bool { return a.Name == change[1:] })
 		if i < 0 {
 			l.t.Fatalf("the site has no %s", change)
 		}

@@ -20,12 +20,12 @@ func TestAStandingAlarmKeepsItsTimeOverRestarts(t *testing.T) {
 	l.until(co)
 	l.fail("nox:open")
 	first := l.until(nox)
-	for range 2 { // the second is too short for the alarms to return
+	for range 2 { // the first of them is too short for these alarms to return
 		l.stop()
 		now := l.now
 		l = startLine(t, "grate", dir)
 		l.now = now.Add(time.Hour)
-		l.run(1)
+		l.stage(0, "+overrun")
 	}
 	l.fail("nox:open")
 	again := l.until(nox)
@@ -78,5 +78,17 @@ func TestAPowerCutLeavesTheAlarmsThatStoodAMinuteBefore(t *testing.T) {
 		if got := []int64{next.entry("overrun").Raised, next.entry("broker_refuses").Raised, next.entry("spool_full").Raised}; !slices.Equal(got, append(want, now)) {
 			t.Errorf("after %v: got %v, want %v and %d", after, got, want, now)
 		}
+	}
+}
+
+func TestTheStandingAlarmsOfVersion1AreRead(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, standingName), must(os.ReadFile("testdata/standing-v1.json")), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	l := startLine(t, "grate", dir)
+	l.stage(1, "+low_temp")
+	if e := l.entry("low_temp"); e.Raised != midnight.Add(-time.Hour).UnixMilli() || !near(e.Then.Value, 849.5, 0) {
+		t.Errorf("got %+v", e)
 	}
 }

@@ -53,6 +53,7 @@ func TestTheSchematicFollowsTheLayout(t *testing.T) {
 			t.Fatal(err)
 		}
 		p.await(tagOf(markedSensor) + `.matches("[data-level=warning]:has(.priority.p2)") && ` + tagOf(markedSensor) + `.querySelector(".value").textContent === "–"`)
+		p.pretend(`set("heat_release", 1000)`)
 		p.await(`$(".flame").checkVisibility()`)
 		p.pretend(fmt.Sprintf(`state.alarms.push({name: %q, active: true}); set("heat_release", 0)`, "position_lost."+markedAir))
 		p.await(tagOf(markedAir) + `.querySelector(".value").textContent === "–" && !$(".flame").checkVisibility()`)
