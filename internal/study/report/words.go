@@ -1,31 +1,23 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
-	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"stoker/internal/furnace"
 )
 
-// terms are the standard names that are more than their words with blanks between.
+// terms are the words that a report has room for, and those of the simulator.
 var terms = map[string]string{
-	"o2": "O₂", "co": "CO", "nox": "NOx", "co2": "CO₂", "h2o": "H₂O", "recirc_o2": "recirculated O₂", "lhv": "heating value",
-	"bed_dp_1": "bed Δp 1", "bed_dp_2": "bed Δp 2", "bed_pressure": "bed Δp", "bed_lambda": "bed air ratio", "unburnt": "unburnt in ash",
-	"top_recirc": "top recirculation", "bed_recirc": "bed recirculation", "grate": "grate speed", "fire_end": "end of the fire",
 	"furnace_temp": "furnace temperature", "bed_temp": "bed temperature", "burnout_temp": "burn-out temperature", "flame_temp": "flame temperature",
 	"fill": "feeder's fill", "quality": "waste quality", "leak": "false air",
 }
 
 // Term is a standard name in words.
-func Term(name string) string {
-	if words, known := terms[name]; known {
-		return words
-	}
-	return strings.ReplaceAll(name, "_", " ")
-}
+func Term(name string) string { return cmp.Or(terms[name], furnace.Term(name)) }
 
 // Words names the signals of a furnace for a person. A plant's own names stay as they are.
 type Words struct {
