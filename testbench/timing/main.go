@@ -24,7 +24,7 @@ const (
 	mostMemoryMB = 45 // resident, at the peak
 )
 
-var cases = []string{idle, loaded, deadDevice, stalledDisk, outage, protocols}
+var cases = []string{idle, loaded, deadDevice, stalledDisk, outage, protocols, everything}
 
 func main() {
 	stoker := flag.String("stoker", "./stoker", "the binary to measure")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"io"
 	"time"
 
 	"stoker/internal/site"
@@ -9,9 +10,14 @@ import (
 	"stoker/internal/study/bench/past"
 )
 
+func (t *trial) hasOutage() bool { return t.name == outage || t.name == everything }
+
 // recordMonth gives the panels 30 days to look at.
 func (t *trial) recordMonth() error {
 	s, err := site.Builtin("grate")
+	if t.name == everything {
+		s, err = site.Load(fleetSite)
+	}
 	if err != nil {
 		return err
 	}
@@ -30,6 +36,11 @@ func (t *trial) sitOutOutage(ctx context.Context, stoker *process, address strin
 	}
 	if err := first.awaitMonth(); err != nil {
 		return err
+	}
+	if t.name == everything {
+		if err := first.fetch("/api/gain", io.Discard); err != nil {
+			return err
+		}
 	}
 	for n := range 9 {
 		t.processes.Go(func() {

@@ -32,12 +32,13 @@ const (
 	stalledDisk = "stalled-disk" // the first write of the state never returns
 	outage      = "outage"       // no broker until the last quarter, and ten panels open on 30 days of trends
 	protocols   = "protocols"    // a fleet furnace through OPC UA and the Modbus server, with Sparkplug on
+	everything  = "everything"   // protocols and outage at once, and the gain is computed
 )
 
 // evidence is what stoker's log must say, or else the case did not happen.
 var evidence = map[string]string{
 	idle: "mode=auto", loaded: "mode=auto", deadDevice: "sensor is bad", stalledDisk: "did not answer in", outage: "no connection to the broker",
-	protocols: "mode=auto",
+	protocols: "mode=auto", everything: "no connection to the broker",
 }
 
 // trial is one case, with its own broker, rig and files.
@@ -63,7 +64,7 @@ func (t *trial) run(ctx context.Context) (r result, err error) {
 		return r, err
 	}
 	defer os.RemoveAll(t.dir)
-	if t.name == outage {
+	if t.hasOutage() {
 		if err := t.recordMonth(); err != nil {
 			return r, err
 		}
@@ -88,7 +89,7 @@ func (t *trial) startBroker(ctx context.Context) error {
 	}
 	t.broker = fmt.Sprintf("tcp://127.0.0.1:%d", port)
 	config := fmt.Appendf(nil, "listener %d 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\nlog_dest stderr\n", port)
-	if err := os.WriteFile(t.path("mosquitto.conf"), config, 0o644); err != nil || t.name == outage {
+	if err := os.WriteFile(t.path("mosquitto.conf"), config, 0o644); err != nil || t.hasOutage() {
 		return err
 	}
 	return t.runBroker(ctx)
@@ -104,7 +105,7 @@ func (t *trial) runBroker(ctx context.Context) error {
 
 // startRig also writes the site file that reaches it.
 func (t *trial) startRig(ctx context.Context) error {
-	if t.name == protocols {
+	if t.name == protocols || t.name == everything {
 		return t.startProtocols(ctx)
 	}
 	port, err := t.runRig(ctx, "--plant", "grate")
@@ -167,7 +168,7 @@ func (t *trial) measure(ctx context.Context) (r result, err error) {
 			return r, err
 		}
 	}
-	if t.name == outage {
+	if t.hasOutage() {
 		if err := t.sitOutOutage(ctx, stoker, panel); err != nil {
 			return r, err
 		}
