@@ -112,9 +112,14 @@ func (c *Controller) addObserver() {
 }
 
 // takeStock asks the strategies what they have to report.
-func (c *Controller) takeStock() {
+func (c *Controller) takeStock(mode loops.Mode) {
+	c.record.PlanLimit = ""
 	if c.informant != nil {
-		c.counts.failedSolves = float64(c.informant.Status().FailedSolves)
+		status := c.informant.Status()
+		c.counts.failedSolves = float64(status.FailedSolves)
+		if mode == loops.Auto && c.record.Strategy == c.informantName {
+			c.record.PlanLimit = c.ownLimits[status.Limit]
+		}
 	}
 	if c.integers != nil {
 		c.counts.overflows = float64(c.integers.Overflows())
@@ -122,7 +127,7 @@ func (c *Controller) takeStock() {
 }
 
 func (c *Controller) fillRecord(d loops.Decision) {
-	c.takeStock()
+	c.takeStock(d.Mode)
 	c.tellWhatBinds(d)
 	c.record.Mode, c.record.Reason = d.Mode, d.Reason
 	copy(c.record.Alarms, c.supervisor.AlarmStates())

@@ -57,7 +57,8 @@ type Controller struct {
 	strategyStates []checkpoint.Part
 	integers       *fixed.Unit     // nil in floating point
 	informant      loops.Informant // nil unless a strategy is one
-	separable      separable       // likewise
+	informantName  string
+	separable      separable // nil unless a strategy is one
 	ownLimits      map[string]string
 	derating       map[string]derating // by strategy
 	limited        map[string]limited  // likewise
@@ -142,7 +143,7 @@ func (c *Controller) design(cfg Config, modelled *furnace.Furnace) error {
 		}
 		switch s := strategy.(type) { // here, since asking for an interface may allocate
 		case loops.Informant:
-			c.informant = s
+			c.informant, c.informantName = s, name
 		case separable:
 			c.separable = s
 		}

@@ -24,6 +24,8 @@ type Memory struct {
 	WithheldFeed []Named `json:"withheld_feed"` // as it was asked for, while a restraint holds it down
 	// Stations are those in manual or with a bias.
 	Stations []NamedStation `json:"stations"`
+	// Driving is false while their targets follow the plant.
+	Driving bool `json:"driving,omitempty"`
 
 	// The observer, if Settled, and the positions that it belongs to.
 	Settled   bool    `json:"settled"`
@@ -71,8 +73,8 @@ func (c *Controller) Remember(m *Memory) {
 		Setpoints: m.Setpoints[:0], SiteSetpoints: m.SiteSetpoints[:0],
 		Positions: m.Positions[:0], State: m.State[:0], Drift: m.Drift[:0], Learnt: m.Learnt, Adaptation: m.Adaptation, Turn: c.turns.elapsed,
 		Usual: c.checker.Learnt(m.Usual[:0]), WithheldFeed: slices.Grow(m.WithheldFeed[:0], len(f.Actuators)),
-		Stations: c.rememberStations(slices.Grow(m.Stations[:0], len(f.Actuators))),
-		Choices:  Choices{Strategy: c.record.Strategy, SiteStrategy: c.siteStrategy, LockedOut: c.supervisor.LockedOut(), Mode: c.chosenMode},
+		Stations: c.rememberStations(slices.Grow(m.Stations[:0], len(f.Actuators))), Driving: c.record.Mode != loops.Shadow && c.record.Mode != loops.Safe,
+		Choices: Choices{Strategy: c.record.Strategy, SiteStrategy: c.siteStrategy, LockedOut: c.supervisor.LockedOut(), Mode: c.chosenMode},
 	}
 	if c.lumped != nil {
 		m.Learnt = c.lumped.Learnt(slices.Grow(m.Learnt[:0], len(f.Sensors)))

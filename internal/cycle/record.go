@@ -49,6 +49,8 @@ type Record struct {
 	Strategy string
 	Limit    string // the limit that binds the commands, as "unburnt high"; "" if none does
 	Override string // what a failsafe or a protection does to them, as "the feed is blocked"; "" if none acts
+	// PlanLimit is the limit that binds mpc's plan in this very cycle, which is what scores count. Limit is steadied for a reader.
+	PlanLimit string
 
 	Values    []float64          // by column; NaN where there is none
 	Quality   []hal.Quality      // by column

@@ -144,6 +144,16 @@ func TestNothingWindsUpAgainstFuelInManual(t *testing.T) {
 	}
 }
 
+func TestTheLoopsDoNotBlowOutAFireWhoseFeedIsInManual(t *testing.T) {
+	for _, strategy := range []string{"lqr", "mpc"} {
+		l := warmedUp(t, pageConfig(t, "smallest_grate", strategy)) // which has no burner
+		intervention{role: furnace.Feed, factor: 0.85}.ask(t, l)
+		if o := l.watch(hour); o.notInAuto > 0 || slices.Contains(o.alarms, "low_temp") {
+			t.Errorf("%s: %+v", strategy, o)
+		}
+	}
+}
+
 func TestABiasOnALoneActuatorStaysOnlyWhereNoLoopNeedsIt(t *testing.T) {
 	for _, c := range []struct {
 		site, strategy, actuator string
@@ -180,6 +190,9 @@ func TestStationsOutlastARestartByTheirNamesAndUnits(t *testing.T) {
 	l.run(100)
 	var m cycle.Memory
 	l.Remember(&m)
+	if !m.Driving {
+		t.Error("the operator's value would wait a minute to be saved")
+	}
 	m.Stations = append(m.Stations, cycle.NamedStation{Name: "gone", Manual: true}, cycle.NamedStation{Name: "secondary_air", Unit: "%", Bias: 10})
 	l.Controller = newLine(t, cfg).Controller
 	l.Restore(m)
@@ -269,5 +282,23 @@ func TestTheRecordTellsWhatBindsInThePlantsOwnNames(t *testing.T) {
 		if l.record.Limit+l.record.Override != "" {
 			t.Errorf("%s in shadow: %q and %q", c.site, l.record.Limit, l.record.Override)
 		}
+	}
+}
+
+func TestThePlansLimitIsNotSteadied(t *testing.T) {
+	l := warmedUp(t, config(t, "fluidbed", "mpc"))
+	if err := l.plant.SetMean("fill", 0.5); err != nil {
+		t.Fatal(err)
+	}
+	for l.record.PlanLimit == "" {
+		if l.run(1); l.record.Cycle > hour {
+			t.Fatal("nothing binds the plan")
+		}
+	}
+	if l.record.Limit == l.record.PlanLimit {
+		t.Errorf("%q shows at once", l.record.Limit)
+	}
+	if l.must(t, cycle.SetStrategy, "lqr", 0); l.record.PlanLimit != "" {
+		t.Errorf("%q binds a plan that is not followed", l.record.PlanLimit)
 	}
 }

@@ -46,19 +46,21 @@ func (v *Supervisor) Protecting() string {
 	for i := range v.furnace.Actuators {
 		a := &v.furnace.Actuators[i]
 		fuel = fuel || a.Is(furnace.Fuel) && v.heldDown(i) && !v.waitsForAir(i)
-		air = air || a.Is(furnace.Cooling) && v.heldDown(i) && v.overrides.air < 1
+		air = air || a.Is(furnace.Cooling) && v.heldDown(i)
 	}
-	switch burner := v.burner.holds(v.now.Positions); {
+	switch burner, cut := v.burner.holds(v.now.Positions), air && v.overrides.air < 1; {
 	case fuel && v.burner.strained() && v.furnace.WasteCoolsFirst:
 		return "fuel is held back until the furnace is warmer"
 	case fuel:
 		return "the fuel rises no faster than its ramp"
-	case air && burner:
+	case cut && burner:
 		return "the burner holds the temperature and air is cut"
-	case air:
+	case cut:
 		return "air is cut to keep the furnace hot"
 	case burner:
 		return "the burner holds the temperature"
+	case air && !math.IsNaN(v.heldLoad()):
+		return "the primary air is kept to the fuel in manual"
 	case v.atLeastBedFlow() && v.wantsLessBedFlow():
 		return "the bed is kept fluidized"
 	}

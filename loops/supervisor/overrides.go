@@ -89,6 +89,7 @@ func (v *Supervisor) limit() {
 	}
 	v.limitFuel()
 	v.limitCooling()
+	v.limitAirToHeldFuel()
 	v.limitTrimAir()
 	v.leadWithAir()
 	v.holdAir()
@@ -308,7 +309,11 @@ func (v *Supervisor) trimByRatio() float64 {
 func (v *Supervisor) limitTrimAir() {
 	for _, i := range v.trimAirs.members {
 		a := &v.furnace.Actuators[i]
-		if v.actions&ratioAir != 0 && v.mode != Manual && !v.stations.manual[i] {
+		switch {
+		case v.actions&ratioAir == 0 || v.mode == Manual:
+		case v.stations.manual[i]:
+			v.atLeast(i, min(v.partOfTrimAir(i, v.trimByRatio()), v.now.Positions[i]+a.Lead(v.furnace.Period)))
+		default:
 			command := v.now.Clamp(i, v.stepToward(i, v.partOfTrimAir(i, v.trimByRatio())))
 			v.now.Low[i], v.now.High[i] = command, command
 		}

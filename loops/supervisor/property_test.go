@@ -15,7 +15,7 @@ import (
 // The same cases on every run, unless -rapid.seed asks for others.
 var _ = flag.Set("rapid.seed", "1")
 
-// meddle changes one thing at random: a reading, a position, a switch, the mode or the strategy.
+// meddle changes one thing at random: a reading, a position, a switch, a station, the mode or the strategy.
 func meddle(t *rapid.T, r *looptest.Rig) {
 	e, f := r.Diagnostics, r.Furnace
 	actuator := rapid.IntRange(0, len(f.Actuators)-1).Draw(t, "actuator")
@@ -31,6 +31,9 @@ func meddle(t *rapid.T, r *looptest.Rig) {
 		func() { r.Now.Positions[actuator] = 1.2 * share * f.Actuators[actuator].High },
 		func() { r.Stuck = actuator },
 		func() { r.SetManual(actuator, 2*share*f.Actuators[actuator].High) },
+		func() { r.SetStation(actuator, !r.Station(actuator).Manual) },
+		func() { r.SetStation(actuator, true); r.SetManual(actuator, share*f.Actuators[actuator].High) },
+		func() { r.SetBias(actuator, (share-0.5)*f.Actuators[actuator].Span()/2) },
 		func() { r.Want(rapid.SampledFrom(supervisor.Modes()).Draw(t, "mode")) },
 		func() { r.Use(constant(rapid.SampledFrom([]float64{-1e300, 0, 1e300, math.NaN()}).Draw(t, "command"))) },
 		func() { r.Use(panicking()) },

@@ -31,7 +31,11 @@ func (v *Supervisor) rampFromReadings() {
 		if sensor < 0 || v.lost(sensor) {
 			continue
 		}
-		reading := min(max(v.now.Readings[sensor].Value, limits.Min), limits.Max)
+		reading := v.now.Readings[sensor].Value
+		if i == v.steamSetpoint && !math.IsNaN(v.heldLoad()) {
+			reading += v.stations.steamGivenUp // which the loops' setpoint is lowered by already
+		}
+		reading = min(max(reading, limits.Min), limits.Max)
 		if math.Abs(reading-ramp.Value) > near*(limits.Max-limits.Min) && (i != v.o2Setpoint || reading > ramp.Value) {
 			ramp.Value, ramp.Rate = reading, limits.Ramp
 		}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"stoker/internal/cycle/checkpoint"
-	"stoker/internal/cycle/filter"
 	"stoker/internal/furnace"
 	"stoker/loops/internal/control"
 )
@@ -130,6 +129,7 @@ func (v *Supervisor) ResumeStation(actuator int, s Station) {
 		v.SetStation(actuator, true)
 		v.resting[actuator] = v.furnace.Actuators[actuator].Clamp(s.Target)
 	}
+	v.stations.moveOffsets(v.furnace, math.Inf(1)) // the positions hold them already
 }
 
 // Intervened reports whether the furnace shows an operator's hand: an actuator is in manual, or a station has changed of late.
@@ -179,15 +179,19 @@ func (s *stations) touches(g *group) bool {
 // makingUp reports whether the loops are still answering a change at a station.
 func (s *stations) makingUp() bool { return s.settling > settlingTime-makingUpTime }
 
-// advance ramps the offsets. Those of a group arrive together, so its total stays as it is all the way.
 func (s *stations) advance(f *furnace.Furnace) {
 	s.settling = max(s.settling-f.Period, 0)
 	copy(s.before, s.offsets)
+	s.moveOffsets(f, f.Period)
+}
+
+// moveOffsets ramps them for some seconds. Those of a group arrive together, so its total stays as it is all the way.
+func (s *stations) moveOffsets(f *furnace.Furnace, seconds float64) {
 	for _, members := range s.groups {
 		given, part := s.givenBack(f, members), 1.0
 		for _, m := range members {
 			i, a := m.Actuator, &f.Actuators[m.Actuator]
-			step := min(biasRamp*a.Span(), a.Rate/2) * f.Period
+			step := min(biasRamp*a.Span(), a.Rate/2) * seconds
 			part = min(part, step/math.Abs(s.wantedOffset(i, given*a.Nominal)-s.offsets[i]))
 		}
 		for _, m := range members {
@@ -241,36 +245,6 @@ func (v *Supervisor) trackStations() {
 			v.resting[i] = position
 		}
 	}
-}
-
-// followSteam runs in every mode. On a grate whose feed or speed is in manual the fuel sets the steam,
-// and the loops would chase that with the air and the bed until the fire was blown cold. So
-// they give up as much of a lasting error as the operator's value accounts for.
-func (v *Supervisor) followSteam() {
-	const lag, leastLoad = 450.0, 0.3 // s; of full load
-	s, steam, load := &v.stations, v.furnace.SensorFor(furnace.Steam), v.heldLoad()
-	switch {
-	case math.IsNaN(load):
-		s.steamGivenUp = 0
-	case !v.lost(steam):
-		setpoint := v.now.Setpoints[v.steamSetpoint].Value
-		off, accounted := setpoint-v.now.Readings[steam].Value, setpoint-max(load, leastLoad)*v.furnace.Setpoints[v.steamSetpoint].Nominal
-		filter.Lag(&s.steamGivenUp, min(max(off, min(accounted, 0)), max(accounted, 0)), lag, v.furnace.Period)
-	}
-}
-
-// heldLoad is the share of nominal at which an operator holds a grate's feed, or else its speed. It is NaN if the loops have both.
-func (v *Supervisor) heldLoad() float64 {
-	for _, role := range [...]string{furnace.Feed, furnace.GrateSection} {
-		if i := v.furnace.Lumped.ActuatorFor(role); v.furnace.WasteCoolsFirst && v.stations.holds(i) {
-			total := 0.0
-			for _, m := range v.stations.groups[i] {
-				total += m.Weight * v.resting[m.Actuator]
-			}
-			return total / v.furnace.Lumped.Actuators[i].Nominal
-		}
-	}
-	return math.NaN()
 }
 
 // heldAt is this cycle's command of an actuator in manual.

@@ -490,6 +490,70 @@ func TestTheOtherAirsFollowTheFuelForOneInManual(t *testing.T) {
 	held.ExpectNear("the secondary air", delivered(held, furnace.SecondaryAir), delivered(plain, furnace.SecondaryAir))
 }
 
+func TestWithoutO2AnAirInManualGivesWhatTheRatioLacks(t *testing.T) {
+	plain, low, high := settled(t, "grate"), settled(t, "grate"), settled(t, "grate")
+	hold(t, low, values{"secondary_air": 30000})
+	hold(t, high, values{"secondary_air": 60000})
+	air := &low.Furnace.Actuators[low.Furnace.Actuator("secondary_air")]
+	for _, r := range []rig{plain, low, high} {
+		r.Wait(60)
+		r.Set("o2", unreadable)
+		for range 300 {
+			before := r.Now.Positions[r.Furnace.Actuator(air.Name)]
+			r.Run(1)
+			r.Expect(air.Name, 0, before+air.Lead(2))
+		}
+	}
+	low.ExpectAt("secondary_air", plain.Command("secondary_air"))
+	high.Expect("secondary_air", 60000, 60000)
+	low.Heal()
+	low.Wait(200)
+	low.Expect("secondary_air", 30000, 30000)
+}
+
+func TestPrimaryAirIsKeptToAGratesFuelInManual(t *testing.T) {
+	r := settled(t, "large")
+	order(r, values{"zone_2": 80, "zone_3": 80, "zone_4": 80})
+	hold(t, r, values{"zone_3": 70})
+	bias(t, r, "zone_4", 7)
+	r.Wait(200)
+	free := r.Command("zone_2")
+	hold(t, r, values{"ram_1": 40, "screw_2": 2.8, "screw_3": 2.8, "screw_4": 2.8})
+	r.Wait(60)
+	r.ExpectAt("zone_2", free-7) // a tenth of its range
+	r.Wait(600)
+	for name, want := range (values{"zone_2": 36 + baseline(r).shown.Bias[11], "zone_3": 70, "zone_4": 36 + 7}) {
+		r.ExpectAt(name, want)
+	}
+	if got := r.Protecting(); got != "the primary air is kept to the fuel in manual" {
+		t.Errorf("it says %q", got)
+	}
+	enter(r, supervisor.Manual)
+	r.SetManual(r.Furnace.Actuator("zone_2"), 80)
+	r.Wait(60)
+	r.Expect("zone_2", 80, 80)
+	if got := r.Protecting(); got != "" {
+		t.Errorf("in manual it says %q", got)
+	}
+}
+
+func TestATakeoverDoesNotGiveUpTheSteamTwice(t *testing.T) {
+	r := settled(t, "large")
+	hold(t, r, values{"ram_1": 40, "screw_2": 2.8, "screw_3": 2.8, "screw_4": 2.8})
+	r.Set("FI1", 60)
+	r.Wait(3600)
+	enter(r, supervisor.Manual)
+	r.Set("AI2", 10)
+	enter(r, supervisor.Auto)
+	r.ExpectNear("the loops' steam setpoint", baseline(r).shown.Setpoints[0].Value, 60)
+	r.ExpectNear("their O2 setpoint", baseline(r).shown.Setpoints[1].Value, 10)
+	for _, name := range []string{"ram_1", "screw_2"} {
+		accept(t, r.SetStation(r.Furnace.Actuator(name), false))
+	}
+	r.Run(1)
+	r.ExpectNear("their steam setpoint, with the feed back", baseline(r).shown.Setpoints[0].Value, 60)
+}
+
 func TestTheTestSignalWaitsForAStationInManual(t *testing.T) {
 	r := settled(t, "on_off")
 	shake(t, r)
@@ -607,6 +671,9 @@ func TestAStationOfAnEarlierRunIsResumedAsFarAsItFits(t *testing.T) {
 	expectStation(t, r, "screw_2", supervisor.Station{Manual: true, Target: 7, Bias: 1})
 	expectStation(t, r, "zone_3", supervisor.Station{Manual: true, Target: 45})
 	expectStation(t, r, "zone_4", supervisor.Station{Target: r.Command("zone_4"), Bias: 2})
+	if got := baseline(r).shown.Bias[13]; got != 2 {
+		t.Errorf("%g of the bias is in force: the rest would be added to a position that holds it", got)
+	}
 }
 
 func TestACheckpointHoldsTheStations(t *testing.T) {

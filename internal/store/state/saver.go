@@ -73,13 +73,13 @@ func (s *saver) latchDue(m *cycle.Memory) bool { return s.latch == nil || s.latc
 func (s *saver) memoryDue(m *cycle.Memory, now time.Time) bool {
 	age := now.Sub(s.savedAt)
 	changed := m.Settled != s.settled || m.Choices != s.choices || !m.Adaptation.InForceAs(s.adapted) || !slices.Equal(m.Setpoints, s.setpoints) ||
-		!slices.EqualFunc(m.Stations, s.stations, func(a, b cycle.NamedStation) bool { return sameStation(a, b, len(m.WithheldFeed) > 0) })
+		!slices.EqualFunc(m.Stations, s.stations, func(a, b cycle.NamedStation) bool { return sameStation(a, b, m.Driving || len(m.WithheldFeed) > 0) })
 	return age >= routineInterval || changed && age >= changeInterval
 }
 
-// sameStation overlooks the target, unless it is that of feed which is held down: a restart takes any other from the position.
-func sameStation(a, b cycle.NamedStation, withheld bool) bool {
-	if !withheld {
+// sameStation overlooks a target that only follows the plant, to spare the disk.
+func sameStation(a, b cycle.NamedStation, operatorsTarget bool) bool {
+	if !operatorsTarget {
 		a.Target = b.Target
 	}
 	return a == b

@@ -239,19 +239,37 @@ func TestAStationIsSavedAtOnceButNotATargetThatFollowsThePlant(t *testing.T) {
 	s, began := newSaver(t.TempDir(), nil, quiet), time.Now()
 	withheld := []cycle.Named{{Name: "ram", Value: 40}}
 	for i, step := range []struct {
-		station  cycle.NamedStation
-		withheld []cycle.Named
-		saved    bool
+		station        cycle.NamedStation
+		withheld       []cycle.Named
+		driving, saved bool
 	}{
-		{cycle.NamedStation{Bias: 1}, nil, true}, {cycle.NamedStation{Bias: 2}, nil, true}, {cycle.NamedStation{Manual: true, Target: 40}, nil, true},
-		{cycle.NamedStation{Manual: true, Target: 41}, nil, false}, {cycle.NamedStation{Manual: true}, withheld, true},
+		{cycle.NamedStation{Bias: 1}, nil, false, true}, {cycle.NamedStation{Bias: 2}, nil, false, true}, {cycle.NamedStation{Manual: true, Target: 40}, nil, false, true},
+		{cycle.NamedStation{Manual: true, Target: 41}, nil, false, false}, {cycle.NamedStation{Manual: true}, withheld, false, true},
+		{cycle.NamedStation{Manual: true, Target: 20}, nil, true, true},
 	} {
-		s.saveWhatIsDue(&cycle.Memory{Stations: []cycle.NamedStation{step.station}, WithheldFeed: step.withheld}, began.Add(time.Duration(i)*changeInterval))
+		s.saveWhatIsDue(&cycle.Memory{Stations: []cycle.NamedStation{step.station}, WithheldFeed: step.withheld, Driving: step.driving}, began.Add(time.Duration(i)*changeInterval))
 		if got := load(s.dir, quiet).Stations[0]; (got == step.station) != step.saved {
 			t.Errorf("offered %+v, and the disk has %+v", step.station, got)
 		}
 	}
 	must(t, s.lock.Close())
+}
+
+func TestAStationThatNoLongerFitsTheSiteIsLogged(t *testing.T) {
+	dir, logged := t.TempDir(), new(bytes.Buffer)
+	s := newSaver(dir, nil, quiet)
+	must(t, s.finish(&cycle.Memory{Plant: "grate", Stations: []cycle.NamedStation{
+		{Name: "primary_air", Unit: "Nm³/h", Manual: true, Target: 50000}, {Name: "renamed", Unit: "t/h", Manual: true},
+		{Name: "feed", Unit: "%", Manual: true, Target: 50}, {Name: "secondary_air", Unit: "Nm³/h", Bias: 30000},
+	}}))
+	l := start(t, dir, slog.New(slog.NewTextHandler(logged, nil)))
+	l.step()
+	must(t, l.Close())
+	for name, lost := range map[string]bool{"primary_air": false, "renamed": true, "feed": true, "secondary_air": true} {
+		if strings.Contains(logged.String(), "actuator="+name) != lost {
+			t.Errorf("%s, in the log: %s", name, logged)
+		}
+	}
 }
 
 func TestOneStokerToADirectory(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"time"
 
 	"stoker/internal/cycle"
@@ -27,6 +28,7 @@ type Store struct {
 	loaded  cycle.Memory
 	mailbox *mailbox
 	saver   *saver
+	offered bool // belongs to the worker
 	closing chan struct{}
 	done    chan error
 }
@@ -102,7 +104,21 @@ func (s *Store) run() {
 
 func (s *Store) newest() *cycle.Memory {
 	if m := s.mailbox.collect(); m != nil {
+		if !s.offered {
+			s.offered = true
+			s.warnOfLostStations(m)
+		}
 		return m
 	}
 	return &s.loaded
+}
+
+// warnOfLostStations names those that the controller has not taken up whole.
+func (s *Store) warnOfLostStations(first *cycle.Memory) {
+	for _, was := range s.loaded.Stations {
+		if !slices.ContainsFunc(first.Stations, func(is cycle.NamedStation) bool { return sameStation(was, is, false) }) {
+			s.saver.log.Warn("a saved manual or bias no longer fits the site's actuator, and is not in force as it was",
+				"actuator", was.Name, "unit", was.Unit, "manual", was.Manual, "bias", was.Bias)
+		}
+	}
 }
