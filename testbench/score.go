@@ -69,7 +69,7 @@ type Score struct {
 	SecondsIn   map[string]int     `json:"seconds_in"` // by mode
 	Digest      string             `json:"digest"`     // a hash of every command issued
 
-	SecondsLimited map[string]int `json:"seconds_limited"` // by the limit that bound mpc
+	SecondsLimited map[string]int `json:"seconds_limited"` // by the limit that bound mpc's plan
 	Counts         map[string]int `json:"counts"`          // the controller's own, such as failed_solves and overflows, with the warm-up
 
 	Events []Event       `json:"events"` // in order of time
