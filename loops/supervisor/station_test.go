@@ -262,6 +262,40 @@ func TestABlockStopsAFeederInManualAndItComesBackOnTheRamp(t *testing.T) {
 	}
 }
 
+func TestAValueThatIsGivenDuringABlockOnlyLowersTheWithheldFeed(t *testing.T) {
+	r := settled(t, "large")
+	r.Diagnostics.FeedStop = true
+	r.Wait(60)
+	for _, value := range []float64{1, 9} {
+		hold(t, r, values{"screw_2": value})
+		r.ExpectNear("the withheld feed", r.WithheldFeed(1), 1)
+	}
+	expectStation(t, r, "screw_2", supervisor.Station{Manual: true, Target: 7})
+}
+
+func TestUnevenFeedIsWithheldUntilItsTotalIsBack(t *testing.T) {
+	for _, uneven := range []bool{false, true} {
+		r := settled(t, "large")
+		if uneven {
+			hold(t, r, values{"screw_4": 3.5})
+		}
+		order(r, values{"screw_2": 7})
+		r.Wait(100)
+		stopFeed(r, 4)
+		for r.Command("ram_1") == 0 {
+			r.Run(1)
+		}
+		r.ExpectNear("the feed that a brief block has withheld", r.WithheldFeed(1), 7)
+		r.Wait(100)
+		stopFeed(r, 100)
+		order(r, values{"screw_2": 0})
+		r.Wait(900) // the ramp is at one and a half times nominal
+		if feed := r.WithheldFeed(1); math.IsNaN(feed) != uneven {
+			t.Errorf("uneven is %v, and %g is withheld", uneven, feed)
+		}
+	}
+}
+
 func TestACutOfFuelAndMoreAirOverrideTheStations(t *testing.T) {
 	for sensor, value := range (values{"AI2": 1, "TI3": fahrenheit(1250)}) {
 		r := settled(t, "large")
@@ -341,6 +375,12 @@ func TestFeedersWithABiasKeepWhatTheProtectionsAllowInProportion(t *testing.T) {
 	r.Wait(200)
 	r.ExpectAt("screw_2", 5.25/2)
 	r.ExpectAt("ram_1", 45/2.0)
+	enter(r, supervisor.Manual) // where no bias acts
+	r.Wait(60)
+	r.Expect("screw_2", 3.5/2, 5.25/2)
+	r.SetManual(0, 100)
+	r.Wait(60)
+	r.ExpectAt("ram_1", 50/2.0)
 }
 
 func TestTheAirsRoomForFuelIsSharedByTheFeedersInAuto(t *testing.T) {
@@ -565,6 +605,10 @@ func TestTheTestSignalWaitsForAStationInManual(t *testing.T) {
 		r.Expect("primary", held, held)
 	}
 	r.ExpectAlarm("test_signal", false)
+	left, playing := r.TestSignalLeft()
+	if off, _ := steady(t, "on_off").TestSignalLeft(); left <= 0 || playing || off != 0 {
+		t.Errorf("%g s are left, and playing is %v; without a signal, %g s", left, playing, off)
+	}
 	accept(t, r.SetStation(r.Furnace.Actuator("primary"), false))
 	r.Run(2)
 	r.ExpectAlarm("test_signal", true)
@@ -627,6 +671,27 @@ func TestTheMonitorDoesNotBlameTheStrategyForAnOperator(t *testing.T) {
 	bias(t, r, "primary_air", 1)
 	began := alternate(r, 10, 600, travelling(r, s, "primary_air", 60))
 	expectRelief(t, r, "runaway_travel", began, 300+20+70)
+
+	r, s = watched(t, "sludge")
+	hold(t, r, values{"burner": 0})
+	r.Wait(2000)
+	hold(t, r, values{"burner": 0.01})
+	began = alternate(r, 10, 600, travelling(r, s, "primary_air", 60))
+	expectRelief(t, r, "runaway_travel", began, 300+20+70)
+}
+
+func TestAHandOverThatDoesNotCountClearsTheFailsafesBeforeIt(t *testing.T) {
+	r, s := watched(t, "sludge")
+	twoUpsets := func() {
+		upset(r, "bed_temp", 599, 2, 100)
+		upset(r, "bed_temp", 599, 2, 100)
+	}
+	twoUpsets()
+	bias(t, r, "primary_air", 1)
+	relieve(r, s, "oscillation")
+	r.Wait(1900)
+	twoUpsets()
+	r.ExpectMode(supervisor.Auto, true)
 }
 
 func TestAStrategyThatIsRelievedBesideAStationIsNotLockedOutUnlessItFails(t *testing.T) {
@@ -679,8 +744,13 @@ func TestAStationOfAnEarlierRunIsResumedAsFarAsItFits(t *testing.T) {
 func TestACheckpointHoldsTheStations(t *testing.T) {
 	r, s := watched(t, "on_off")
 	shake(t, r)
-	if saved, _ := new(checkpoint.Codec).Save(nil, supervised{r, []loops.Strategy{s}}); strings.Contains(string(saved), "stations") {
+	saved, _ := new(checkpoint.Codec).Save(nil, supervised{r, []loops.Strategy{s}})
+	if strings.Contains(string(saved), "stations") {
 		t.Error("they are listed while none is in use, as no earlier release does")
+	}
+	hold(t, r, values{"ram": 40})
+	if err := checkpoint.Restore(saved, supervised{r, []loops.Strategy{s}}); err != nil || r.Intervened() {
+		t.Errorf("a station outlasts a checkpoint that has none: %v", err)
 	}
 	for _, event := range []func(){
 		func() { bias(t, r, "secondary", 3000); r.Wait(20) },
