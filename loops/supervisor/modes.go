@@ -27,9 +27,10 @@ func (v *Supervisor) chooseMode() {
 		v.burner.unwind(v.now.Positions)
 		v.noteLackOfFuel()
 	}
-	if plantDrove || before == Manual && v.mode != Manual && v.writing {
+	if plantDrove || (before == Manual && v.mode != Manual || v.stations.regained) && v.writing {
 		v.rampFromReadings()
 	}
+	v.stations.regained = false
 	if plantDrove || v.actions&track != 0 {
 		v.startFromPositions()
 	} else if v.mode != before {

@@ -32,7 +32,7 @@ func (v *Supervisor) rampFromReadings() {
 			continue
 		}
 		reading := v.now.Readings[sensor].Value
-		if i == v.steamSetpoint && !math.IsNaN(v.heldLoad()) {
+		if i == v.steamSetpoint {
 			reading += v.stations.steamGivenUp // which the loops' setpoint is lowered by already
 		}
 		reading = min(max(reading, limits.Min), limits.Max)

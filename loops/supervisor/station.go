@@ -38,6 +38,7 @@ type stations struct {
 	offsets, before []float64
 	settling        float64 // s that are left of settlingTime
 	steamGivenUp    float64 // by the loops, while an operator has the fuel
+	regained        bool    // a whole group has gone back to the loops since the last cycle
 }
 
 func newStations(f *furnace.Furnace) stations {
@@ -69,8 +70,8 @@ func (v *Supervisor) SetStation(actuator int, manual bool) (refusal string) {
 		v.resting[actuator] = v.standing(actuator)
 	default:
 		v.rest(actuator)
-		if s.heldGroups() < before && v.writing && actuator != v.burner.index {
-			v.rampFromReadings()
+		if s.heldGroups() < before && actuator != v.burner.index {
+			s.regained = true
 		}
 	}
 	if !manual || s.heldGroups() > before {

@@ -592,6 +592,8 @@ func TestATakeoverDoesNotGiveUpTheSteamTwice(t *testing.T) {
 	}
 	r.Run(1)
 	r.ExpectNear("their steam setpoint, with the feed back", baseline(r).shown.Setpoints[0].Value, 60)
+	r.Wait(3600)
+	r.ExpectNear("and after its ramp", baseline(r).shown.Setpoints[0].Value, 71)
 }
 
 func TestTheTestSignalWaitsForAStationInManual(t *testing.T) {
@@ -638,6 +640,7 @@ func TestSteamIsGivenUpAsFarAsFuelInManualAccountsForIt(t *testing.T) {
 		for name := range c.held {
 			accept(t, r.SetStation(r.Furnace.Actuator(name), false))
 		}
+		r.Run(1)
 		setpoint = r.Now.Setpoints[0].Value
 		r.Run(1)
 		r.ExpectNear("the loops' setpoint in auto", baseline(r).shown.Setpoints[0].Value, setpoint)
