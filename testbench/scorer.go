@@ -135,8 +135,8 @@ func (s *scorer) addPlant() {
 func (s *scorer) addController(record *cycle.Record) {
 	s.inMode[record.Mode]++
 	s.last = record
-	if record.Limit != "" {
-		s.limited[record.Limit]++
+	if record.PlanLimit != "" {
+		s.limited[record.PlanLimit]++
 	}
 	for i, e := range s.estimates {
 		if v := record.Values[e.column]; !math.IsNaN(v) && !math.IsInf(v, 0) {
