@@ -18,7 +18,7 @@ func (v *Supervisor) Failsafe() string {
 	case a&track != 0:
 		return "the commands follow the actuators"
 	case a&blockFeed != 0 && v.burner.holds(v.now.Positions):
-		return "the feed is blocked and the burner holds the temperature"
+		return "the feed is blocked and the burner supports the fire"
 	case a&blockFeed != 0:
 		return "the feed is blocked"
 	case a&cutFuel != 0 && a&holdAir != 0:
@@ -54,11 +54,11 @@ func (v *Supervisor) Protecting() string {
 	case fuel:
 		return "the fuel rises no faster than its ramp"
 	case cut && burner:
-		return "the burner holds the temperature and air is cut"
+		return "the burner supports the fire and air is cut"
 	case cut:
 		return "air is cut to keep the furnace hot"
 	case burner:
-		return "the burner holds the temperature"
+		return "the burner supports the fire"
 	case air && !math.IsNaN(v.heldLoad()):
 		return "the primary air is kept to the fuel in manual"
 	case v.atLeastBedFlow() && v.wantsLessBedFlow():

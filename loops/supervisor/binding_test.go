@@ -13,13 +13,13 @@ func TestWhatAFailsafeDoesIsTold(t *testing.T) {
 		"the actuators go to their safe values": func(r rig) { r.Wait(24); r.Want(supervisor.Safe) },
 		"the commands follow the actuators":     func(r rig) { r.Diagnostics.Acknowledged, r.Diagnostics.FeedStop = false, true },
 		"the feed is blocked":                   func(r rig) { r.Diagnostics.FeedStop = true },
-		"the feed is blocked and the burner holds the temperature": func(r rig) { r.Set("TI3", fahrenheit(840)) },
-		"fuel is cut and air is opened":                            func(r rig) { r.Set("AI2", 1); r.Wait(20) },
-		"fuel is cut and the air may not rise":                     func(r rig) { r.Set("AI2", 1); r.Diagnostics.DraughtLimit = true; r.Wait(20) },
-		"load and air may not rise":                                func(r rig) { r.Diagnostics.DraughtLimit = true },
-		"the load may not rise":                                    func(r rig) { r.Set("AI2", unreadable); r.Want(supervisor.Manual); r.Wait(600) },
-		"the air follows the fuel and the load may not rise":       func(r rig) { r.Set("AI2", unreadable); r.Wait(600) },
-		"the burner is kept off":                                   func(r rig) { cold(r); r.Diagnostics.BurnerUnavailable = true },
+		"the feed is blocked and the burner supports the fire": func(r rig) { r.Set("TI3", fahrenheit(840)) },
+		"fuel is cut and air is opened":                        func(r rig) { r.Set("AI2", 1); r.Wait(20) },
+		"fuel is cut and the air may not rise":                 func(r rig) { r.Set("AI2", 1); r.Diagnostics.DraughtLimit = true; r.Wait(20) },
+		"load and air may not rise":                            func(r rig) { r.Diagnostics.DraughtLimit = true },
+		"the load may not rise":                                func(r rig) { r.Set("AI2", unreadable); r.Want(supervisor.Manual); r.Wait(600) },
+		"the air follows the fuel and the load may not rise":   func(r rig) { r.Set("AI2", unreadable); r.Wait(600) },
+		"the burner is kept off":                               func(r rig) { cold(r); r.Diagnostics.BurnerUnavailable = true },
 	} {
 		r := settled(t, "large")
 		cause(r)
@@ -78,7 +78,7 @@ func TestWhatAProtectionDoesIsTold(t *testing.T) {
 			r.Diagnostics.BurnerUnavailable = true
 			r.Wait(100)
 		}},
-		{"large", "the burner holds the temperature", func(r rig) {
+		{"large", "the burner supports the fire", func(r rig) {
 			order(r, values{"screw_2": 0, "ram_1": 0, "screw_3": 0, "screw_4": 0})
 			slow(r, 5)
 			r.Set("TI3", fahrenheit(852))
@@ -98,8 +98,8 @@ func TestWhatAProtectionDoesIsTold(t *testing.T) {
 			r.Wait(100)
 		}},
 		{"large", "the fuel rises no faster than its ramp", func(r rig) { stopFeed(r, 60); r.Wait(60) }},
-		{"large", "the burner holds the temperature", func(r rig) { warm(r, 0.3) }},
-		{"large", "the burner holds the temperature and air is cut", func(r rig) { warm(r, 0.3); r.Set("AI2", 14); r.Wait(20) }},
+		{"large", "the burner supports the fire", func(r rig) { warm(r, 0.3) }},
+		{"large", "the burner supports the fire and air is cut", func(r rig) { warm(r, 0.3); r.Set("AI2", 14); r.Wait(20) }},
 		{"large", "fuel is held back until the furnace is warmer", func(r rig) { r.Set("TI3", fahrenheit(852)); r.Wait(600) }},
 		{"large", "air is cut to keep the furnace hot", func(r rig) { order(r, values{"front": 0, "rear": 0}); r.Set("AI2", 15); r.Wait(200) }},
 		{"large", "", func(r rig) {

@@ -30,7 +30,7 @@ func TestOneLineSaysWhatTheControllerIsDoing(t *testing.T) {
 				{`line.actuators.filter(a => a.role === "grate").slice(1).forEach(a => toEnd(a, "min"))`, `/ · 5 actuators are at their lower limit$/`},
 				{`state.limit = "Rost 1 to Rost 6 high"`, `/ · the upper limit on grate speed binds$/`},
 				{`state.mode = "manual"; state.limit = o2 + " low"`, `/^The loops are stopped · the lower limit on O₂ binds$/`},
-				{`state.override = "the burner holds the temperature"; toEnd(line.actuators.at(-1), "max")`, `/ · the burner is at its upper limit$/`},
+				{`state.override = "the burner supports the fire"; toEnd(line.actuators.at(-1), "max")`, `/ · the burner is at its upper limit$/`},
 			}...)
 		}
 		for _, c := range cases {
