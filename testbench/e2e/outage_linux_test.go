@@ -67,11 +67,17 @@ func (o outageTrial) driven() bool { return o.count("heartbeat seen") > o.count(
 func (o outageTrial) checkHeld(when string) {
 	o.telemetry.within(20*fleetLearning, "auto "+when, func(m telemetryMessage) bool { return m.Mode == "auto" && o.driven() })
 	o.telemetry.within(fleetLearning, "a zone at its command "+when, zoneFollowsInAuto)
-	held := o.telemetry.meanSteam(300)
-	o.t.Logf("%s, steam averages %.2f t/h", when, held)
-	if math.Abs(held/fleetFullLoad-1) > 0.12 { // five minutes after a takeover, on whatever waste has come by then
-		o.t.Errorf("%s, steam averages %.2f t/h", when, held)
+	// An outage of two wall seconds leaves the actuators alone for 100 s of the plant, and then stops the feed. How far
+	// steam swings after that depends on when it fell, so the grate gets the half hour that it may take to recover.
+	const window, recovery = 300, 1800
+	for range recovery / window {
+		held := o.telemetry.meanSteam(window)
+		o.t.Logf("%s, steam averages %.2f t/h", when, held)
+		if math.Abs(held/fleetFullLoad-1) < 0.08 && o.driven() {
+			return
+		}
 	}
+	o.t.Errorf("%s, steam has not come back to %g t/h under stoker", when, fleetFullLoad)
 }
 
 // checkLost goes by the gateway's own times, since its messages may be read late.
