@@ -137,6 +137,9 @@ type Setpoint struct {
 	Ramp            float64 // per second
 }
 
+// The temperatures of a furnace and of a fluidized bed under which waste no longer lights, in °C.
+const FireOutTemp, BedOutTemp = 550.0, 400.0
+
 // Limit is a value of a signal beyond which an alarm is raised, in the signal's own unit.
 type Limit struct {
 	Signal, Alarm string

@@ -56,11 +56,8 @@ func (v *Supervisor) estimate(m measured) float64 {
 // o2Target is the present setpoint of O2, in %.
 func (v *Supervisor) o2Target() float64 { return v.o2.Standard(v.now.Setpoints[v.o2Setpoint].Value) }
 
-// The temperatures under which waste no longer lights, in °C.
-const fireOut, bedOut = 550.0, 400.0
-
 func (v *Supervisor) cold() bool {
-	return v.believed(v.temp) < fireOut || (v.protection.bed != nil && v.believed(v.bedTemp) < bedOut)
+	return v.believed(v.temp) < furnace.FireOutTemp || (v.protection.bed != nil && v.believed(v.bedTemp) < furnace.BedOutTemp)
 }
 
 // believed is NaN where an estimate stands in, too: no fire is given up on that.

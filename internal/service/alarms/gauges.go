@@ -142,9 +142,6 @@ func burnOut(l *Line, a *alarm, r *cycle.Record) subject {
 	return l.signal(limit.Signal, r).against("limit", &limit.Value)
 }
 
-// The temperatures under which the supervisor counts a fire as out, in °C.
-const fireOutTemp, bedOutTemp = 550, 400
-
 // fireOut reads the bed if that has gone out, and else the furnace. It stays with the one that raised the alarm.
 func fireOut(l *Line, a *alarm, r *cycle.Record) subject {
 	f := l.Furnace
@@ -153,11 +150,11 @@ func fireOut(l *Line, a *alarm, r *cycle.Record) subject {
 		return l.signal(s.Name, r).against("limit", new(s.Own(limit)))
 	}
 	if f.SensorFor(furnace.BedTemp) >= 0 {
-		if bed := read(furnace.BedTemp, bedOutTemp); a.then.tag == bed.tag || a.then.tag == "" && bed.Value != nil && *bed.Value < *bed.Limit {
+		if bed := read(furnace.BedTemp, furnace.BedOutTemp); a.then.tag == bed.tag || a.then.tag == "" && bed.Value != nil && *bed.Value < *bed.Limit {
 			return bed
 		}
 	}
-	return read(furnace.FurnaceTemp, fireOutTemp)
+	return read(furnace.FurnaceTemp, furnace.FireOutTemp)
 }
 
 // heatOf reads the temperature that stoker cannot bring back.
