@@ -2,7 +2,6 @@ package alarms
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -13,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"stoker/internal/service/panel"
 	"stoker/internal/store/journal"
 )
 
@@ -126,10 +126,5 @@ func (q *query) answer(w http.ResponseWriter, r *http.Request, read func(context
 	if events == nil {
 		events = []journal.Event{}
 	}
-	writeJSON(w, eventList{schema, events, more})
-}
-
-func writeJSON[T any](w http.ResponseWriter, document T) {
-	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(document) // it holds no NaN, and a visitor who has gone needs no answer
+	panel.WriteJSON(w, http.StatusOK, eventList{schema, events, more})
 }

@@ -86,7 +86,7 @@ func TestABadQuestionIsToldWhatIsWrong(t *testing.T) {
 			t.Errorf("%s: %d %s", query, w.Code, w.Body)
 		}
 	}
-	if got := ask(l.ServeEvents, "from=0&to=253402300799999").Body.String(); got != `{"schema":1,"events":[],"more":false}`+"\n" {
+	if got := ask(l.ServeEvents, "from=0&to=253402300799999").Body.String(); got != `{"schema":1,"events":[],"more":false}` {
 		t.Errorf("got %s", got)
 	}
 }

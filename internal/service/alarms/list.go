@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 
+	"stoker/internal/service/panel"
 	"stoker/internal/store/journal"
 )
 
@@ -41,7 +42,9 @@ type entry struct {
 }
 
 // ServeList gives the active alarms before the cleared, each by priority and then the newest first.
-func (b *Board) ServeList(w http.ResponseWriter, _ *http.Request) { writeJSON(w, b.list()) }
+func (b *Board) ServeList(w http.ResponseWriter, _ *http.Request) {
+	panel.WriteJSON(w, http.StatusOK, b.list())
+}
 
 func (b *Board) list() list {
 	b.mu.Lock()

@@ -2,6 +2,7 @@ package alarms
 
 import (
 	"stoker/internal/furnace"
+	"stoker/internal/study/report"
 	"stoker/loops"
 )
 
@@ -27,7 +28,7 @@ const (
 func (l *Line) responseTo(a loops.Alarm, row, signal string) response {
 	r, known := responses[row]
 	if !known {
-		return response{text: capital(a.Text), gauge: modeOf}
+		return response{text: report.Capital(a.Text), gauge: modeOf}
 	}
 	if row != "sensor_bad" {
 		return r

@@ -6,21 +6,15 @@ import (
 
 	"stoker/internal/cycle"
 	"stoker/internal/furnace"
+	"stoker/internal/study/report"
 )
-
-func capital(text string) string {
-	if text == "" || text[0] < 'a' || text[0] > 'z' {
-		return text
-	}
-	return strings.ToUpper(text[:1]) + text[1:]
-}
 
 // label leaves a plant's own name as it is, and puts any other into words.
 func (l *Line) label(signal string) string {
 	if f := l.Furnace; f.Version > 1 && (f.Sensor(signal) >= 0 || f.Actuator(signal) >= 0) {
 		return signal
 	}
-	return capital(furnace.Term(signal))
+	return report.Capital(furnace.Term(signal))
 }
 
 func amount(value float64, unit string) string {
@@ -65,7 +59,7 @@ func (b *Board) describe(r cycle.Request) (text, signal string) {
 	case cycle.SetBias:
 		return "Bias of " + drive + " set to " + amount(r.Value, actuator.Unit), actuator.Name
 	case cycle.SetMode:
-		return capital(r.Name) + " asked for", ""
+		return report.Capital(r.Name) + " asked for", ""
 	case cycle.SetStrategy:
 		return "Strategy set to " + r.Name, ""
 	case cycle.Reset:

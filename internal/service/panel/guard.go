@@ -103,14 +103,14 @@ func (g *guard) change(carryOut func(command.Origin, []byte) command.Reply) http
 			if status == http.StatusUnauthorized {
 				w.Header().Set("WWW-Authenticate", "Bearer")
 			}
-			writeJSON(w, status, replyOf(refusal))
+			WriteJSON(w, status, replyOf(refusal))
 			return
 		}
 		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, command.MaxSize))
 		if err != nil {
 			refusal := fmt.Sprintf("the request must arrive whole, in at most %d bytes", command.MaxSize)
 			g.note(from, r.Pattern, refusal)
-			writeJSON(w, http.StatusBadRequest, replyOf(refusal))
+			WriteJSON(w, http.StatusBadRequest, replyOf(refusal))
 			return
 		}
 		reply, status := carryOut(from, body), http.StatusOK
@@ -118,7 +118,7 @@ func (g *guard) change(carryOut func(command.Origin, []byte) command.Reply) http
 			status = http.StatusUnprocessableEntity
 		}
 		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(responseTimeout)) // a slow cycle has used it up
-		writeJSON(w, status, reply)
+		WriteJSON(w, status, reply)
 	})
 }
 

@@ -114,5 +114,5 @@ func (s *Server) serveLine(w http.ResponseWriter, _ *http.Request) {
 	if l.Trainer != nil {
 		d.Exercises = l.Trainer.Exercises()
 	}
-	writeJSON(w, http.StatusOK, d)
+	WriteJSON(w, http.StatusOK, d)
 }

@@ -110,10 +110,11 @@ func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
 	if l.Trainer != nil {
 		now.Exercises = l.Trainer.InForce()
 	}
-	writeJSON(w, http.StatusOK, now)
+	WriteJSON(w, http.StatusOK, now)
 }
 
-func writeJSON[T any](w http.ResponseWriter, status int, document T) {
+// WriteJSON answers a request with a document.
+func WriteJSON[T any](w http.ResponseWriter, status int, document T) {
 	text, err := json.Marshal(document)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusInternalServerError)

@@ -1,4 +1,4 @@
-package daemon
+package gain
 
 import (
 	"encoding/json"
@@ -11,15 +11,21 @@ import (
 	"testing"
 	"time"
 
+	"stoker/internal/site"
 	"stoker/internal/study/compare"
+	"stoker/internal/testenv"
 	"stoker/internal/testenv/turns"
 )
 
 func someTurns(t *testing.T) turns.Line {
-	return turns.Line{Site: simulatedRun(t).Config.Site, Hours: 32, Period: 5 * time.Second, Safe: [2]float64{7, 8}}
+	s, err := site.Load(testenv.SiteFile(t, "sludge"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return turns.Line{Site: s, Hours: 32, Period: 5 * time.Second, Safe: [2]float64{7, 8}}
 }
 
-func awaitGain(t *testing.T, s *gainService) *gainReport {
+func awaitGain(t *testing.T, s *Comparison) *report {
 	t.Helper()
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		if status := s.ask(); status.Last != nil {
@@ -34,10 +40,9 @@ func TestTheGainIsTheSameFromARecordingAndFromMemory(t *testing.T) {
 	l, dir := someTurns(t), t.TempDir()
 	l.Record(t, dir)
 	f, controller := l.Site.Control.Furnace, l.Controller(t)
-	unrecorded := newGainService(f, "")
-	unrecorded.entry.Run = liveRun(controller, l.Period.Seconds(), true)
-	l.Each(controller, unrecorded.add)
-	for _, s := range []*gainService{newGainService(f, dir), unrecorded} {
+	unrecorded := OfRun(f, controller, l.Period.Seconds(), true)
+	l.Each(controller, unrecorded.Add)
+	for _, s := range []*Comparison{OfRecording(f, dir), unrecorded} {
 		r := awaitGain(t, s)
 		if r.Verdict != "Better under stoker: O2 spread." || math.Abs(r.Plant.Hours-15) > 0.01 || r.Stoker.Hours != 14 || math.Abs(r.Figures[0].Stoker-0.5) > 0.005 {
 			t.Errorf("%+v", r)
@@ -49,7 +54,7 @@ func TestTheGainIsTheSameFromARecordingAndFromMemory(t *testing.T) {
 }
 
 func TestTenPagesCauseOneComputationAndWaitForNone(t *testing.T) {
-	s := newGainService(nil, t.TempDir())
+	s := OfRecording(nil, t.TempDir())
 	var computations atomic.Int32
 	disk := make(chan struct{})
 	s.compare = func() (*compare.Result, error) {
@@ -66,7 +71,7 @@ func TestTenPagesCauseOneComputationAndWaitForNone(t *testing.T) {
 		})
 	}
 	pages.Wait()
-	s.stop()
+	s.Close()
 	close(disk)
 	first := awaitGain(t, s)
 	if again := s.ask(); again.Computing || again.Last != first || computations.Load() != 1 {
@@ -79,7 +84,7 @@ func TestTenPagesCauseOneComputationAndWaitForNone(t *testing.T) {
 }
 
 func TestAComputationRestsAndStops(t *testing.T) {
-	s := newGainService(nil, t.TempDir())
+	s := OfRecording(nil, t.TempDir())
 	after := s.paced(t.Context())
 	var rested time.Duration
 	start := time.Now()
@@ -88,7 +93,7 @@ func TestAComputationRestsAndStops(t *testing.T) {
 		if err := after(0.5); err != nil {
 			t.Fatal(err)
 		}
-		if took := time.Since(before); took > gainSlice {
+		if took := time.Since(before); took > workSlice {
 			rested += took
 		}
 	}
@@ -98,8 +103,8 @@ func TestAComputationRestsAndStops(t *testing.T) {
 
 	l, dir := someTurns(t), t.TempDir()
 	l.Record(t, dir)
-	s = newGainService(l.Site.Control.Furnace, dir)
-	s.stop()
+	s = OfRecording(l.Site.Control.Furnace, dir)
+	s.Close()
 	if r := awaitGain(t, s); r.Figures != nil {
 		t.Error("it read on after the stop")
 	}
@@ -107,14 +112,14 @@ func TestAComputationRestsAndStops(t *testing.T) {
 
 func TestTheGainTellsAnEmptyRecordingFromABrokenOne(t *testing.T) {
 	f, dir := someTurns(t).Site.Control.Furnace, filepath.Join(t.TempDir(), "recording")
-	if r := awaitGain(t, newGainService(f, dir)); r.Error != "" || len(r.Notes) != 1 {
+	if r := awaitGain(t, OfRecording(f, dir)); r.Error != "" || len(r.Notes) != 1 {
 		t.Errorf("%+v", r)
 	}
 	_ = os.Mkdir(dir, 0o700)
 	if err := os.WriteFile(filepath.Join(dir, "000001-x.rec"), []byte("stoker recording 99\nmore"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if r := awaitGain(t, newGainService(f, dir)); !strings.Contains(r.Error, "from a newer stoker") {
+	if r := awaitGain(t, OfRecording(f, dir)); !strings.Contains(r.Error, "from a newer stoker") {
 		t.Errorf("%+v", r)
 	}
 }

@@ -1,14 +1,17 @@
-package daemon
+package gain
 
 import (
+	"net/http"
 	"sync/atomic"
 	"time"
 
 	"stoker/internal/cycle"
+	"stoker/internal/service/panel"
+	"stoker/internal/site"
 )
 
-// learningWatch tells the panel how far the line is on the road from an assumed model to a proven gain.
-type learningWatch struct {
+// Learning tells the panel how far the line is on the road from an assumed model to a proven gain.
+type Learning struct {
 	controller *cycle.Controller
 	fixed      learningStatus // the parts that no cycle changes
 
@@ -46,34 +49,36 @@ type modelOrigin struct {
 	Settings int       `json:"settings"` // 0 if tune kept the assumed model
 }
 
-func newLearningWatch(d *daemon) *learningWatch {
-	f := d.Config.Control.Furnace
-	w := &learningWatch{controller: d.controller}
-	w.take()
-	w.fixed = learningStatus{
+// WatchLearning is called before the first cycle.
+func WatchLearning(s *site.Site, c *cycle.Controller) *Learning {
+	f := s.Control.Furnace
+	l := &Learning{controller: c}
+	l.Take()
+	l.fixed = learningStatus{
 		Schema: 1, Tunable: f.Version >= 2 && !f.Identified(), Identified: f.Identified(),
-		TestLasts: w.testLeft.Load(), Turn: d.Config.Control.Turn.Seconds(), Bounds: d.controller.AdaptedBounds(),
+		TestLasts: l.testLeft.Load(), Turn: s.Control.Turn.Seconds(), Bounds: c.AdaptedBounds(),
 	}
-	if m := d.Config.Model; m != nil {
-		w.fixed.Model = &modelOrigin{m.Source, m.Hours, m.From, m.To, len(m.Settings)}
+	if m := s.Model; m != nil {
+		l.fixed.Model = &modelOrigin{m.Source, m.Hours, m.From, m.To, len(m.Settings)}
 	}
-	return w
+	return l
 }
 
-// take belongs on the cycle's goroutine.
-func (w *learningWatch) take() {
-	now := w.controller.Learning()
-	w.testLeft.Store(int32(now.TestLeft))
-	w.turnLeft.Store(int32(now.TurnLeft))
-	w.undoable.Store(int32(now.Undoable))
-	w.testing.Store(now.Testing)
-	w.turning.Store(now.Turning)
-	w.plantsTurn.Store(now.Turning && now.PlantsTurn)
+// Take belongs on the cycle's goroutine.
+func (l *Learning) Take() {
+	now := l.controller.Learning()
+	l.testLeft.Store(int32(now.TestLeft))
+	l.turnLeft.Store(int32(now.TurnLeft))
+	l.undoable.Store(int32(now.Undoable))
+	l.testing.Store(now.Testing)
+	l.turning.Store(now.Turning)
+	l.plantsTurn.Store(now.Turning && now.PlantsTurn)
 }
 
-func (w *learningWatch) status() learningStatus {
-	s := w.fixed
-	s.TestLeft, s.TurnLeft, s.Undoable = w.testLeft.Load(), w.turnLeft.Load(), w.undoable.Load()
-	s.Testing, s.Turning, s.PlantsTurn = w.testing.Load(), w.turning.Load(), w.plantsTurn.Load()
-	return s
+// Serve answers /api/learning.
+func (l *Learning) Serve(w http.ResponseWriter, _ *http.Request) {
+	s := l.fixed
+	s.TestLeft, s.TurnLeft, s.Undoable = l.testLeft.Load(), l.turnLeft.Load(), l.undoable.Load()
+	s.Testing, s.Turning, s.PlantsTurn = l.testing.Load(), l.turning.Load(), l.plantsTurn.Load()
+	panel.WriteJSON(w, http.StatusOK, s)
 }
