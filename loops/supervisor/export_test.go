@@ -14,6 +14,8 @@ func (v *Supervisor) Running() bool { return v.running != nil }
 
 func (v *Supervisor) SetFallback(s control.Strategy) { v.fallback = s }
 
+func (v *Supervisor) AirRatio() float64 { return v.airRatio() }
+
 func (v *Supervisor) SetTemps(legal, high float64) {
 	v.protection.legalTemp, v.protection.highTemp = legal, high
 }

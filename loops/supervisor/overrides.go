@@ -130,7 +130,7 @@ func (v *Supervisor) limitFuel() {
 	case v.actions&cutFuel != 0:
 		allowed = fuelCut * r.heldFuel
 	case v.actions&holdLoad != 0:
-		allowed = r.heldFuel
+		allowed = max(r.heldFuel, v.sustainingFuel())
 	}
 	switch {
 	case !v.burner.strained() || !v.furnace.WasteCoolsFirst:
@@ -276,34 +276,6 @@ func (v *Supervisor) surplusO2() float64 {
 		return excess - (spareO2 + dyingFireO2)
 	}
 	return -1
-}
-
-// burningFuel is the mean feed, as a share of nominal. A grate's says little of what burns now, so there it is kept near the steam.
-func (v *Supervisor) burningFuel() float64 {
-	const near = 0.05
-	fuel, steam := v.overrides.meanFuel, v.furnace.SensorFor(furnace.Steam)
-	if !v.furnace.WasteCoolsFirst || v.lost(steam) {
-		return fuel
-	}
-	load := v.now.Readings[steam].Value / v.furnace.Setpoints[v.steamSetpoint].Nominal
-	if v.burner.calling { // and makes some of that steam
-		return min(fuel, load+near)
-	}
-	return control.Approach(load, fuel, near)
-}
-
-// trimByRatio is the air that the trimming airs must add for the fuels, with a margin, in Nm³/h.
-func (v *Supervisor) trimByRatio() float64 {
-	margin, fuel := 1+v.protection.airMargin, v.burningFuel()
-	needed := margin * v.furnace.Plumbing.BurnerAir * v.burner.power(v.now.Positions)
-	for _, inlet := range v.furnace.Plumbing.Air {
-		a := &v.furnace.Actuators[inlet.Actuator]
-		needed += margin * fuel * (a.Scale * a.Nominal)
-		if !a.Is(furnace.TrimsO2) {
-			needed -= a.Scale * v.now.Positions[inlet.Actuator]
-		}
-	}
-	return needed
 }
 
 func (v *Supervisor) limitTrimAir() {
