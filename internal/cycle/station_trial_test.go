@@ -1,6 +1,7 @@
 package cycle_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -171,4 +172,31 @@ func measureSeeds(b *testing.B, cfg cycle.Config, intervene func(*testing.B, *li
 	b.ReportMetric(burner/seeds, "burner-MW")
 	b.ReportMetric(notInAuto, "s-out-of-auto")
 	b.ReportMetric(stuck, "runs-stuck-or-blocked")
+}
+
+// BenchmarkStationsWithoutABurner gives the last table of that section: how many of four runs go under 850 °C, and the longest time there.
+func BenchmarkStationsWithoutABurner(b *testing.B) {
+	for _, held := range []intervention{{role: furnace.Feed, factor: 1}, {role: furnace.Feed, factor: 0.85}, {role: furnace.GrateSection, factor: 0.85}} {
+		for _, strategy := range []string{"lqr", "mpc", "acc", "pid"} {
+			b.Run(fmt.Sprint(held.role, "_at_", held.factor, "/", strategy), func(b *testing.B) {
+				var cold, longest float64
+				for seed := range uint64(4) {
+					l := newSeededLine(b, pageConfig(b, "smallest_grate", strategy), 1+seed)
+					l.run(1200)
+					held.ask(b, l)
+					under := 0.0
+					for range 90 * 60 {
+						l.run(1)
+						if l.plant.Vitals().FurnaceTemp < 850 {
+							under++
+						}
+					}
+					cold, longest = cold+min(under, 1), max(longest, under)
+				}
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(cold, "cold-runs")
+				b.ReportMetric(longest, "longest-s")
+			})
+		}
+	}
 }

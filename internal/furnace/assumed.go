@@ -21,7 +21,7 @@ type figures struct {
 
 	Nominal, Low, Safe map[string]float64 // by actuator
 	Value, Min, Max    map[string]float64 // by setpoint
-	Identified         bool
+	Identified, Burner bool
 }
 
 // assume fills in every table that the page leaves out.
@@ -29,7 +29,7 @@ func (l *layout) assume() error {
 	type byName = map[string]float64
 	f := figures{
 		LegalTemp: l.root.Table("protection").FloatOr("legal_temp", 850, 850, 1100),
-		Design:    l.Design, Heat: l.heat(), Size: l.heat() / l.kind.reference.heat, Identified: l.identified,
+		Design:    l.Design, Heat: l.heat(), Size: l.heat() / l.kind.reference.heat, Identified: l.identified, Burner: l.ActuatorFor(Burner) >= 0,
 		Nominal: byName{}, Low: byName{}, Safe: byName{}, Value: byName{}, Min: byName{}, Max: byName{},
 	}
 	for _, a := range l.Lumped.Actuators {
