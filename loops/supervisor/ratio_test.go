@@ -36,22 +36,23 @@ func TestAColdOrUnknownTemperatureTakesNoFurtherAir(t *testing.T) {
 }
 
 func TestWithoutO2OrABurnerAGrateGetsTheFeedForItsLoad(t *testing.T) {
-	for _, c := range []struct {
-		steam, before, after float64
-		draughtLimit         bool
-	}{
-		{71, 30, 1.15 * 50, false},
-		{50, 30, 1.15 * 50 * 50 / 71, false},
-		{71, 70, 70, false},
-		{71, 30, 30, true},
-	} {
+	for _, c := range []struct{ steam, before, after float64 }{{71, 30, 1.15 * 50}, {50, 30, 1.15 * 50 * 50 / 71}, {71, 70, 70}} {
 		r := steady(t, "no_burner")
 		r.Retarget(0, c.steam, 0)
 		r.Use(constant(c.before))
 		r.Wait(3000)
-		r.Diagnostics.DraughtLimit = c.draughtLimit
 		r.Set("AI2", unreadable)
 		r.Wait(900)
 		r.ExpectNear(fmt.Sprint("the ram's ceiling in ", c), r.Ceiling("ram"), c.after)
 	}
+}
+
+func TestTheDraughtLimitHoldsTheFeedWithoutABurnerToo(t *testing.T) {
+	r := steady(t, "no_burner")
+	r.Use(constant(30))
+	r.Set("AI2", 10) // so the air could burn more
+	r.Wait(3000)
+	r.Diagnostics.DraughtLimit = true
+	r.Wait(900)
+	r.ExpectNear("the ram's ceiling", r.Ceiling("ram"), 30)
 }
