@@ -1,6 +1,7 @@
 // The sound is this browser's alone. A browser allows it only once the page has been touched.
 import { gravest } from "./alarms-rows.js";
 import { button, show } from "./dom.js";
+import { remembered } from "./storage.js";
 
 // Pitch in Hz, and the time between two calls in ms.
 const calls = {
@@ -8,20 +9,11 @@ const calls = {
   warning: { pitch: 659, beeps: 2, every: 6000 },
   notice: { pitch: 440, beeps: 1, every: 20000 },
 };
-const setting = "alarm-sound";
+const setting = remembered("localStorage", "alarm-sound");
 const noData = { id: "no data", severity: "warning" };
 
-// A browser may forbid storage. The choice then lasts as long as the page.
-function stored(use) {
-  try {
-    return use(localStorage);
-  } catch {
-    return null;
-  }
-}
-
 export function horn() {
-  let on = stored(s => s.getItem(setting)) === "on", audio, silenced = new Set(), calling = [], last = { ids: [] };
+  let on = setting.get() === "on", audio, silenced = new Set(), calling = [], last = { ids: [] };
   const switches = [], silencers = [];
   const blocked = () => on && audio?.state !== "running";
 
@@ -51,7 +43,7 @@ export function horn() {
 
   function toggle({ currentTarget }) {
     if (!currentTarget.dataset.level || !window.AudioContext) on = !on; // else the press only allows it
-    stored(s => s.setItem(setting, on ? "on" : "off"));
+    setting.set(on ? "on" : "off");
     wake();
     draw();
   }

@@ -1,23 +1,12 @@
 // The operator's choice of signals, which the browser remembers for each line.
 import { button, element, show } from "./dom.js";
+import { remembered } from "./storage.js";
 import { mostChosen, nameOf, usualChoice } from "./trends-signals.js";
 
 const headings = {
   Readings: ["sensor"], Setpoints: ["setpoint"], Positions: ["position"], Commands: ["command"], "Estimated and computed": ["estimate", "soft", "adapted"],
   Diagnostics: ["uncertainty", "innovation", "flag", "counter"],
 };
-
-// remembered does without a storage that the browser refuses, or that holds something else.
-export function remembered(storage, key) {
-  const tried = use => {
-    try {
-      return use(window[storage]);
-    } catch (error) {
-      console.warn(error);
-    }
-  };
-  return { get: () => tried(s => JSON.parse(s.getItem(key))), set: value => tried(s => s.setItem(key, JSON.stringify(value))) };
-}
 
 export function signalChoice(parent, line, changed) {
   const stored = remembered("localStorage", `trends of ${line.line}`), saved = stored.get();

@@ -1,6 +1,6 @@
 // Which stretch of time the trends show, and the controls that change it.
 import { button, choice, element } from "./dom.js";
-import { remembered } from "./trends-choice.js";
+import { remembered } from "./storage.js";
 import { date, dateAndTime } from "./words.js";
 
 const minute = 60000, hour = 60 * minute, day = 24 * hour;
