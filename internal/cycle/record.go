@@ -1,6 +1,7 @@
 package cycle
 
 import (
+	"math"
 	"time"
 
 	"stoker/hal"
@@ -78,6 +79,14 @@ func (r *Record) Station(actuator int) Station {
 		return Station{}
 	}
 	return r.Stations[actuator]
+}
+
+// ManualTarget is the operator's value for an actuator in a manual of its own, and else NaN.
+func (r *Record) ManualTarget(actuator int) float64 {
+	if s := r.Station(actuator); s.Manual {
+		return s.Target
+	}
+	return math.NaN()
 }
 
 // Actuators lists the Command columns, which are in the order of a record's Stations.

@@ -42,8 +42,7 @@ func (b *Board) Acknowledge(from command.Origin, body []byte) command.Reply {
 		err = errors.New("ids must name at least one alarm")
 	}
 	if err != nil {
-		b.line.Dispatcher.Note(from, "acknowledge "+string(body), err.Error())
-		return replyOf(err)
+		return b.audit(from, "acknowledge "+string(body), err)
 	}
 	problems, underWay := make([]error, len(request.IDs)), make(chan struct{}, 2*cycle.MaxRequests) // other commands must get their turn
 	var sending sync.WaitGroup

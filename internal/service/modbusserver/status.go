@@ -185,10 +185,7 @@ func (s *Status) addStations(columns []cycle.Column) {
 			return 0
 		})
 		s.add(s.point(manualValuesAt+2*i, modbus.Float32), "manual_value."+a.Signal, a.Unit, "the operator's, while it is in that manual", func(r *cycle.Record) float64 {
-			if r.Station(i).Manual {
-				return r.Station(i).Target
-			}
-			return math.NaN()
+			return r.ManualTarget(i)
 		})
 		s.add(s.point(biasesAt+2*i, modbus.Float32), "bias."+a.Signal, a.Unit, "added to what the loops ask", func(r *cycle.Record) float64 { return r.Station(i).Bias })
 	}

@@ -196,12 +196,7 @@ func stationTags(line mqtt.Line) []tag {
 		textTag("Commands/actuator_auto", blank).gives("actuator_auto", ""),
 	}
 	for i, a := range cycle.Actuators(line.Columns) {
-		target := numberTag("Stations/target/"+a.Signal, typeFloat, a.Unit, func(r *cycle.Record) float64 {
-			if !r.Station(i).Manual {
-				return math.NaN()
-			}
-			return r.Station(i).Target
-		})
+		target := numberTag("Stations/target/"+a.Signal, typeFloat, a.Unit, func(r *cycle.Record) float64 { return r.ManualTarget(i) })
 		target.sampled = true // it follows the plant in shadow
 		list = append(list,
 			booleanTag("Stations/manual/"+a.Signal, func(r *cycle.Record) bool { return r.Station(i).Manual }), target,
