@@ -16,6 +16,7 @@ import (
 	"stoker/internal/furnace"
 	"stoker/internal/service/command"
 	"stoker/internal/service/emissions"
+	"stoker/internal/store/durable"
 	"stoker/internal/store/journal"
 	"stoker/loops"
 )
@@ -71,7 +72,7 @@ type Board struct {
 	line    Line
 	inWords *strings.Replacer
 	journal *journal.Journal
-	shelf   *keeper
+	shelf   *durable.Writer
 
 	mu       sync.Mutex
 	changes  *cycle.ChangeDetector
@@ -208,7 +209,7 @@ func (b *Board) note(kind journal.Kind, a *alarm, note string) {
 
 // Failing reports whether any of its files cannot be written. It takes no lock.
 func (b *Board) Failing() bool {
-	return b.journal.Failing() || b.shelf.failing.Load() || b.standing.failing.Load()
+	return b.journal.Failing() || b.shelf.Failing() || b.standing.writer.Failing()
 }
 
 // Close writes what is left, unless the disk hangs.
@@ -218,10 +219,10 @@ func (b *Board) Close() {
 		b.journal.Add(b.record.Time, journal.Event{Kind: journal.Stopped, Text: "Stoker stopped"})
 	}
 	if b.standing.changed {
-		b.standing.save()
+		b.standing.writer.Request()
 	}
 	b.mu.Unlock()
-	b.standing.close()
-	b.shelf.close()
+	b.standing.writer.Close(diskPatience)
+	b.shelf.Close(diskPatience)
 	b.journal.Close()
 }

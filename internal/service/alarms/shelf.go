@@ -30,12 +30,13 @@ type shelfFile map[string]*shelving
 
 // openShelf shelves nothing by a file that it cannot read: an alarm too many is the safe side.
 func (b *Board) openShelf(log *slog.Logger) {
-	for name, s := range load[shelfFile](b.line.StateDir, shelfName, shelfVersion, log, "the shelf cannot be read, so no alarm is shelved") {
+	file := stateFile[shelfFile]{b.line.StateDir, shelfName, shelfVersion}
+	for name, s := range file.load(log, "the shelf cannot be read, so no alarm is shelved") {
 		if a := b.named(name); a != nil && a.shelvable() {
 			a.shelved = s
 		}
 	}
-	b.shelf = startKeeper(b.line.StateDir, shelfName, shelfVersion, log, b.shelfToSave)
+	b.shelf = file.startWriter("the shelved alarms", log, b.shelfToSave)
 }
 
 // shelfToSave also audits the expiries, since that may wait for the disk too.
@@ -143,7 +144,7 @@ func (b *Board) changeShelf(name string, change func(*alarm) error) error {
 	}
 	b.mu.Unlock()
 	if err == nil {
-		b.shelf.saveAndWait()
+		b.shelf.RequestAndWait(diskPatience)
 	}
 	return err
 }
@@ -163,7 +164,7 @@ func (b *Board) expire() (ended bool) {
 		if a := &b.alarms[i]; a.shelved != nil && a.shelved.over(b.record.Time) {
 			b.unshelve(a, "its time is up")
 			b.expired, ended = append(b.expired, a.Name), true
-			b.shelf.save()
+			b.shelf.Request()
 		}
 	}
 	return ended

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"stoker/internal/cycle"
+	"stoker/internal/testenv"
 )
 
 func (l *testLine) shelve(name string, minutes int) {
@@ -44,7 +45,7 @@ func TestAShelvingOutlivesARestartAndThenExpires(t *testing.T) {
 	if back := l.entry("sensor_bad.o2"); back.Shelf != nil || back.Acknowledged || back.ID == shelved.ID {
 		t.Errorf("it does not call again: %+v", back)
 	}
-	l.shelf.saveAndWait()
+	l.shelf.RequestAndWait(testenv.Patience)
 	l.stop()
 
 	audit := string(must(os.ReadFile(filepath.Join(dir, "audit.jsonl"))))
@@ -153,7 +154,7 @@ func TestAShelfThatCannotBeSavedHoldsAndTells(t *testing.T) {
 		t.Fatal(err)
 	}
 	l.shelve("overrun", 15)
-	l.shelf.awaited <- make(chan struct{}) // taken once the write before it is over
+	l.shelf.RequestAndWait(testenv.Patience)
 	if !l.Failing() || len(l.served().Shelved) != 1 {
 		t.Errorf("failing %v: %+v", l.Failing(), l.served())
 	}

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"time"
 
+	"stoker/internal/store/durable"
 	"stoker/internal/store/journal"
 )
 
@@ -25,16 +26,16 @@ type onset struct {
 
 // standing lets the active alarms keep their onsets over a restart.
 type standing struct {
-	*keeper
+	writer  *durable.Writer
 	earlier map[string]onset // by name: those of the last run that may yet return
 	changed bool
 	saved   time.Time
 }
 
 func (b *Board) openStanding(log *slog.Logger) {
-	dir := b.line.StateDir
-	b.standing.earlier = load[map[string]onset](dir, standingName, standingVersion, log, "the alarms that stood cannot be read, so they get new times")
-	b.standing.keeper = startKeeper(dir, standingName, standingVersion, log, b.onsets)
+	file := stateFile[map[string]onset]{b.line.StateDir, standingName, standingVersion}
+	b.standing.earlier = file.load(log, "the alarms that stood cannot be read, so they get new times")
+	b.standing.writer = file.startWriter("the times of the active alarms", log, b.onsets)
 }
 
 func (b *Board) onsets() map[string]onset {
@@ -68,6 +69,6 @@ func (s *standing) advance(now time.Time, running float64) {
 	}
 	if s.changed && now.Sub(s.saved).Abs() >= standingInterval {
 		s.changed, s.saved = false, now
-		s.save()
+		s.writer.Request()
 	}
 }

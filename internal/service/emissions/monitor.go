@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"stoker/internal/cycle"
+	"stoker/internal/store/durable"
 )
 
 // Line is what a monitor needs to know of the controller that it listens to.
@@ -28,13 +29,17 @@ type Monitor struct {
 	sampler *sampler
 	origin  time.Time // of plant time
 
-	mu     sync.Mutex // never held over the disk or the network
-	ledger *ledger
-	outbox []message // finished, and not yet published
+	mu      sync.Mutex // never held over the disk or the network
+	ledger  *ledger
+	outbox  []message // finished, and not yet published
+	closing bool
 
-	heading, over, failing atomic.Bool
+	heading, over atomic.Bool
 
-	wake, stop, stopped chan struct{}
+	writer *durable.Writer
+	// These belong to the writer.
+	published   []message // in the last write that had any
+	publishedAt time.Time
 }
 
 // longestOutbox bounds the memory that a hung disk can cost: days of means.
@@ -46,9 +51,8 @@ func Start(s Settings, line Line, log *slog.Logger) *Monitor {
 	m := &Monitor{
 		line: line, log: log, sampler: newSampler(&s, line.Columns, line.Period),
 		ledger: newLedger(&s, line.Period, line.LegalTemp, saved.Books), outbox: saved.Outbox,
-		wake: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
 	}
-	go m.keep()
+	m.writer = durable.StartWriter("the emission averages", durable.Pace{Most: saveInterval}, log, m.flush)
 	return m
 }
 
@@ -68,10 +72,7 @@ func (m *Monitor) Add(r *cycle.Record) {
 	m.heading.Store(heading)
 	m.over.Store(over)
 	if len(m.outbox) > 0 {
-		select {
-		case m.wake <- struct{}{}:
-		default:
-		}
+		m.writer.Request()
 	}
 }
 
@@ -102,14 +103,13 @@ func (m *Monitor) Heading() bool { return m.heading.Load() }
 func (m *Monitor) Over() bool { return m.over.Load() }
 
 // Failing reports whether the last attempt to save failed. It takes no lock.
-func (m *Monitor) Failing() bool { return m.failing.Load() }
+func (m *Monitor) Failing() bool { return m.writer.Failing() }
 
 // Close publishes and saves what is left, unless the disk hangs.
 func (m *Monitor) Close() {
-	close(m.stop)
-	select {
-	case <-m.stopped:
-	case <-time.After(closeTimeout):
-		m.log.Warn("the emission averages may not be saved: the disk does not answer")
-	}
+	m.mu.Lock()
+	m.closing = true
+	m.mu.Unlock()
+	m.writer.Request()
+	m.writer.Close(closeTimeout)
 }

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -115,13 +116,14 @@ func TestVersion1IsRead(t *testing.T) {
 }
 
 func TestUnreadableFileIsSetAside(t *testing.T) {
-	for file, cause := range map[string]string{"": "empty", `{"version":1,"con`: "cut short", `{"version":2}`: "newer stoker"} {
+	for _, c := range [][3]string{{"", "empty", "damaged"}, {`{"version":1,"con`, "cut short", "damaged"}, {`{"version":2}`, "newer stoker", "newer"}} {
+		file, cause, mark := c[0], c[1], c[2]
 		r := newRig(t, "grate", "", midnight)
 		r.startFrom([]byte(file))
 		r.run(time.Minute)
 		r.near("CO", r.co().HalfHour.Running.Value, 20)
 		r.stop()
-		kept, err := os.ReadFile(filepath.Join(r.line.StateDir, "emissions.json.damaged-1"))
+		kept, err := os.ReadFile(filepath.Join(r.line.StateDir, "emissions.json."+mark+"-1"))
 		if err != nil || string(kept) != file || !strings.Contains(r.log.String(), cause) {
 			t.Errorf("%q: %v, log %s", file, err, &r.log)
 		}
@@ -143,6 +145,24 @@ func TestPowerCutBeforePublishingLosesNoMean(t *testing.T) {
 	r.startFrom(atTheCut)
 	r.run(step)
 	r.near("the mean that was waiting", r.published()["ten_minute "+midnight].Value, 20)
+}
+
+// The spool has a message on the disk only some seconds after it is published.
+func TestPowerCutJustAfterPublishingLosesNoMean(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, "grate", "", midnight)
+		time.Sleep(59 * time.Second) // the save of each minute is about to come
+		r.run(10*time.Minute + step)
+		time.Sleep(2 * time.Second)
+		r.run(10 * time.Minute) // and so is the next mean
+		time.Sleep(time.Second)
+		atTheCut, _ := os.ReadFile(filepath.Join(r.line.StateDir, "emissions.json"))
+		r.stop()
+		r.heard = nil
+		r.startFrom(atTheCut)
+		r.run(step)
+		r.near("the mean that was on its way", r.published()["ten_minute "+midnight].Value, 20)
+	})
 }
 
 func TestFailingDiskIsReportedAndMeansStillGoOut(t *testing.T) {

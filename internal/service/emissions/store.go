@@ -2,10 +2,9 @@ package emissions
 
 import (
 	"encoding/json"
-	"errors"
-	"io/fs"
 	"log/slog"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"stoker/internal/store/durable"
@@ -16,88 +15,62 @@ const (
 	formatVersion = 1
 	saveInterval  = time.Minute
 	closeTimeout  = 5 * time.Second
+	spoolTime     = 10 * time.Second // by which the spool has a published message safely on the disk
 )
 
 // document is the saved file. Finished means are saved before they are
 // published, so a power cut may repeat a message but never changes one.
-type document struct {
-	Books  books     `json:"books"`
+type document[B books | json.RawMessage] struct {
+	Books  B         `json:"books"`
 	Outbox []message `json:"outbox"`
 }
 
 // load returns an empty document in place of one that it cannot read.
-func load(dir string, log *slog.Logger) document {
+func load(dir string, log *slog.Logger) document[books] {
 	if dir == "" {
-		return document{}
+		return document[books]{}
 	}
-	path := filepath.Join(dir, fileName)
-	saved, cause := durable.Load[document](path, formatVersion)
-	if cause == nil || errors.Is(cause, fs.ErrNotExist) {
-		return saved
-	}
-	const loss = "the saved emission averages and counters are lost: starting from zero"
-	if aside, err := durable.SetAside(path); err != nil {
-		log.Warn(loss, "file", path, "cause", cause, "not_kept", err)
-	} else {
-		log.Warn(loss, "file", path, "cause", cause, "kept_as", aside)
-	}
-	return document{}
+	saved, _ := durable.Recover[document[books]](filepath.Join(dir, fileName), formatVersion, log, "the saved emission averages and counters are lost: starting from zero")
+	return saved
 }
 
-// keep does all that may block.
-func (m *Monitor) keep() {
-	defer close(m.stopped)
-	tick := time.Tick(saveInterval)
-	for {
-		select {
-		case <-tick:
-			m.flush()
-		case <-m.wake:
-			m.flush()
-		case <-m.stop:
-			if m.flush() > 0 {
-				m.flush() // or the next start would publish them again
-			}
-			return
-		}
+// flush saves, and then publishes. It does all that may block. Means that
+// it has just published stay in the file, since only memory may have them yet.
+func (m *Monitor) flush() error {
+	if time.Since(m.publishedAt) > spoolTime {
+		m.published = nil
 	}
-}
-
-// flush saves, then publishes. It returns the number of messages.
-func (m *Monitor) flush() int {
 	m.mu.Lock()
 	if m.ledger.cycle == 0 {
 		m.mu.Unlock()
-		return 0
+		return nil
 	}
-	outbox := m.outbox
+	outbox, closing := m.outbox, m.closing
 	m.outbox = nil
-	select {
-	case <-m.wake: // it was for these; a second save now would forget them before the spool has them
-	default:
-	}
-	content, err := json.Marshal(document{m.ledger.books, outbox})
+	books, err := json.Marshal(m.ledger.books)
 	m.mu.Unlock()
 
-	if m.line.StateDir != "" {
-		if err == nil {
-			err = durable.Save(filepath.Join(m.line.StateDir, fileName), formatVersion, json.RawMessage(content))
-		}
-		m.noteSave(err)
+	if err == nil {
+		err = m.save(books, slices.Concat(m.published, outbox))
 	}
 	for _, finished := range outbox {
 		m.publish(finished)
 	}
-	return len(outbox)
+	if len(outbox) > 0 {
+		m.published, m.publishedAt = outbox, time.Now()
+	}
+	if err == nil && closing && len(m.published) > 0 { // the spool closes after this, and the next start must not publish them again
+		m.published = nil
+		return m.save(books, nil)
+	}
+	return err
 }
 
-func (m *Monitor) noteSave(err error) {
-	switch failedBefore := m.failing.Swap(err != nil); {
-	case err != nil && !failedBefore:
-		m.log.Warn("cannot save the emission averages", "cause", err)
-	case err == nil && failedBefore:
-		m.log.Info("the emission averages are saved again")
+func (m *Monitor) save(books json.RawMessage, outbox []message) error {
+	if m.line.StateDir == "" {
+		return nil
 	}
+	return durable.Save(filepath.Join(m.line.StateDir, fileName), formatVersion, document[json.RawMessage]{books, outbox})
 }
 
 func (m *Monitor) publish(finished message) {

@@ -2,7 +2,6 @@ package sparkplug
 
 import (
 	"errors"
-	"io/fs"
 	"log/slog"
 	"path/filepath"
 	"time"
@@ -35,11 +34,7 @@ func openBdSeq(dir string, log *slog.Logger) *bdSeq {
 		return b
 	}
 	b.path = filepath.Join(dir, bdSeqFile)
-	saved, err := durable.Load[savedBdSeq](b.path, bdSeqVersion)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		aside, _ := durable.SetAside(b.path) // a disk that refuses this refuses the next write too, which is reported
-		log.Warn("bdSeq starts again from 0", "error", err, "kept_as", aside)
-	}
+	saved, _ := durable.Recover[savedBdSeq](b.path, bdSeqVersion, log, "bdSeq starts again from 0")
 	b.next = saved.Next
 	return b
 }

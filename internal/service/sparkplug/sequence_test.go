@@ -155,7 +155,7 @@ func TestABdSeqThatCannotBeReadIsSetAside(t *testing.T) {
 	}
 	b.start()
 	b.expect("NBIRTH", 0)
-	if _, err := os.Stat(filepath.Join(b.dir, "bdseq.json.damaged-1")); err != nil {
+	if _, err := os.Stat(filepath.Join(b.dir, "bdseq.json.newer-1")); err != nil {
 		t.Error(err)
 	}
 }

@@ -18,6 +18,13 @@ type envelope struct {
 	Content  json.RawMessage `json:"content"`
 }
 
+// newerError is a file that a later release has written.
+type newerError struct{ version, newest int }
+
+func (e newerError) Error() string {
+	return fmt.Sprintf("the file is of version %d, from a newer stoker; this one reads up to %d", e.version, e.newest)
+}
+
 func checksum(content []byte) string { return fmt.Sprintf("%08x", crc32.ChecksumIEEE(content)) }
 
 // Save replaces a file with a document in JSON. Versions count from 1.
@@ -58,7 +65,7 @@ func unwrap(file []byte, newest int) (content []byte, err error) {
 	case len(file) == 0:
 		return nil, errors.New("the file is empty")
 	case e.Version > newest:
-		return nil, fmt.Errorf("the file is of version %d, from a newer stoker; this one reads up to %d", e.Version, newest)
+		return nil, newerError{e.Version, newest}
 	case err != nil || e.Version < 1:
 		return nil, errors.New("the file is cut short or garbled")
 	case e.Checksum != checksum(e.Content):

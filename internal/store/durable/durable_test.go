@@ -53,14 +53,39 @@ func TestFailedWriteLeavesTheOldFile(t *testing.T) {
 	}
 }
 
-func TestSetAsideOverwritesNothing(t *testing.T) {
+func TestWhatCannotBeReadIsKeptAndNoSaveDestroysIt(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "file")
-	for _, suffix := range []string{".damaged-1", ".damaged-2"} {
-		if err := WriteFile(path, nil); err != nil {
+	files := [][2]string{
+		{".damaged-1", ""}, {".damaged-2", `{"version":1,"crc`},
+		{".newer-1", `{"version":2,"crc32":"cbf43926","content":123456789}`}, {".newer-2", `{"version":3,"crc32":7}`},
+	}
+	for _, f := range files {
+		if err := WriteFile(path, []byte(f[1])); err != nil {
 			t.Fatal(err)
 		}
-		if aside, err := SetAside(path); aside != path+suffix || err != nil {
-			t.Errorf("%s, %v", aside, err)
+		if got, err := Recover[int](path, 1, quiet, "lost"); got != 0 || err == nil {
+			t.Errorf("%s gave %d, %v", f[1], got, err)
 		}
+		if err := Save(path, 1, 7); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, f := range files {
+		if kept, err := os.ReadFile(path + f[0]); err != nil || string(kept) != f[1] || !IsSetAside("file"+f[0], path) {
+			t.Errorf("file%s holds %q, %v", f[0], kept, err)
+		}
+	}
+}
+
+func TestADraftThatAPowerCutHasLeftDoesNoHarm(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "file")
+	if err := errors.Join(Save(path, 1, 7), os.WriteFile(path+".new", make([]byte, 4096), 0o644)); err != nil {
+		t.Fatal(err)
+	}
+	before, errBefore := Load[int](path, 1)
+	errSave := Save(path, 1, 8)
+	after, errAfter := Load[int](path, 1)
+	if err := errors.Join(errBefore, errSave, errAfter); before != 7 || after != 8 || err != nil {
+		t.Errorf("%d, then %d: %v", before, after, err)
 	}
 }

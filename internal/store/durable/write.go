@@ -3,12 +3,11 @@
 // A file is replaced whole: written beside its place, synced, and renamed over
 // the old one, so a reader finds the old content or the new. Cheap flash
 // breaks even that promise, so a document also carries a checksum, with the
-// version of its format.
+// version of its format. A [Writer] keeps the wait for the disk away from a store's callers.
 package durable
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -59,14 +58,4 @@ func MakeDir(dir string) error {
 		return err
 	}
 	return syncDir(filepath.Dir(dir))
-}
-
-// SetAside renames a file to the first free PATH.damaged-N, which it returns.
-func SetAside(path string) (string, error) {
-	for n := 1; ; n++ {
-		aside := fmt.Sprintf("%s.damaged-%d", path, n)
-		if _, err := os.Lstat(aside); err != nil {
-			return aside, os.Rename(path, aside)
-		}
-	}
 }

@@ -17,7 +17,7 @@ const (
 	fileSuffix = ".v1.tsv"
 	dayLength  = int64(24 * time.Hour / time.Microsecond)
 
-	diskBudget = 8 << 20 // bytes
+	diskBudget = 8 << 20 // bytes: about 70,000 events
 	// Days are counted by their files, so that a wrong clock deletes nothing.
 	leastDays, mostDays = 32, 400
 	thinnedDay          = 1500 // events at most

@@ -10,8 +10,9 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
+
+	"stoker/internal/store/durable"
 )
 
 const (
@@ -27,10 +28,8 @@ type Journal struct {
 	budget int64 // bytes
 	log    *slog.Logger
 
-	added         chan struct{}
-	stop, stopped chan struct{}
-	reading       chan struct{} // held by whoever reads or replaces files, so that one question at a time takes memory
-	failing       atomic.Bool
+	writer  *durable.Writer // nil without a directory
+	reading chan struct{}   // held by whoever reads or replaces files, so that one question at a time takes memory
 
 	mu      sync.Mutex
 	days    []day   // oldest first
@@ -40,19 +39,19 @@ type Journal struct {
 }
 
 // Open keeps the journal in dir, or in memory if that is "". A disk that fails is told by Failing.
-func Open(dir string, log *slog.Logger) *Journal { return open(dir, diskBudget, log) }
+func Open(dir string, log *slog.Logger) *Journal {
+	j := newJournal(dir, diskBudget, log)
+	if dir != "" {
+		j.writer = durable.StartWriter("the alarm history", durable.Pace{Least: writeInterval}, log, j.write)
+	}
+	return j
+}
 
-func open(dir string, budget int64, log *slog.Logger) *Journal {
-	j := &Journal{
-		dir: dir, budget: budget, log: log,
-		added: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}), reading: make(chan struct{}, 1),
+func newJournal(dir string, budget int64, log *slog.Logger) *Journal {
+	j := &Journal{dir: dir, budget: budget, log: log, reading: make(chan struct{}, 1)}
+	if dir != "" {
+		j.findDays()
 	}
-	if dir == "" {
-		close(j.stopped)
-		return j
-	}
-	j.findDays()
-	go j.keep()
 	return j
 }
 
@@ -71,10 +70,7 @@ func (j *Journal) Add(at time.Time, e Event) {
 		j.waiting = slices.Concat(kept, newer)
 	}
 	j.waiting = append(j.waiting, e)
-	select {
-	case j.added <- struct{}{}:
-	default:
-	}
+	j.writer.Request()
 }
 
 // LastKey is that of the last event that this run has added, or 0.
@@ -84,45 +80,15 @@ func (j *Journal) LastKey() int64 {
 	return j.lastKey
 }
 
-func (j *Journal) keep() {
-	defer close(j.stopped)
-	defer j.write()
-	for {
-		if !j.failing.Load() {
-			select {
-			case <-j.added:
-			case <-j.stop:
-				return
-			}
-		}
-		j.write()
-		select {
-		case <-time.After(writeInterval):
-		case <-j.stop:
-			return
-		}
+func (j *Journal) write() error {
+	if err := j.flush(); err != nil {
+		return err
 	}
-}
-
-func (j *Journal) write() {
-	err := j.flush()
-	if err == nil {
-		err = j.tidy()
-	}
-	if wasFailing := j.failing.Swap(err != nil); err != nil && !wasFailing {
-		j.log.Error("the alarm history cannot be written", "error", err)
-	}
+	return j.tidy()
 }
 
 // Failing reports whether the last write failed. It takes no lock.
-func (j *Journal) Failing() bool { return j.failing.Load() }
+func (j *Journal) Failing() bool { return j.writer.Failing() }
 
 // Close writes what waits, unless the disk hangs.
-func (j *Journal) Close() {
-	close(j.stop)
-	select {
-	case <-j.stopped:
-	case <-time.After(closeTimeout):
-		j.log.Warn("the end of the alarm history may be lost: the disk does not answer")
-	}
-}
+func (j *Journal) Close() { j.writer.Close(closeTimeout) }

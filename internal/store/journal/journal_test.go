@@ -31,12 +31,7 @@ func alarm(severity string, n int) Event {
 }
 
 // stepped is a journal that writes only when the test says.
-func stepped(dir string, budget int64) *Journal {
-	j := open("", budget, quiet)
-	j.dir = dir
-	j.findDays()
-	return j
-}
+func stepped(dir string, budget int64) *Journal { return newJournal(dir, budget, quiet) }
 
 func between(t testing.TB, j *Journal, from, length time.Duration, limit int) ([]Event, bool) {
 	t.Helper()
@@ -112,15 +107,17 @@ func TestAFailingDiskLosesNothing(t *testing.T) {
 	j := stepped(dir, diskBudget)
 	for n := range 3 {
 		j.Add(start, alarm("warning", n))
-		j.write()
+		if j.write() == nil {
+			t.Error("the failure does not show")
+		}
 	}
-	if got, _ := between(t, j, 0, aDay, 10); len(got) != 3 || !j.Failing() {
-		t.Errorf("%d events in memory, failing %v", len(got), j.Failing())
+	if got, _ := between(t, j, 0, aDay, 10); len(got) != 3 {
+		t.Errorf("%d events in memory", len(got))
 	}
 	os.Remove(dir)
-	j.write()
-	if got, _ := between(t, stepped(dir, diskBudget), 0, aDay, 10); len(got) != 3 || j.Failing() {
-		t.Errorf("%d events on disk, failing %v", len(got), j.Failing())
+	err := j.write()
+	if got, _ := between(t, stepped(dir, diskBudget), 0, aDay, 10); len(got) != 3 || err != nil {
+		t.Errorf("%d events on disk: %v", len(got), err)
 	}
 }
 

@@ -30,44 +30,37 @@ type latch struct {
 
 // load reads whatever can be read, and logs the rest.
 func load(dir string, log *slog.Logger) cycle.Memory {
-	latchPath, memoryPath := filepath.Join(dir, latchFile), filepath.Join(dir, memoryFile)
-	l, latchErr := durable.Load[latch](latchPath, formatVersion)
-	if missing(latchErr) && !usedBefore(dir) {
+	if !usedBefore(dir) {
 		return cycle.Memory{}
 	}
-	if latchErr != nil {
-		l.Reason = lostLatch
-		reportLoss(log, "the saved latch is lost: safe is latched until a reset", latchPath, latchErr)
-	}
-	m, err := durable.Load[cycle.Memory](memoryPath, formatVersion)
+	l, err := recoverFile[latch](dir, latchFile, log, "the saved latch is lost: safe is latched until a reset")
 	if err != nil {
-		reportLoss(log, "the saved setpoints and observer are lost: starting from the site file's values", memoryPath, err)
+		l.Reason = lostLatch
 	}
+	m, _ := recoverFile[cycle.Memory](dir, memoryFile, log, "the saved setpoints and observer are lost: starting from the site file's values")
 	m.Latch = l.Reason
 	return m
 }
 
-func missing(err error) bool {
-	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
-}
-
-// usedBefore reports whether a latch has ever been saved in dir.
+// usedBefore reports whether a latch has ever been saved in dir. One that cannot be looked for may have been.
 func usedBefore(dir string) bool {
+	if _, err := os.Stat(filepath.Join(dir, latchFile)); !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
+		return true
+	}
 	entries, _ := os.ReadDir(dir) // no directory, no past
 	return slices.ContainsFunc(entries, func(e fs.DirEntry) bool {
-		return strings.HasPrefix(e.Name(), memoryFile) || strings.HasPrefix(e.Name(), latchFile+".damaged")
+		return strings.HasPrefix(e.Name(), memoryFile) || durable.IsSetAside(e.Name(), latchFile)
 	})
 }
 
-// reportLoss also keeps a damaged file from being overwritten.
-func reportLoss(log *slog.Logger, loss, path string, cause error) {
-	if missing(cause) {
+// recoverFile takes a missing file for a loss too.
+func recoverFile[T any](dir, name string, log *slog.Logger, loss string) (T, error) {
+	path := filepath.Join(dir, name)
+	document, err := durable.Recover[T](path, formatVersion, log, loss)
+	if errors.Is(err, fs.ErrNotExist) {
 		log.Warn(loss, "file", path, "cause", "the file is missing")
-	} else if aside, err := durable.SetAside(path); err != nil {
-		log.Warn(loss, "file", path, "cause", cause, "not_kept", err)
-	} else {
-		log.Warn(loss, "file", path, "cause", cause, "kept_as", aside)
 	}
+	return document, err
 }
 
 // storable is a memory as memoryFile holds it: without the latch, and without

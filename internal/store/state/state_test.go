@@ -176,7 +176,11 @@ func TestPowerCut(t *testing.T) {
 				if said := log.String(); !strings.Contains(said, loss) || !strings.Contains(said, c.cause) || strings.Count(said, "\n") != 1 {
 					t.Errorf("log: %s", said)
 				}
-				if kept, err := os.ReadFile(path + ".damaged-1"); c.damage != nil && (err != nil || !bytes.Equal(kept, content)) {
+				aside := path + ".damaged-1"
+				if name == "newer" {
+					aside = path + ".newer-1"
+				}
+				if kept, err := os.ReadFile(aside); c.damage != nil && (err != nil || !bytes.Equal(kept, content)) {
 					t.Errorf("kept %q, %v", kept, err)
 				}
 			})
@@ -185,8 +189,14 @@ func TestPowerCut(t *testing.T) {
 }
 
 func TestLostLatchHoldsUntilReset(t *testing.T) {
+	for _, content := range []string{"", `{"version":2}`} {
+		lostLatchHolds(t, content)
+	}
+}
+
+func lostLatchHolds(t *testing.T, content string) {
 	dir := t.TempDir()
-	must(t, os.WriteFile(filepath.Join(dir, latchFile), nil, 0o644))
+	must(t, os.WriteFile(filepath.Join(dir, latchFile), []byte(content), 0o644))
 	load(dir, quiet) // a start that the next power cut ends before it writes
 	for restart := range 3 {
 		l := start(t, dir, quiet)
