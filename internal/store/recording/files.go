@@ -63,3 +63,13 @@ func (f File) Begun() (at time.Time, known bool) {
 	at, err := time.Parse(nameTime, text)
 	return at, err == nil
 }
+
+// FromNewerStoker reports whether a file of rows is in a later format, as it may be after a rollback.
+func (f File) FromNewerStoker() bool {
+	file, err := OpenRegular(f.Path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	return newer(file) != nil
+}

@@ -1,7 +1,8 @@
 // Package recording records every cycle, and reads the recording back.
 //
-// A recording is a directory of numbered files, of which the oldest make way
-// for the newest. Each file stands alone:
+// A recording is a directory of files named NUMBER-TIME.rec, of which the oldest
+// make way for the newest. A later stoker reads every earlier format. An earlier
+// one skips the files of a later format, and never removes them. Each file stands alone:
 //
 //	stoker recording 1\n
 //	header      JSON: the run, and the names of everything in a row
@@ -9,7 +10,8 @@
 //	block ...   about a minute of cycles each
 //
 // After the first line all is frames, each with a marker, a length and a
-// checksum, so a reader steps over a torn or damaged frame and loses only that.
+// CRC-32C, so a reader steps over a torn or damaged frame and loses only that.
+// A damaged header costs its file.
 //
 // A row holds all that went into a cycle and the commands that came out, bit
 // for bit, and the reported values to seven digits. It is stored as its
@@ -63,7 +65,8 @@ type Run struct {
 	Period    float64 `json:"period_s"`  // of plant time
 	Simulated bool    `json:"simulated"` // the plant waits for a late cycle
 
-	// CheckpointVersion is that of package checkpoint. Version 1 left it out.
+	// CheckpointVersion is that of package checkpoint. Version 1 left it out, and only the stoker that wrote
+	// such a checkpoint can use it. Those files export whole, and replay exactly from the first cycle of a run.
 	CheckpointVersion int `json:"checkpoint_version,omitempty"`
 
 	Inputs  []string `json:"inputs"`

@@ -14,6 +14,10 @@ import (
 // Subdirectory is where a state directory keeps its recording.
 const Subdirectory = "recording"
 
+// unknownOutage stands for the time between two runs if the clock went back, as on a gateway that
+// boots without a real-time clock. It is too long for any study to interpolate across.
+const unknownOutage = 15 * time.Minute
+
 // Entry is a row in its place in a recording.
 type Entry struct {
 	*Row
@@ -77,8 +81,8 @@ func Open(path string) (*Recording, error) {
 	return r, nil
 }
 
-// Walk shows visit every sound row, until visit returns an error. The entry is
-// valid only during the call. It is an error if there is no row.
+// Walk shows visit every sound row, until visit returns an error. The entry is valid only during
+// the call. What is damaged, or of a later format, is skipped with a note. It is an error if there is no row.
 func (r *Recording) Walk(visit func(*Entry) error) error {
 	r.Notes = nil
 	w := walk{Recording: r, visit: visit}
@@ -88,7 +92,7 @@ func (r *Recording) Walk(visit func(*Entry) error) error {
 		}
 	}
 	if w.entry.Run == nil {
-		return errors.New(strings.Join(append([]string{r.path + " holds no whole cycle"}, r.Notes...), "; "))
+		return errors.New(strings.Join(append([]string{r.path + " holds no cycle that can be read"}, r.Notes...), "; "))
 	}
 	return nil
 }
@@ -121,7 +125,7 @@ func (w *walk) open(path string) (*os.File, *Opening, error) {
 	switch {
 	case err == nil:
 	case isNewer:
-		return nil, nil, fmt.Errorf("%s is %w", path, newer)
+		w.note(path, "is skipped: it is %v", newer) // after a rollback, the other files must stay readable
 	case errors.Is(err, fs.ErrNotExist):
 		w.note(path, "was removed while the recording was being read")
 	case errors.Is(err, errHeader):
@@ -165,6 +169,8 @@ func (w *walk) row(opening *Opening, row *Row) error {
 	}
 	switch period := run.period(); {
 	case last.Run == nil:
+	case e.NewRun && row.Time.Before(w.lastTime):
+		e.PlantTime = last.PlantTime + max(unknownOutage.Round(period), 2*period)
 	case e.NewRun:
 		e.PlantTime = last.PlantTime + max(row.Time.Sub(w.lastTime).Round(period), 2*period)
 	case row.Cycle <= w.lastCycle:

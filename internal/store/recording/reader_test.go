@@ -54,13 +54,6 @@ func TestDamageIsSteppedOverAndReplayResumesAtTheNextFile(t *testing.T) {
 	}
 }
 
-func TestANewerVersionIsRefused(t *testing.T) {
-	_, dir := record(t, 10, large)
-	rewrite(t, open(t, dir).Files[0], func(data []byte) []byte { return bytes.Replace(data, []byte("recording 1"), []byte("recording 2"), 1) })
-	if _, err := recording.ReadTable(dir, plantdata.Options{}); err == nil || !strings.Contains(err.Error(), "version 2, from a newer stoker") {
-		t.Error(err)
-	}
-}
 
 // The file is never to be made again: every later stoker must read it.
 func TestVersionOneStaysReadable(t *testing.T) {

@@ -39,8 +39,17 @@ func (s *retention) claim() error {
 	if err == nil {
 		s.lock = lock
 		s.claimed.Store(true)
+		s.removeDrafts()
 	}
 	return err
+}
+
+// removeDrafts removes the files whose creation a power cut has interrupted. Their names never come again.
+func (s *retention) removeDrafts() {
+	drafts, _ := fs.Glob(os.DirFS(s.dir), "[0-9]*-*"+extension+".new") // the pattern is sound
+	for _, name := range drafts {
+		_ = os.Remove(filepath.Join(s.dir, name)) // the first write tells of a failing disk
+	}
 }
 
 // create starts the next file. It lists the directory afresh, since a person
@@ -113,13 +122,18 @@ func (s *retention) append(frame []byte) error {
 	return err
 }
 
-// makeRoom removes the oldest files, but for the last few.
+// makeRoom removes the oldest files, but for the last few. One of a later format
+// is left for the stoker that can read it, and no longer counts towards the size.
 func (s *retention) makeRoom(size int64, keep int) error {
-	for ; s.total+size > s.limit-s.reserved.Load() && len(s.files) > keep; s.removed++ {
-		if err := os.Remove(s.files[0].Path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
+	for s.total+size > s.limit-s.reserved.Load() && len(s.files) > keep {
+		oldest := s.files[0]
+		if !oldest.FromNewerStoker() {
+			if err := os.Remove(oldest.Path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return err
+			}
+			s.removed++
 		}
-		s.total, s.files = s.total-s.files[0].Size, s.files[1:]
+		s.total, s.files = s.total-oldest.Size, s.files[1:]
 	}
 	return nil
 }
