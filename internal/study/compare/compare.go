@@ -2,6 +2,10 @@
 //
 // The waste wanders for hours, so the samples of a record are far from independent. Each figure is
 // therefore taken once for each batch of several hours, and the batches are the samples.
+//
+// The first half hour of a period is left out, and so is a period with under an hour more. Spreads and travel are
+// averaged as logarithms. The intervals are Welch's on the batches, widened for the correlation of one batch with
+// the next, and hold for all figures at once. Mean steam, O2 and feed get a verdict only beyond 0.5 %.
 package compare
 
 import (

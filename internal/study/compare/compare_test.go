@@ -136,3 +136,14 @@ func TestAnOutageAndAGapCountForNobody(t *testing.T) {
 		t.Errorf("%+v", r)
 	}
 }
+
+func TestNoIntervalReachesBelowMinusAHundredPercent(t *testing.T) {
+	table, on := tabulate(24, 4, "steam co", func(row int, on float64) []float64 {
+		return []float64{100, (1-on)*[]float64{5, 90, 10}[row/(8*rowsAnHour)] + 2}
+	})
+	r := mustCompare(t, grate(t), table, on)
+	co := r.Figures[slices.IndexFunc(r.Figures, func(f Figure) bool { return f.Name == "co_mean" })]
+	if *co.Low != -co.Plant || *co.High <= 0 || co.Verdict != Unclear || !strings.Contains(r.Document().Text(), "-100.0% to") {
+		t.Error(r.Document().Text())
+	}
+}

@@ -18,7 +18,8 @@ type sample struct {
 	values, weights []float64
 }
 
-// judge gives the interval of the measure at a place in the batches, as one of so many. It reports false if a side lacks it.
+// judge gives the figure of the measure at a place in the batches. Its interval is widened by Bonferroni's rule
+// for the number of figures, of. It reports false if a side has no value of the measure.
 func (m *measure) judge(batches []batch, place, of int) (f Figure, ok bool) {
 	f = Figure{Name: m.name, Unit: m.unit, Verdict: Unclear}
 	for _, b := range batches {
@@ -46,6 +47,9 @@ func (m *measure) judge(batches []batch, place, of int) (f Figure, ok bool) {
 	}
 	if math.IsNaN(half) || math.IsInf(high, 0) {
 		return f, true
+	}
+	if f.Relative() && f.Stoker >= 0 {
+		low = max(low, -f.Plant) // nothing falls by more than all of it
 	}
 	f.Low, f.High = &low, &high
 	switch least := m.least * math.Abs(f.Plant); {

@@ -120,7 +120,6 @@ func (s *signals) total(role string) (total func([]float64) float64, unit string
 }
 
 // moves must see every row, and gives the travel since the one before, in ranges an hour.
-// The actuators of one role count as one, as in the benchmark.
 func (s *signals) moves() func([]float64) float64 {
 	type drive struct {
 		read         func([]float64) float64
@@ -129,9 +128,9 @@ func (s *signals) moves() func([]float64) float64 {
 	}
 	var drives []drive
 	for i := range s.furnace.Actuators {
-		if a := &s.furnace.Actuators[i]; s.furnace.Movable(i) {
-			read, place := s.position(a)
-			drives = append(drives, drive{read, place, 3600 / a.Span() / float64(len(s.furnace.ActuatorsFor(a.Role))), math.NaN()})
+		if weight := s.furnace.TravelWeight(i); weight > 0 {
+			read, place := s.position(&s.furnace.Actuators[i])
+			drives = append(drives, drive{read, place, 3600 * weight, math.NaN()})
 		}
 	}
 	return func(row []float64) float64 {

@@ -39,10 +39,10 @@ type tally struct {
 
 	batches []batch // of the periods that have ended
 	open    period
-	age     int       // rows of that, with its settling
-	doubted []float64 // the time and the measures of each row since its last, which count if it goes on
-	unknown int       // those rows, with any too many to keep
-	outFor  float64   // s
+	age     int       // rows of the open period, its settling included
+	pending []float64 // the time and the measures of each row whose side is not known yet; they count if the period goes on
+	unknown int       // how many such rows there have been
+	outFor  float64   // s for which the furnace has been out of operation
 
 	outages       [2]float64 // s, by side
 	safe, testing float64    // s
@@ -70,24 +70,24 @@ func (t *tally) add(r row) {
 		t.age = 0
 	}
 	if broken || known && t.age == 0 {
-		t.doubted = t.doubted[:0]
+		t.pending = t.pending[:0]
 	}
-	t.doubted = append(t.doubted, r.at)
+	t.pending = append(t.pending, r.at)
 	for i, m := range t.measures {
 		value := m.of(r.values)
-		t.doubted, t.offered[i] = append(t.doubted, value), t.offered[i] || !math.IsNaN(value)
+		t.pending, t.offered[i] = append(t.pending, value), t.offered[i] || !math.IsNaN(value)
 	}
 	if !known {
 		t.unknown++
 		return
 	}
-	for rest := t.doubted; len(rest) > 0; rest = rest[1+len(t.measures):] {
+	for rest := t.pending; len(rest) > 0; rest = rest[1+len(t.measures):] {
 		t.age++
 		if t.age > int(settling/t.step) && side != nobody {
 			t.open.add(rest[0], rest[1:1+len(t.measures)])
 		}
 	}
-	t.doubted, t.unknown = t.doubted[:0], 0
+	t.pending, t.unknown = t.pending[:0], 0
 }
 
 // sideOf says whom a row counts for, and keeps account of the time that counts for nobody.
