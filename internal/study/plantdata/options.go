@@ -6,6 +6,17 @@
 // not guess: the error names the line, the value and the flag that settles it.
 // A sample that is missing or of bad quality is NaN, never 0.
 //
+// The period of the grid is the usual step of the fastest wanted signal, rounded if the logger
+// jitters. Each sample goes to the nearest row, and those of one series that share a row are averaged.
+// A signal counts as logged at a period if two thirds of its steps are within half of the median step,
+// and else as logged on change. The value of such a signal stands until the next, unless nothing is logged
+// for ten times the 90th percentile of the time between samples.
+//
+// In a file with one series a row, these columns are labels: those named for a tag or a place; beside
+// a single column of values, any text but units, quality and remarks; and any column of text or whole numbers
+// that parts the rows which share a time. If one series follows another, finding the labels takes a second
+// reading, which a pipe does not allow.
+//
 // The file is streamed. Only the times and the wanted columns are kept.
 package plantdata
 

@@ -6,6 +6,10 @@
 // soon as a command parts from the recorded one, the replay goes on in shadow,
 // as it would beside a plant that others drive. A historian's export is
 // replayed in shadow throughout.
+//
+// A checkpoint holds no gains, so it also serves a site whose tuning was edited. It does not
+// fit after a change of the arithmetic, or of the site's signals, strategies or setpoints. The replay
+// then goes on in shadow, from the observer saved in the file or a fresh one, and the estimates converge.
 package replay
 
 import (

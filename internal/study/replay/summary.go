@@ -66,7 +66,7 @@ type Estimate struct {
 // Event is a change of mode, an alarm, or a turn in the replay itself.
 type Event struct {
 	Time   float64 `json:"time"`
-	Kind   string  `json:"kind"` // mode, alarm, cleared, refused; restart, gap, inexact, parted, resumed
+	Kind   string  `json:"kind"` // mode, alarm, cleared, refused, adapted; restart, gap, inexact, parted, resumed
 	Name   string  `json:"name,omitempty"`
 	Reason string  `json:"reason,omitempty"`
 }

@@ -22,9 +22,9 @@ type blackBox struct {
 	data               *series
 	sensors, actuators []int     // of the lumped furnace
 	mean, spread       []float64 // of each of those
-	edges              []int     // it takes the means of the past rows between these, which get longer with age
+	edges              []int     // ages in rows: its regressors are the means between these, over spans that grow with age
 	gains              *mat.Dense
-	surprises          [][]float64 // by row: what it did not foresee, which is the waste's doing; nil where a signal is missing
+	residuals          [][]float64 // by row: what it did not predict, which stands for the waste; nil where a signal is missing
 }
 
 // history is the running sums of a black box's scaled signals, by row.
@@ -35,7 +35,7 @@ func (h history) add(values []float64) history {
 }
 
 func newBlackBox(f *furnace.Furnace, data *series) (*blackBox, error) {
-	b := &blackBox{data: data, edges: []int{0}, surprises: make([][]float64, data.rows())}
+	b := &blackBox{data: data, edges: []int{0}, residuals: make([][]float64, data.rows())}
 	for float64(b.memory())*data.step < blackBoxMemory {
 		b.edges = append(b.edges, max(b.memory()+1, b.memory()*4/3))
 	}
@@ -74,7 +74,7 @@ func newBlackBox(f *furnace.Furnace, data *series) (*blackBox, error) {
 	}
 	b.gains = mat.DenseCopyOf(gains.T())
 	b.walk(func(row int, past, now []float64) {
-		b.surprises[row] = floats.SubTo(make([]float64, m), now, b.foresee(past))
+		b.residuals[row] = floats.SubTo(make([]float64, m), now, b.predict(past))
 	})
 	return b, nil
 }
@@ -142,7 +142,7 @@ func (b *blackBox) past(h history, into []float64) []float64 {
 	return append(into, 1)
 }
 
-func (b *blackBox) foresee(past []float64) []float64 {
+func (b *blackBox) predict(past []float64) []float64 {
 	next := make([]float64, len(b.sensors))
 	for i := range next {
 		next[i] = floats.Dot(b.gains.RawRowView(i), past)
@@ -180,9 +180,9 @@ func (r *rerun) advance(positions []float64) {
 	r.history = r.history[1:].add(r.scaled)
 	r.at = r.past(r.history, r.at[:0])
 	r.row++
-	for k, next := range r.foresee(r.at) {
-		if surprises := r.surprises[r.row]; surprises != nil {
-			next += surprises[k]
+	for k, next := range r.predict(r.at) {
+		if residuals := r.residuals[r.row]; residuals != nil {
+			next += residuals[k]
 		}
 		r.readings[r.sensors[k]] = r.mean[k] + r.spread[k]*min(max(next, -widest), widest)
 	}

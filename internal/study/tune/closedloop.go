@@ -82,7 +82,8 @@ func (l *closedLoop) sense(readings []float64, cycle int) {
 	l.ekf.Step(l.in.Readings, l.in.Positions)
 }
 
-// travelSince is how far the actuators are from some positions, in ranges, as the benchmark counts them.
+// travelSince is how far the lumped actuators are from some positions, in ranges.
+// Each counts by the share of its role's actuators that it stands for.
 func (l *closedLoop) travelSince(positions []float64) (travel float64) {
 	for i, a := range l.furnace.Actuators {
 		if members := len(a.Members); l.furnace.Movable(i) {

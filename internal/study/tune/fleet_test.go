@@ -106,6 +106,7 @@ func control(number int, model, scenario, strategy, plc string) *testbench.Score
 	return must(testbench.Run(testbench.Trial{Site: fleetSite(number, model), Seed: controlSeed, Scenario: scenario, Strategy: strategy, PLC: plc}))
 }
 
+// The constants of tune were found on furnaces 23 to 30, and then corrected on some of 1 to 20, so this is no blind test.
 func TestFleetAfterTuning(t *testing.T) {
 	for _, c := range []struct {
 		scenario                                       string

@@ -28,32 +28,42 @@ type Response struct {
 	noise float64 // of the reading
 }
 
-// stepResponses answers with the moves of each actuator that the loops move, in each reading that has a setpoint.
+// stepResponses gives the response of each reading that has a setpoint to each actuator that the loops move.
 func stepResponses(f *furnace.Furnace, d *dynamics) (all []Response) {
 	lumped := f.Lumped
+	unmoved := d.simulate(lumped.Nominal())
 	for i, a := range lumped.Actuators {
 		if !lumped.Movable(i) || a.Nominal == 0 || !isFree(lumped, i) {
 			continue
 		}
-		moved := lumped.Nominal()
-		moved[i] *= 1 + stepSize
-		tie(lumped, moved)
-		for _, s := range d.sensors {
-			sensor := &lumped.Sensors[s.index]
+		positions := lumped.Nominal()
+		positions[i] *= 1 + stepSize
+		tie(lumped, positions)
+		for k, change := range d.simulate(positions) {
+			sensor := &lumped.Sensors[d.sensors[k].index]
 			if lumped.Setpoint(sensor.Name) < 0 {
 				continue
 			}
-			own, z, unmoved, nominal := &f.Sensors[sensor.Sources[0]], d.rest(), d.rest(), lumped.Nominal()
-			r := Response{Actuator: f.OwnName(a.Name), Sensor: own.Name, Unit: own.Unit, noise: sensor.Noise / sensor.Scale}
-			for range responseRows {
-				r.Fitted = append(r.Fitted, (s.shows(z)-s.shows(unmoved))/sensor.Scale)
-				d.advance(z, moved, moved)
-				d.advance(unmoved, nominal, nominal)
+			for row := range change {
+				change[row] = (change[row] - unmoved[k][row]) / sensor.Scale
 			}
-			all = append(all, r)
+			own := &f.Sensors[sensor.Sources[0]]
+			all = append(all, Response{Actuator: f.OwnName(a.Name), Sensor: own.Name, Unit: own.Unit, Fitted: change, noise: sensor.Noise / sensor.Scale})
 		}
 	}
 	return all
+}
+
+// simulate holds the actuators at some positions from the design point on, and returns each sensor's readings.
+func (d *dynamics) simulate(positions []float64) (readings [][]float64) {
+	readings, z := make([][]float64, len(d.sensors)), d.rest()
+	for range responseRows {
+		for k := range d.sensors {
+			readings[k] = append(readings[k], d.sensors[k].shows(z))
+		}
+		d.advance(z, positions, positions)
+	}
+	return readings
 }
 
 // responses draws models from what the fit leaves open, for the bands.

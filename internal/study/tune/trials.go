@@ -41,12 +41,12 @@ type trials struct {
 func (b *blackBox) trialStarts() (starts []int) {
 	length := int(trialTime / b.data.step)
 	for start := b.data.rows() - length - 1; float64(start)*b.data.step > shadowTime && len(starts) < mostTrials; start-- {
-		if b.surprises[start] == nil || b.surprises[start-1] == nil {
+		if b.residuals[start] == nil || b.residuals[start-1] == nil {
 			continue
 		}
 		missing := 0
-		for _, surprises := range b.surprises[start:][:length] {
-			if surprises == nil {
+		for _, residuals := range b.residuals[start:][:length] {
+			if residuals == nil {
 				missing++
 			}
 		}

@@ -1,8 +1,15 @@
 // Package tune learns a furnace from its data.
 //
-// The physics stay as the frame. Their constants, the sensors' lags and the statistics of the waste are
-// parameters with priors, and are fitted to the innovations of a Kalman predictor. The result must beat the
-// assumed model on held-out time, and the strategies that are tuned for it must be no worse in closed loop.
+// It always starts from the assumed model, and takes four steps. If one fails, the assumed model is kept.
+//
+//  1. Fit (fit.go, parameters.go). The model's constants, the sensors' lags and the statistics of the waste are
+//     parameters with priors. They maximise the likelihood of a Kalman predictor's innovations, which is valid in
+//     closed loop. A grate's burn rate also gains a chain of lags from feed, speed and air, and two resonances for
+//     the grate's strokes. Both are factors on the burn rate, so mass and heat still balance.
+//  2. Validate (validate.go) on the last quarter of the time, which the fit has not seen.
+//  3. Tune the strategies (tuning.go) by trials on a second model of the data (blackbox.go), with the recorded waste.
+//  4. Judge the site's strategy in the same trials. The gain that they show has no rare upsets in it, and is
+//     understated most where the data are short or came from the same strategy.
 package tune
 
 import (
@@ -107,7 +114,7 @@ func (r *Result) learn(f *fit, progress func(string)) (map[string]float64, error
 	}
 
 	progress("checking on the held-out time")
-	assumed, fitted, err := f.rivals()
+	assumed, fitted, err := f.predictors()
 	if err != nil {
 		return nil, err
 	}
@@ -131,8 +138,9 @@ func (r *Result) learn(f *fit, progress func(string)) (map[string]float64, error
 	return numbers, err
 }
 
-// rivals are the assumed model and the fitted one. Both know the rows' noise and the probes.
-func (f *fit) rivals() (assumed, fitted *predictor, err error) {
+// predictors are those of the assumed model and of the fitted one. So that only the models
+// differ, both have the fitted noise of the sensors and the fitted levels of the probes.
+func (f *fit) predictors() (assumed, fitted *predictor, err error) {
 	d, err := f.dynamicsWith(f.instruments, f.at, f.data.step)
 	if err != nil {
 		return nil, nil, err

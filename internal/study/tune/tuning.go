@@ -107,7 +107,8 @@ func (t *tuner) try(settings map[string]float64) (Gain, error) {
 	return newGain(t.page, t.strategy, p, t.untuned), nil
 }
 
-// spendTravel makes an optimal law as lively as its travel allows, and holds tighter what would gain nothing by it.
+// spendTravel scales the moves that lqr or mpc may make, until it travels moreTravel times as far as
+// untuned. Where a controlled variable does worse than untuned, it lowers the acceptable error of that one.
 func (t *tuner) spendTravel() (settings map[string]float64, gain Gain, err error) {
 	const (
 		least, most = 0.5, 2.2
@@ -145,10 +146,13 @@ func (t *tuner) search(keys []string) (settings map[string]float64, gain Gain, e
 	for _, step := range []float64{1.25, 1.25, 1.12} {
 		for _, key := range keys {
 			value, assumed := t.page.Assumed[key]
+			if !assumed { // the site file gives it
+				continue
+			}
 			for _, factor := range []float64{step, 1 / step} {
 				next := maps.Clone(settings)
 				next[key] = factor * cmp.Or(settings[key], value)
-				if g, err := t.try(next); assumed && err == nil && cost(g) < cost(gain)-0.005 {
+				if g, err := t.try(next); err == nil && cost(g) < cost(gain)-0.005 {
 					settings, gain = next, g
 					break
 				}
@@ -158,7 +162,7 @@ func (t *tuner) search(keys []string) (settings map[string]float64, gain Gain, e
 	return settings, gain, nil
 }
 
-// scaled gives a strategy's assumed settings, made livelier by a factor, and some of them multiplied further.
+// scaled gives a strategy's assumed settings, with its acceptable moves multiplied by factor, and the keys of further by their own factors.
 func (f *fit) scaled(strategy string, factor float64, further map[string]float64) map[string]float64 {
 	numbers := map[string]float64{}
 	for key, assumed := range f.page.Assumed {

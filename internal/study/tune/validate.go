@@ -102,7 +102,7 @@ func validate(f *furnace.Furnace, assumed, fitted *predictor, data *series, from
 // contradicted objects if a reading is foreseen better, on the rows from one on, by a predictor that is not told of some actuator's moves.
 func contradicted(f *furnace.Furnace, p *predictor, data *series, from int) (objection string) {
 	const clearly = 0.98
-	told := surprise(p, data, from)
+	told := innovationSums(p, data, from)
 	for j, a := range f.Lumped.Actuators {
 		if !f.Lumped.Movable(j) {
 			continue
@@ -115,7 +115,7 @@ func contradicted(f *furnace.Furnace, p *predictor, data *series, from int) (obj
 				held.positions[row][j] = mean
 			}
 		}
-		for i, untold := range surprise(p, &held, from) {
+		for i, untold := range innovationSums(p, &held, from) {
 			if s := &f.Lumped.Sensors[p.sensors[i].index]; !s.Optional && untold < clearly*told[i] {
 				return fmt.Sprintf("%s does not answer to %s as it should: %s", f.OwnName(s.Name), f.OwnName(a.Name), checkTheSignals)
 			}
@@ -124,8 +124,8 @@ func contradicted(f *furnace.Furnace, p *predictor, data *series, from int) (obj
 	return ""
 }
 
-// surprise gives each sensor's sum of absolute innovations, over the rows from one on.
-func surprise(p *predictor, data *series, from int) []float64 {
+// innovationSums gives each sensor's sum of absolute innovations, over the rows from one on.
+func innovationSums(p *predictor, data *series, from int) []float64 {
 	innovations, sums := make([]float64, len(p.sensors)), make([]float64, len(p.sensors))
 	p.last = nil
 	for row := data.settlingBefore(from); row < data.rows(); row++ {
