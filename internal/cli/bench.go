@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strconv"
-	"strings"
 
 	"stoker/internal/study/bench"
 )
@@ -58,10 +55,8 @@ func (c *benchCmd) plan() (*bench.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.Report != "" {
-		if err := checkWritable(c.Report); err != nil {
-			return nil, fmt.Errorf("cannot write the report to %s: %w", c.Report, err)
-		}
+	if err := checkTargets(nil, c.Report); err != nil {
+		return nil, err
 	}
 	return bench.NewPlan(bench.Options{Plants: c.Plant, Strategies: c.Strategy, Scenarios: c.Scenario, Seeds: seeds, Furnaces: furnaces, Short: c.Short})
 }
@@ -82,30 +77,4 @@ func parseFurnaces(items []string) (furnaces []int, err error) {
 		furnaces = append(furnaces, int(n))
 	}
 	return furnaces, err
-}
-
-// parseRanges reads numbers of so many bits and ranges of them, and keeps each once.
-func parseRanges(flag, what string, items []string, bits int) ([]uint64, error) {
-	const most = 1000
-	var numbers []uint64
-	for _, item := range items {
-		from, to, isRange := strings.Cut(item, "-")
-		if !isRange {
-			to = from
-		}
-		first, errFirst := strconv.ParseUint(from, 10, bits)
-		last, errLast := strconv.ParseUint(to, 10, bits)
-		if errFirst != nil || errLast != nil || last < first {
-			return nil, fmt.Errorf("%s takes numbers and rising ranges, such as 1-3,7, not %q", flag, item)
-		}
-		if last-first >= uint64(most-len(numbers)) {
-			return nil, fmt.Errorf("%s takes at most %d %s", flag, most, what)
-		}
-		for i := range last - first + 1 {
-			if !slices.Contains(numbers, first+i) {
-				numbers = append(numbers, first+i)
-			}
-		}
-	}
-	return numbers, nil
 }

@@ -52,7 +52,7 @@ func TestBenchRefusesBadFlagsBeforeItRuns(t *testing.T) {
 		"those of the fleet":                             {"--plant", "sludge", "--furnace", "2"},
 		`not "5-1"`:                                      {"--seeds", "5-1"},
 		"at most 1000 seeds":                             {"--seeds", "0-18446744073709551615"},
-		"cannot write the report":                        {"--report", filepath.Join(t.TempDir(), "absent", "report.html")},
+		"cannot write":                                   {"--report", filepath.Join(t.TempDir(), "absent", "report.html")},
 	} {
 		if code, stdout, stderr := benchmark(args...); code != exitBadInput || stdout != "" || !strings.Contains(stderr, want) {
 			t.Errorf("%v: exit %d, %q; want %q", args, code, stderr, want)

@@ -60,6 +60,7 @@ func (c *checkCmd) Run(ctx context.Context, out streams) error {
 // check fills the report, and returns what decides the exit code.
 func (c *checkCmd) check(ctx context.Context, report *checkReport) error {
 	s, err := daemon.Load(c.Site)
+	// The servers are read on their own, since a file lacks their fingerprints until --probe has shown them.
 	servers, _ := site.LoadServers(c.Site, c.StateDir) // its error is in err too
 	if c.Probe {
 		report.Servers = probeServers(ctx, servers)

@@ -1,8 +1,11 @@
 package cli
 
 import (
+	"fmt"
+	"io"
 	"time"
 
+	"stoker/internal/store/recording"
 	"stoker/internal/study/plantdata"
 )
 
@@ -43,5 +46,21 @@ func (f dataFlags) Options(columns ...string) plantdata.Options {
 		GoodQuality:   f.GoodQuality,
 		HeaderRow:     f.HeaderRow,
 		NoHeader:      f.NoHeader,
+	}
+}
+
+// readPlantData reads a recording, as a directory or one file, or else a file of plant data.
+func readPlantData(path string, o plantdata.Options) (*plantdata.Table, error) {
+	read := plantdata.ReadFile
+	if recording.IsRecording(path) {
+		read = recording.ReadTable
+	}
+	table, err := read(path, o)
+	return table, badInput(err)
+}
+
+func printNotes(w io.Writer, notes []string) {
+	for _, note := range plantdata.Capped(notes) {
+		fmt.Fprintln(w, "note:", note)
 	}
 }

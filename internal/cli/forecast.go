@@ -77,8 +77,8 @@ func (c *forecastCmd) plan(file ident.File) (p forecast.Plan, notes []string, er
 	if !c.planned() {
 		return p, nil, fmt.Errorf("give --step NAME=SIZE or --schedule FILE. The model takes:\n%s", listInputs(forecast.Inputs(file)))
 	}
-	steps, errStep := parseSimPairs("--step", "steam_power_setpoint=2", c.Step)
-	levels, errSet := parseSimPairs("--set", "o2=7", c.Set)
+	steps, errStep := parsePairs("--step", "steam_power_setpoint=2", c.Step)
+	levels, errSet := parsePairs("--set", "o2=7", c.Set)
 	if err := errors.Join(errStep, errSet); err != nil {
 		return p, nil, err
 	}

@@ -18,6 +18,7 @@ type historyFlags struct {
 	dataFlags
 }
 
+// refuseFor is an error if any of the flags is given, since none applies to a recording.
 func (c *historyFlags) refuseFor(recording string) error {
 	if c.Map != nil || c.MapFile != "" || !reflect.ValueOf(c.dataFlags).IsZero() {
 		return fmt.Errorf("%s is a recording by stoker, which names its own inputs: leave out --map and the flags for reading a file", recording)
@@ -48,8 +49,8 @@ func (c *historyFlags) refuseButResample(recording string) error {
 	return rest.refuseFor(recording)
 }
 
-// readInputs reads a recording or an export with the Finest, Optional and Marked of some options. It returns
-// the site's inputs under their own names, and the table as it was read.
+// readInputs reads a recording or an export. It returns the site's inputs under their own names, and the
+// table as it was read. Of also, it adds the fields Finest, Optional, Marked and Mark to what the flags say.
 func (c *historyFlags) readInputs(path string, f *furnace.Furnace, also plantdata.Options) (inputs, read *plantdata.Table, err error) {
 	mapping, err := c.mapping(f)
 	if err != nil {

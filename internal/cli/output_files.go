@@ -64,3 +64,20 @@ func writeReport(path string, render func(version string) ([]byte, error)) error
 	}
 	return nil
 }
+
+// checkOutput refuses a --csv that is one of the files to be read.
+func checkOutput(path string, sources ...string) error {
+	for _, source := range sources {
+		if isSameFile(source, path) {
+			return badInput(fmt.Errorf("--csv would overwrite %s, which this run reads: choose another file", source))
+		}
+	}
+	return nil
+}
+
+// isSameFile reports whether two paths lead to one existing file.
+func isSameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
+}

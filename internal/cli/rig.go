@@ -87,7 +87,7 @@ func (c *rigCmd) stage(stderr io.Writer) (*testbench.Stage, error) {
 	if c.For < 0 || c.WarmUp < 0 {
 		return nil, errors.New("--for and --warm-up must not be negative")
 	}
-	vary, err := parseSimPairs("--vary", "burn_rate=0.8", c.Vary)
+	vary, err := parsePairs("--vary", "burn_rate=0.8", c.Vary)
 	if err != nil {
 		return nil, err
 	}

@@ -4,10 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
-	"strconv"
-	"strings"
 	"time"
 
 	"stoker/internal/site"
@@ -53,7 +50,7 @@ func (c *simCmd) Run(out streams) error {
 	if err := c.checkFlags(); err != nil {
 		return badInput(err)
 	}
-	vary, err := parseSimPairs("--vary", "burn_rate=0.8", c.Vary)
+	vary, err := parsePairs("--vary", "burn_rate=0.8", c.Vary)
 	if err != nil {
 		return badInput(err)
 	}
@@ -187,10 +184,10 @@ func (c *simCmd) trial(vary map[string]float64) (testbench.Trial, error) {
 	if t.Orders, err = parseEach(c.Operator, testbench.ParseOrder); err != nil {
 		return t, err
 	}
-	if t.Setpoints, err = parseSimPairs("--setpoint", "steam=90", c.Setpoint); err != nil {
+	if t.Setpoints, err = parsePairs("--setpoint", "steam=90", c.Setpoint); err != nil {
 		return t, err
 	}
-	t.Misstate, err = parseSimPairs("--misstate", "o2.delay=3", c.Misstate)
+	t.Misstate, err = parsePairs("--misstate", "o2.delay=3", c.Misstate)
 	if err != nil {
 		return t, err
 	}
@@ -216,44 +213,7 @@ func (c *simCmd) script(s *site.Site, vary map[string]float64) (*testbench.Scrip
 	return testbench.ReadSiteScript(c.Inputs, file, s, sim.Options{Vary: vary, Furnace: c.number()})
 }
 
-// parseSimPairs reads the NAME=NUMBER values of a repeatable flag.
-func parseSimPairs(flag, example string, pairs []string) (map[string]float64, error) {
-	numbers := map[string]float64{}
-	for _, pair := range pairs {
-		name, text, _ := strings.Cut(pair, "=")
-		number, err := strconv.ParseFloat(text, 64)
-		if err != nil {
-			return nil, fmt.Errorf("%s takes a name and a number, such as %s, not %q", flag, example, pair)
-		}
-		if _, twice := numbers[name]; twice {
-			return nil, fmt.Errorf("%s names %s twice", flag, name)
-		}
-		numbers[name] = number
-	}
-	return numbers, nil
-}
-
-// parseEach reads the values of a repeatable flag.
-func parseEach[T any](texts []string, parse func(string) (T, error)) ([]T, error) {
-	var values []T
-	for _, text := range texts {
-		value, err := parse(text)
-		if err != nil {
-			return nil, err
-		}
-		values = append(values, value)
-	}
-	return values, nil
-}
-
 func holdsRecording(path string) bool {
 	_, err := recording.Open(path)
 	return err == nil
-}
-
-// isSameFile reports whether two paths lead to one existing file.
-func isSameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
-	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }

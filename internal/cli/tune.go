@@ -16,7 +16,7 @@ import (
 type tuneCmd struct {
 	Site   string `arg:"" help:"The site file, of version 2."`
 	Data   string `arg:"" help:"A recording, best of two days with the test signal, or a historian's export."`
-	Out    string `required:"" placeholder:"FILE" help:"Where the model file goes. Given poor data, it changes nothing, and one that exists is left as it is."`
+	Out    string `required:"" placeholder:"FILE" help:"Where the model file goes. If the assumed model is kept, a file that exists is left as it is, and a new one holds no settings."`
 	Report string `placeholder:"FILE.html" help:"Write a page with the fits, the step responses and the settings."`
 	JSON   bool   `name:"json" help:"Print the result as JSON."`
 	historyFlags
