@@ -19,6 +19,7 @@ type file struct {
 	rows, stored recording.File // each without a path if there is none
 	summary      *summary       // nil unless stored is sound, and is of the rows as they are
 	unreadable   bool           // the rows
+	newer        bool           // a later release has written stored, which must not be replaced
 	suspect      atomic.Bool    // a trend has found the summary damaged
 }
 

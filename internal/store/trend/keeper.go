@@ -80,7 +80,7 @@ func (k *Keeper) Step(ctx context.Context) (more bool, err error) {
 		err = k.prune()
 		k.recorder.Reserve(k.reserve(0))
 		for n := len(k.files) - 2; n >= 0 && err == nil; n-- { // the last may still grow
-			if f := k.files[n]; f.hasRows() && f.summary == nil {
+			if f := k.files[n]; f.hasRows() && f.summary == nil && !f.newer {
 				more, err = k.summarise(ctx, n)
 				break
 			}
@@ -147,9 +147,11 @@ func (k *Keeper) open(ctx context.Context, f *file) error {
 	if !disk.pace(ctx) {
 		return ctx.Err()
 	}
-	if s, err := openSummary(&disk.scanner, f.stored, k.layouts); err == nil && f.rows.Size <= s.SourceSize {
+	s, err := openSummary(&disk.scanner, f.stored, k.layouts)
+	if err == nil && f.rows.Size <= s.SourceSize {
 		f.summary = s
 	}
+	f.newer = errors.Is(err, errNewer)
 	return nil
 }
 

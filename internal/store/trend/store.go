@@ -4,6 +4,8 @@
 // short span, a summary of each of its files for a long one, and memory for
 // what the disk does not have. Each keeps the least, the mean and the greatest,
 // so that no spike is lost. A summary outlives its rows, within the recording's size.
+//
+// BenchmarkMonth in package trends measures the disk, the time and the memory that 30 days take.
 package trend
 
 import (

@@ -147,35 +147,81 @@ func TestEverySpanKeepsASpikeAndShowsAGap(t *testing.T) {
 	}
 }
 
-// The expected values are from the export that the released stoker made of its own recording.
 func TestARecordingOfTheFirstRelease(t *testing.T) {
 	dir := t.TempDir()
 	for _, name := range []string{"1-a.rec", "2-b.rec"} { // the first gets a summary
 		check(t, os.WriteFile(filepath.Join(dir, name), must(os.ReadFile("../recording/testdata/v1.rec")), 0o644))
 	}
-	r := open(t, dir, []cycle.Column{{Name: "o2", Unit: "%"}}, writer{})
+	open(t, dir, nil, writer{})
 	check(t, os.Remove(filepath.Join(dir, "1-a.rec")))
 	check(t, os.Remove(filepath.Join(dir, "2-b.rec")))
+	expectTheFirstRelease(t, dir)
+}
+
+// The sample summarises the first release's recording. Never edit it: every later release must read it.
+func TestAStoredSummaryOpensWithoutItsRows(t *testing.T) {
+	dir := t.TempDir()
+	check(t, os.CopyFS(dir, os.DirFS("testdata/v1")))
+	expectTheFirstRelease(t, dir)
+}
+
+// The expected values are from the export that the released stoker made of its own recording.
+func expectTheFirstRelease(t *testing.T, dir string) {
+	r := open(t, dir, []cycle.Column{{Name: "o2", Unit: "%"}}, writer{})
+	for _, step := range []time.Duration{time.Minute, 15 * time.Minute} {
+		want := map[int64][]float64{}
+		var at time.Time
+		for _, row := range strings.Split(strings.TrimSpace(string(must(os.ReadFile("../recording/testdata/v1.csv")))), "\n")[1:] {
+			cells := strings.Split(row, ",")
+			at = must(time.Parse(time.RFC3339, cells[0]))
+			if cells[2] != "" {
+				start := at.Truncate(step).UnixMilli()
+				want[start] = append(want[start], must(strconv.ParseFloat(cells[2], 32)))
+			}
+		}
+		q := trend.Query{Signals: []string{"o2"}, From: at.Add(-4 * time.Hour).UnixMilli(), To: at.Add(time.Hour).UnixMilli(), Step: step.Milliseconds()}
+		points := slices.Collect(must(r.Read(t.Context(), q)).Points(0))
+		for _, p := range points {
+			values, mean := want[p.Time], 0.0
+			for _, v := range values {
+				mean += v / float64(len(values))
+			}
+			if p.Least != slices.Min(values) || p.Greatest != slices.Max(values) || math.Abs(p.Mean-mean) > 1e-4 {
+				t.Errorf("%+v, for %v", p, values)
+			}
+		}
+		if len(points) != len(want) {
+			t.Errorf("%d points for %d steps of %v", len(points), len(want), step)
+		}
+	}
+}
+
+func TestANewerSummaryIsLeftAloneAndItsRowsAreShown(t *testing.T) {
+	dir := t.TempDir()
+	columns := record(t, dir, saw, noon, after("90m")).Columns
+	open(t, dir, columns, writer{})
+	const newer = "stoker summary 2\nwhatever comes"
+	path := must(recording.ListSummaries(dir))[0].Path
+	check(t, os.WriteFile(path, []byte(newer), 0o644))
+	_, points := open(t, dir, columns, writer{}).steam(noon, after("4h"), time.Minute)
+	if left := must(os.ReadFile(path)); string(left) != newer || sawMinutes(points) != 90 {
+		t.Errorf("%d whole minutes, and the file starts %.20q", sawMinutes(points), left)
+	}
+}
+
+func TestADiskThatTakesNoSummaryStillGivesTrends(t *testing.T) {
+	dir := t.TempDir()
+	store := trend.New(record(t, dir, saw, noon, after("90m")).Columns, 1, recording.Settings{Dir: dir, Size: 1 << 30})
+	r, obstacle := reader{store, t, store.Keeper(writer{})}, recording.SummaryDir(dir)
+	check(t, os.WriteFile(obstacle, nil, 0o644))
+	_, err := r.keeper.Step(t.Context())
+	if _, points := r.steam(noon, after("4h"), time.Minute); err == nil || sawMinutes(points) != 90 {
+		t.Errorf("%d whole minutes, and the keeper says %v", sawMinutes(points), err)
+	}
+	check(t, os.Remove(obstacle))
 	r.keep()
-	want := map[int64][]float64{}
-	var at time.Time
-	for _, row := range strings.Split(strings.TrimSpace(string(must(os.ReadFile("../recording/testdata/v1.csv")))), "\n")[1:] {
-		cells := strings.Split(row, ",")
-		at = must(time.Parse(time.RFC3339, cells[0]))
-		if cells[2] != "" {
-			minute := at.Truncate(time.Minute).UnixMilli()
-			want[minute] = append(want[minute], must(strconv.ParseFloat(cells[2], 32)))
-		}
-	}
-	q := trend.Query{Signals: []string{"o2"}, From: at.Add(-4 * time.Hour).UnixMilli(), To: at.Add(time.Hour).UnixMilli(), Step: 60e3}
-	points := slices.Collect(must(r.Read(t.Context(), q)).Points(0))
-	for _, p := range points {
-		if p.Least != slices.Min(want[p.Time]) || p.Greatest != slices.Max(want[p.Time]) {
-			t.Errorf("%+v, for %v", p, want[p.Time])
-		}
-	}
-	if len(points) != len(want) {
-		t.Errorf("%d points for %d minutes", len(points), len(want))
+	if rows, summaries := must(recording.List(dir)), must(recording.ListSummaries(dir)); len(summaries) != len(rows)-1 {
+		t.Errorf("once the disk is back, %d files have %d summaries", len(rows), len(summaries))
 	}
 }
 
@@ -240,7 +286,7 @@ func TestDamageIsRepairedOrLeftOut(t *testing.T) {
 	path := must(recording.ListSummaries(dir))[1].Path
 	sound := must(os.ReadFile(path))
 	flipped := func(at int) []byte { return slices.Concat(sound[:at], []byte{^sound[at]}, sound[at+1:]) }
-	damages := [][]byte{flipped(40), flipped(len(sound) - 9), bytes.Replace(sound, []byte("summary 1"), []byte("summary 2"), 1)}
+	damages := [][]byte{flipped(40), flipped(len(sound) - 9), flipped(3)}
 	for cut := 0; cut < len(sound); cut += 1 + cut {
 		damages = append(damages, sound[:cut])
 	}

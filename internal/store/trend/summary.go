@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 
@@ -17,8 +18,11 @@ import (
 //	columns     JSON: their names and units
 //	buckets...  of a quarter of an hour
 //	buckets...  of a minute
+//
+// A summary outlives its rows, so every later release must read this version.
 const (
-	firstLine = "stoker summary 1\n"
+	signature = "stoker summary "
+	firstLine = signature + "1\n"
 
 	headerFrame  = 'H'
 	columnsFrame = 'N'
@@ -135,7 +139,7 @@ func openSummary(scanner *recording.Scanner, stored recording.File, known layout
 	}
 	defer file.Close()
 	if err := scanner.Begin(file, firstLine); err != nil {
-		return nil, err
+		return nil, cmp.Or(checkVersion(file), err)
 	}
 	s := new(summary)
 	kind, head := scanner.Next()
@@ -151,7 +155,18 @@ func openSummary(scanner *recording.Scanner, stored recording.File, known layout
 	return s, nil
 }
 
-var errDamaged = errors.New("damaged")
+var (
+	errDamaged = errors.New("damaged")
+	errNewer   = errors.New("from a newer stoker")
+)
+
+func checkVersion(file io.ReaderAt) error {
+	var version int
+	if _, err := fmt.Fscanf(io.NewSectionReader(file, 0, int64(2*len(firstLine))), signature+"%d\n", &version); err == nil && version > 1 {
+		return errNewer
+	}
+	return nil
+}
 
 // addTo gives a trend the coarsest buckets that fit its step, as far as they are sound.
 func (s *summary) addTo(t *Trend, scanner *recording.Scanner, stored recording.File) error {
