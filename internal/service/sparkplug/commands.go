@@ -23,6 +23,12 @@ type translator struct {
 	tags    tags
 	life    time.Duration // from its timestamp
 	started time.Time     // this run, which knows the ids of an earlier one only if that kept state
+	now     func() time.Time
+}
+
+// start is when this run started, by the clock as it stands now. At a boot it may have been wrong.
+func (tr translator) start() time.Time {
+	return tr.now().Add(-time.Since(tr.started)).Truncate(time.Millisecond)
 }
 
 // translate also reports whether the host asks for a rebirth, which needs no permission.
@@ -77,12 +83,14 @@ func (tr translator) command(t *tag, m metric, at uint64) ([]byte, error) {
 		return nil, errors.New("a historical value is no command")
 	case m.form != t.dataType.form() || math.IsNaN(m.number) || math.IsInf(m.number, 0):
 		return nil, errors.New("it takes " + formNames[t.dataType.form()])
+	case m.form == text && m.text == "": // or clearing Commands/acknowledge would acknowledge every alarm
+		return nil, errors.New("it takes a String that is not empty")
 	case t.name == requestName:
 		return []byte(m.text), nil
 	case at == 0:
 		return nil, errors.New("the payload needs a timestamp")
-	case sent.Before(tr.started.Truncate(time.Millisecond)):
-		return nil, fmt.Errorf("its timestamp is from before stoker started, at %s", tr.started.UTC().Format(time.RFC3339))
+	case sent.Before(tr.start()):
+		return nil, fmt.Errorf("its timestamp is from before stoker started, at %s", tr.start().UTC().Format(time.RFC3339))
 	}
 	c := command.Command{Action: t.action, Name: t.subject + m.text, Expires: sent.Add(tr.life).UTC()}
 	if t.subject != "" {

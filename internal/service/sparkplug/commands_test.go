@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"stoker/internal/cycle"
+	"stoker/internal/service/mqtt"
 	"stoker/internal/testenv"
 )
 
@@ -101,5 +102,28 @@ func TestCommandsThatMustDoNoHarm(t *testing.T) {
 	audit, _ := os.ReadFile(filepath.Join(b.dir, "audit.jsonl"))
 	if len(b.requests) != 1 || strings.Count(string(audit), `"source":"sparkplug"`) != 18 || strings.Count(string(audit), `"refused"`) != 16 {
 		t.Errorf("%d reached the cycle, and the audit log is\n%s", len(b.requests), audit)
+	}
+}
+
+func translated(tr translator, at time.Time, name, text string) (refusal string) {
+	m := metric{name: name, dataType: typeString, value: textValue(text)}
+	requests, _ := tr.translate(mqtt.Incoming{Payload: m.appendTo(appendVarint(nil, payloadTime, uint64(at.UnixMilli())))})
+	return requests[0].Refusal
+}
+
+func TestTheStartFollowsAClockThatIsSetAfterIt(t *testing.T) {
+	for _, step := range []time.Duration{-24 * time.Hour, 24 * time.Hour} {
+		tr := translator{tags: newTags(line, nil), started: time.Now().Add(-time.Minute), now: func() time.Time { return time.Now().Add(step) }}
+		fresh, old := translated(tr, tr.now(), "Commands/mode", "auto"), translated(tr, tr.now().Add(-time.Hour), "Commands/mode", "auto")
+		if fresh != "" || !strings.Contains(old, "before stoker started") {
+			t.Errorf("after a step of %v, a fresh write gets %q and an old one %q", step, fresh, old)
+		}
+	}
+}
+
+func TestAnEmptyNameAcknowledgesNothing(t *testing.T) {
+	tr := translator{tags: newTags(line, nil), started: time.Now().Add(-time.Minute), now: time.Now}
+	if refusal := translated(tr, time.Now(), "Commands/acknowledge", ""); !strings.Contains(refusal, "not empty") {
+		t.Errorf("refusal %q", refusal)
 	}
 }

@@ -12,7 +12,8 @@ import (
 //
 // A report is a payload, as it lies in the spool. Its metrics have names, so
 // that it outlives a change to the site, and no time of their own. Its uuid is
-// that of the run, and its seq counts the run's reports.
+// that of the run, and its seq counts the run's reports. The spool's
+// version stands for this format too, and must rise if it changes.
 type exceptions struct {
 	tags     tags
 	run      string

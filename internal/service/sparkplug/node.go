@@ -37,7 +37,7 @@ func Start(s Settings, line mqtt.Line, commands command.Settings, records mqtt.S
 		settings: s, log: log, tags: ts, bdSeq: openBdSeq(line.SpoolDir, log),
 		exceptions: newExceptions(ts, rand.Text()[:12], s.Deadband),
 		// With half, the host's clock may be as far ahead as behind.
-		translator: translator{tags: ts, life: commands.Longest / 2, started: time.Now()},
+		translator: translator{tags: ts, life: commands.Longest / 2, started: time.Now(), now: time.Now},
 	}
 	client := mqtt.NewClient(s.MQTT, line, records, s.Overlap, log)
 	client.Start(n)

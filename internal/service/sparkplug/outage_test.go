@@ -2,6 +2,7 @@ package sparkplug
 
 import (
 	"maps"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -92,6 +93,17 @@ func TestTheBacklogOutlivesARestartWithOtherAliases(t *testing.T) {
 	b.line.Columns = line.Columns[:4]
 	b.start()
 	b.gate.Open()
+	b.expectHistory(1)
+}
+
+// The sample is of three records without a broker. Never edit it: every later release must read it.
+func TestAStoredBacklogIsSent(t *testing.T) {
+	b := newBench(t, Settings{})
+	if err := os.CopyFS(b.dir, os.DirFS("testdata/v1")); err != nil {
+		t.Fatal(err)
+	}
+	b.cycles = 3
+	b.start()
 	b.expectHistory(1)
 }
 

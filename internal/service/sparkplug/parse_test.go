@@ -19,7 +19,7 @@ var quiet = slog.New(slog.DiscardHandler)
 const setpointCommand = "\x08\xe8\x07\x12\x20\x0a\x17Commands/setpoint/steam\x20\x09\x65\x00\x00\xb4\x42"
 
 func TestACommandExpiresAfterItsTimestamp(t *testing.T) {
-	tr := translator{tags: newTags(line, nil), life: time.Minute}
+	tr := translator{tags: newTags(line, nil), life: time.Minute, now: time.Now}
 	requests, _ := tr.translate(mqtt.Incoming{Payload: []byte(setpointCommand)})
 	if len(requests) != 1 || !strings.Contains(string(requests[0].Payload), `"expires":"1970-01-01T00:01:01Z","action":"setpoint","name":"steam","value":90}`) {
 		t.Errorf("%+v", requests)
@@ -34,7 +34,7 @@ func FuzzCommand(f *testing.F) {
 	ts := newTags(line, nil)
 	ts.list[ts.byName[requestName]].name = "" // its text is for the dispatcher to parse
 	f.Fuzz(func(t *testing.T, payload []byte) {
-		requests, _ := translator{tags: ts, life: time.Minute}.translate(mqtt.Incoming{Payload: payload})
+		requests, _ := translator{tags: ts, life: time.Minute, now: time.Now}.translate(mqtt.Incoming{Payload: payload})
 		for _, r := range requests {
 			var c command.Command
 			if r.Refusal == "" && (json.Unmarshal(r.Payload, &c) != nil || c.ID == "" || c.Expires.IsZero() || c.Action == "") {

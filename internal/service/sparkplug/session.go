@@ -72,7 +72,7 @@ func (s *session) round() (busy bool, err error) {
 	case !s.born() || host != s.bornTo || s.rebirth.Load():
 		busy = time.Since(s.bornAt) >= rebirthInterval
 		if busy {
-			err = s.beBorn(host)
+			err = s.publishBirth(host)
 		}
 	default:
 		err = s.link.Answer(s.reply)
@@ -102,7 +102,7 @@ func (s *session) watchHost() hostState {
 	return host
 }
 
-func (s *session) beBorn(host hostState) error {
+func (s *session) publishBirth(host hostState) error {
 	if s.born() && host != s.bornTo { // the host has started again, and its will never came
 		s.link.Repeat()
 	}

@@ -24,7 +24,7 @@ type Settings struct {
 	PrimaryHost string // empty for none
 	Aliases     bool
 	Deadband    float64       // as a share of the last reported value
-	Overlap     time.Duration // of data that is sent again after an outage
+	Overlap     time.Duration // of data that is sent again after an outage; up to 2 MiB, which is a minute at 280 kbit/s
 
 	MQTT mqtt.Settings // without a broker, the connection is that of the JSON topics
 }

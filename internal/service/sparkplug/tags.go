@@ -180,7 +180,7 @@ func commandTags(line mqtt.Line) []tag {
 	return list
 }
 
-// stationTags come last, so that the aliases of the others are those of earlier releases.
+// stationTags are about the actuators that an operator has put in manual, or given a bias.
 func stationTags(line mqtt.Line) []tag {
 	list := []tag{
 		textTag("Controller/Override", func(r *cycle.Record) string { return r.Override }),
