@@ -1,4 +1,4 @@
-// Package command is the one door for what operators ask of a running controller.
+// Package command takes all that operators ask of a running controller.
 //
 // Whatever its source, a command is parsed, checked against what the site
 // allows that source, handed to the cycle, and written to the audit log with

@@ -17,14 +17,14 @@ import (
 
 var remote, local = Origin{Source: "mqtt", Remote: true}, Origin{Source: "panel", Peer: "127.0.0.1"}
 
-// office is a dispatcher whose cycle answers at once, and refuses values above 120.
-type office struct {
+// rig is a dispatcher whose cycle answers at once, and refuses values above 120.
+type rig struct {
 	*Dispatcher
 	obeyed []cycle.Request
 }
 
-func newOffice(dir string, allow ...string) *office {
-	o := &office{}
+func newRig(dir string, allow ...string) *rig {
+	o := &rig{}
 	o.Dispatcher = Open(Settings{Allow: allow, Longest: time.Minute}, func(r cycle.Request) error {
 		record := cycle.Record{Answered: 1}
 		record.Answers[0].Request = r
@@ -46,7 +46,7 @@ func setSteam(id string, value float64, life time.Duration) []byte {
 
 func TestEveryRefusalHasItsReasonAndItsLineInTheLog(t *testing.T) {
 	dir := t.TempDir()
-	o := newOffice(dir, "setpoint")
+	o := newRig(dir, "setpoint")
 	want := cycle.Request{ID: 1, Action: cycle.SetSetpoint, Name: "steam", Value: 90, Ramp: 60}
 	if r := o.Submit(remote, setSteam("a", 90, time.Minute)); !r.Accepted || r.ID != "a" || o.obeyed[0] != want {
 		t.Fatalf("%+v, %+v", r, o.obeyed)
@@ -88,7 +88,7 @@ func TestEveryRefusalHasItsReasonAndItsLineInTheLog(t *testing.T) {
 }
 
 func TestRemoteCommandsAreOffByDefaultAndThePanelsAreNot(t *testing.T) {
-	o := newOffice("")
+	o := newRig("")
 	defer o.Close()
 	if r := o.Submit(remote, setSteam("a", 90, time.Minute)); r.Accepted || !strings.Contains(r.Reason, "are off") {
 		t.Errorf("%+v", r)
@@ -104,7 +104,7 @@ func TestARepeatIsKnownAfterARestartAndAPowerCut(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, want := range []bool{true, false} {
-		o := newOffice(dir, "setpoint")
+		o := newRig(dir, "setpoint")
 		if r := o.Submit(remote, setSteam("a", 90, time.Minute)); r.Accepted != want {
 			t.Errorf("%+v", r)
 		}
@@ -112,8 +112,20 @@ func TestARepeatIsKnownAfterARestartAndAPowerCut(t *testing.T) {
 	}
 }
 
+func TestARepeatIsKnownAfterABootWithAClockThatWasAhead(t *testing.T) {
+	dir, sent := t.TempDir(), time.Now().Add(-24*time.Hour) // the right time
+	for _, want := range []bool{true, false} {
+		o := newRig(dir, "setpoint")
+		o.now = func() time.Time { return sent }
+		if r := o.Submit(remote, setSteam("a", 90, time.Until(sent)+30*time.Second)); r.Accepted != want {
+			t.Errorf("%+v", r)
+		}
+		o.Close()
+	}
+}
+
 func TestAnOperatorCanActWhileTheLogCannotBeWritten(t *testing.T) {
-	o := newOffice(filepath.Join(t.TempDir(), "gone"))
+	o := newRig(filepath.Join(t.TempDir(), "gone"))
 	defer o.Close()
 	if r := o.Submit(local, []byte(`{"action":"mode","name":"safe"}`)); !r.Accepted || !o.Failing() {
 		t.Errorf("%+v, failing %t", r, o.Failing())
@@ -125,7 +137,7 @@ func TestAFullLogMovesAside(t *testing.T) {
 	if err := os.WriteFile(path, make([]byte, auditSize), 0o640); err != nil {
 		t.Fatal(err)
 	}
-	o := newOffice(filepath.Dir(path))
+	o := newRig(filepath.Dir(path))
 	o.Note(local, "wet waste", "")
 	o.Close()
 	fresh, _ := os.ReadFile(path)

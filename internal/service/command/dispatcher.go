@@ -17,11 +17,13 @@ const mostIDs = 4096
 
 // Origin is where a command came from.
 type Origin struct {
-	Source string // mqtt or panel
+	Source string // such as mqtt, sparkplug or panel
 	Peer   string // its address, if known
 	// Remote commands may be delayed or repeated on their way. They need an id,
 	// an expiry, and an action that the site allows.
-	Remote   bool
+	Remote bool
+	// Retained is the broker's stored copy, sent on subscribing. A client that was
+	// connected when it was published gets it once without that flag.
 	Retained bool
 }
 
@@ -60,7 +62,7 @@ func Open(s Settings, send func(cycle.Request) error, dir string, log *slog.Logg
 	var earlier []entry
 	d.audit, earlier = openAudit(dir, log)
 	for _, e := range earlier {
-		if e.Outcome == received && e.Command != nil && e.Command.Expires.After(d.now()) {
+		if e.Outcome == received && e.Command != nil { // admit forgets the old ones: at a boot, the clock may be wrong
 			d.seen[e.Command.ID] = e.Command.Expires
 		}
 	}
