@@ -86,7 +86,7 @@ func (l *ledger) add(s sample) []message {
 	l.Clock.advance(s.time, passed)
 	gap := l.Clock.Now.Sub(before)
 
-	finished := l.turnPages()
+	finished := l.rollOver()
 	if gap > allowedRunning {
 		l.forgetExcess()
 	}
@@ -102,9 +102,9 @@ func (l *ledger) add(s sample) []message {
 	return finished
 }
 
-// turnPages finishes the windows that time has left, and opens those it is in.
+// rollOver finishes the windows that time has left, and opens those it is in.
 // One that the clock has gone back out of had a wrong date, and is dropped.
-func (l *ledger) turnPages() (finished []message) {
+func (l *ledger) rollOver() (finished []message) {
 	now := l.Clock.Now
 	for span := range spans {
 		w := l.Open[span]

@@ -115,6 +115,25 @@ func TestVersion1IsRead(t *testing.T) {
 	}
 }
 
+// The file is of a power cut at 00:30, before the means of a half-hour with CO at 205 had been published.
+func TestStoredBreachesAndUnpublishedMeansAreRead(t *testing.T) {
+	file, err := os.ReadFile("testdata/breach.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := newRig(t, "grate", "", "2027-06-01T00:31:00+02:00")
+	r.startFrom(file)
+	r.run(step)
+	if s := r.Snapshot(); s.BreachRunning.Seconds != 1800 || s.BreachYear.Seconds != 1800 || !r.Over() {
+		t.Errorf("%+v", s)
+	}
+	p := r.published()["half_hour "+midnight]
+	r.near("the half-hour", p.Value, 200)
+	if !p.Breach || !p.NoAllowance {
+		t.Errorf("%+v", p)
+	}
+}
+
 func TestUnreadableFileIsSetAside(t *testing.T) {
 	for _, c := range [][3]string{{"", "empty", "damaged"}, {`{"version":1,"con`, "cut short", "damaged"}, {`{"version":2}`, "newer stoker", "newer"}} {
 		file, cause, mark := c[0], c[1], c[2]

@@ -202,6 +202,39 @@ func TestDamageCostsOnlyItsBatch(t *testing.T) {
 	}
 }
 
+func TestAPowerCutAtAnyByte(t *testing.T) {
+	t.Parallel()
+	whole := append([]byte(magic), version)
+	var ends []int
+	for _, topic := range []string{"a", "b"} {
+		whole = appendFrame(whole, newBatch([]Message{{topic, []byte("payload")}}).data, 1)
+		ends = append(ends, len(whole))
+	}
+	for cut := range len(whole) + 1 {
+		for _, zeros := range []int{0, 512} { // flash may leave blocks of zeros
+			dir := t.TempDir()
+			must(t, os.WriteFile(filepath.Join(dir, "0000000000000001.spool"), slices.Concat(whole[:cut], make([]byte, zeros)), 0o600))
+			s := &Spool{ready: make(chan struct{}, 1)}
+			s.disk = newDisk(s, dir, roomy) // which works only when the test says
+			s.AddBacklog(Message{"c", []byte("payload")})
+			got := ""
+			for range 3 {
+				must(t, s.disk.round(0))
+				for _, b := range s.TakeBacklog(portion) {
+					for m := range b.Messages() {
+						got += m.Topic
+					}
+					s.Acknowledge(b)
+				}
+			}
+			survivors, _ := slices.BinarySearch(ends, cut+1)
+			if want := "ab"[:survivors] + "c"; got != want || s.Stats().Waiting != 0 || len(segments(dir)) != 0 {
+				t.Fatalf("cut at %d before %d zeros: got %q, want %q; %+v, %v", cut, zeros, got, want, s.Stats(), segments(dir))
+			}
+		}
+	}
+}
+
 func TestNewerVersionIsRefusedAndLeftAlone(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

@@ -2,6 +2,7 @@ package state
 
 import (
 	"bytes"
+	"encoding/json"
 	"log/slog"
 	"math"
 	"os"
@@ -15,6 +16,7 @@ import (
 	"stoker/hal"
 	"stoker/internal/cycle"
 	"stoker/internal/site"
+	"stoker/internal/store/durable"
 	"stoker/internal/testenv"
 	"stoker/loops"
 	"stoker/sim"
@@ -95,6 +97,15 @@ func TestVersion1IsStillRead(t *testing.T) {
 	if got := load(fixture(t), quiet); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}
+}
+
+// The sample has made-up values in every field that is stored. Never edit it: every later release must read it whole.
+func TestNoStoredFieldIsLost(t *testing.T) {
+	content, err := durable.Load[json.RawMessage]("testdata/full/"+memoryFile, formatVersion)
+	must(t, err)
+	decoder := json.NewDecoder(bytes.NewReader(content))
+	decoder.DisallowUnknownFields()
+	must(t, decoder.Decode(new(cycle.Memory)))
 }
 
 // The sample is of half an hour's simulated run, in which an operator set O2 to 7.5.
