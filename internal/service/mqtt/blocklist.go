@@ -11,40 +11,40 @@ import (
 	"github.com/gorilla/websocket"
 )
 
-// bars keeps back the messages on which a broker hangs up, so that the others
+// blocklist keeps back the messages on which a broker hangs up, so that the others
 // can flow. It outlives connections, and is by topic.
-type bars map[string]bar
+type blocklist map[string]block
 
-type bar struct {
+type block struct {
 	size  int // of the smallest such payload
 	why   string
 	until time.Time // zero after a single hang-up, which may be chance
 }
 
 // refusal returns why a message is kept back, or "". One that is much smaller may fare better.
-func (bs bars) refusal(m Message) string {
-	if b := bs[m.Topic]; time.Now().Before(b.until) && len(m.Payload) >= b.size*3/4 {
+func (bl blocklist) refusal(m Message) string {
+	if b := bl[m.Topic]; time.Now().Before(b.until) && len(m.Payload) >= b.size*3/4 {
 		return b.why
 	}
 	return ""
 }
 
-// strike notes that the broker has hung up on a message, perhaps after saying why.
-func (bs bars) strike(m Message, why string, pause time.Duration) {
-	b, again := bs[m.Topic]
+// noteHangUp notes that the broker has hung up on a message, perhaps after saying why.
+func (bl blocklist) noteHangUp(m Message, why string, pause time.Duration) {
+	b, again := bl[m.Topic]
 	if again || why != "" {
 		b.until = time.Now().Add(pause)
 	}
 	b.size, b.why = len(m.Payload), cmp.Or(why, fmt.Sprintf(
 		"it hangs up on a message of %d bytes, so it denies the topic or limits the packet size, "+
 			"or needs max_qos = 0, retain = false or read_back = false", len(m.Payload)))
-	bs[m.Topic] = b
+	bl[m.Topic] = b
 }
 
-// lift notes that the broker has put up with a message.
-func (bs bars) lift(m Message) {
-	if len(m.Payload) >= bs[m.Topic].size*3/4 {
-		delete(bs, m.Topic)
+// noteTaken notes that the broker has taken a message without hanging up.
+func (bl blocklist) noteTaken(m Message) {
+	if len(m.Payload) >= bl[m.Topic].size*3/4 {
+		delete(bl, m.Topic)
 	}
 }
 

@@ -89,11 +89,11 @@ type Client struct {
 	expect5         int    // attempts for which the broker is still taken to speak MQTT 5
 	reached         bool   // the broker, in this run
 	hangUps         int    // in a row
-	bars            bars
+	blocked         blocklist
 	recent          []parcel // delivered, oldest first
 	recentBytes     int
-	unreadable      string // as on the last link
-	writeOnly       bool   // two links in a row have had the same
+	unreadable      string // the topic whose read-back made the broker hang up on the last link
+	writeOnly       bool   // that happened on two links in a row, so nothing is read back
 	warnedUnchecked bool
 
 	closing  chan struct{} // closed to ask for the last records
@@ -108,7 +108,7 @@ type Client struct {
 func NewClient(s Settings, line Line, source Source, overlap time.Duration, log *slog.Logger) *Client {
 	c := &Client{
 		settings: s, overlap: overlap, log: log.With("broker", s.Address()),
-		spool: spool.Open(line.SpoolDir, s.SpoolSize), inbox: newInbox(line.Dispatcher), bars: bars{},
+		spool: spool.Open(line.SpoolDir, s.SpoolSize), inbox: newInbox(line.Dispatcher), blocked: blocklist{},
 		closing: make(chan struct{}), finished: make(chan struct{}), done: make(chan struct{}), reported: make(chan struct{}),
 	}
 	c.intake = &intake{source: source, spool: c.spool, every: s.every(line.Period), done: make(chan struct{})}
@@ -173,7 +173,7 @@ func (c *Client) connectAndServe(ctx context.Context, app Application) error {
 		return err
 	}
 	defer l.drop()
-	l.bars, l.writeOnly = c.bars, c.writeOnly
+	l.blocked, l.writeOnly = c.blocked, c.writeOnly
 	c.reached = true
 	if l.wire.version5 {
 		c.expect5 = version5Attempts
@@ -202,7 +202,7 @@ func (c *Client) diagnose(err error, lasted time.Duration) error {
 			"or have another client with this client_id: %w", err)
 	}
 	c.hangUps++
-	if c.hangUps >= briefSessions && len(c.bars) == 0 { // or those tell of it
+	if c.hangUps >= briefSessions && len(c.blocked) == 0 { // a blocked topic has its own refusal
 		c.refusals.note(theSession, err.Error())
 	}
 	return err

@@ -73,7 +73,7 @@ func (s *Session) Deliver(encode Encoder) (bool, error) {
 		s.refusedAt = time.Now()
 		if !s.flowing { // nothing suggests that the messages behind these would fare better
 			for _, p := range backlog {
-				s.putBack(s.doubt(p.Topic))
+				s.putBack(s.takeUnconfirmed(p.Topic))
 			}
 			return true, nil
 		}
@@ -131,7 +131,7 @@ func (s *Session) settle(q *queue, n int) {
 	var refused []parcel
 	for _, p := range (*q)[:n] {
 		if p.refusal != "" {
-			refused = append(refused, s.doubt(p.Topic)...)
+			refused = append(refused, s.takeUnconfirmed(p.Topic)...)
 			refused = append(refused, p)
 			continue
 		}
@@ -152,7 +152,7 @@ func (s *Session) settle(q *queue, n int) {
 // remember keeps a delivered message for as long as it may turn out to be lost.
 func (s *Session) remember(p parcel) {
 	if !p.assumed {
-		s.vouchFor(p.Topic)
+		s.confirm(p.Topic)
 	}
 	if !p.assumed && s.overlap == 0 {
 		return
@@ -166,13 +166,13 @@ func (s *Session) remember(p parcel) {
 	}
 }
 
-// doubt forgets and returns a topic's messages since its last check.
-func (s *Session) doubt(topic string) []parcel {
+// takeUnconfirmed forgets and returns the messages that a topic has carried since it was last read back.
+func (s *Session) takeUnconfirmed(topic string) []parcel {
 	return s.forget(func(p parcel) bool { return p.assumed && p.Topic == topic })
 }
 
-// vouchFor ends the doubt about those.
-func (s *Session) vouchFor(topic string) {
+// confirm takes those messages as delivered, since a later one has been read back.
+func (s *Session) confirm(topic string) {
 	for i, p := range slices.Backward(s.recent) {
 		if p.Topic != topic {
 			continue
@@ -196,7 +196,7 @@ func (s *Session) forget(matches func(parcel) bool) (removed []parcel) {
 	return removed
 }
 
-// Repeat puts what was delivered within the overlap back into the spool, with what no check has vouched for since.
+// Repeat puts what was delivered within the overlap back into the spool, with what no read-back has confirmed since.
 // A short session leaves those to the next one's check, or a link that keeps failing would never get ahead.
 func (s *Session) Repeat() {
 	if len(s.recent) == 0 || s.recent[len(s.recent)-1].at.Before(s.began) {

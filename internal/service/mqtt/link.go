@@ -54,7 +54,7 @@ type link struct {
 	alive     context.Context
 	end       context.CancelCauseFunc
 
-	bars       bars
+	blocked    blocklist
 	tried      map[string]bool // topics
 	writeOnly  bool            // the broker takes messages that it does not let us read
 	unreadable string          // the topic on whose reading back it has hung up
@@ -77,7 +77,7 @@ func dial(ctx context.Context, s Settings, will Message, spoke5 bool) (*link, er
 	if err != nil {
 		return nil, err
 	}
-	hasty, ignored := !spoke5, false
+	hasty, ignored := !spoke5, false // hasty: MQTT 5 gets only version5Patience; ignored: the last attempt got no answer
 	for limits := s.Limits; ; {
 		patience := s.patience()
 		if hasty && !limits.NoVersion5 {

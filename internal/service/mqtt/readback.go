@@ -18,7 +18,9 @@ const (
 
 // readCheck finds out whether the broker takes a topic's messages where it does
 // not say: in MQTT 3.1.1, and at QoS 0. Now and then it subscribes to the topic
-// for the time of one message. Those in between are assumed to fare alike.
+// for the time of one message. Those in between are assumed to fare alike,
+// and return to the spool if the next check fails. So a denial can lose messages
+// only if it ends before the next check, or begins just before stoker stops.
 type readCheck struct {
 	at      time.Time
 	since   int // bytes
@@ -45,7 +47,10 @@ func (c *readCheck) assume(m Message) outcome {
 	return outcome{refusal: c.refusal, assumed: true}
 }
 
-// run sends a message, and learns what became of it.
+// run sends a message, and learns what became of it. If it does not come back,
+// an MQTT 5 broker is asked again at QoS 1. Under Sparkplug that departs from the
+// specification, and may repeat the first birth. Mosquitto's acl_file grants any
+// subscription, so there a write-only account in MQTT 3.1.1 looks like a denial.
 func (c *readCheck) run(l *link, m Message) (o outcome, err error) {
 	var readable, echoed bool
 	if !l.writeOnly {
@@ -87,8 +92,8 @@ func (l *link) echo(m Message) (granted, echoed bool, err error) {
 	}
 	echoed = closesWithin(heard, echoGrace)
 	if !echoed { // on a slow link it may be on its way, ahead of the answer to a ping
-		f := flight{link: l, unpinged: m.size(), longest: m}
-		if err := f.land(); err != nil {
+		f := pipeline{link: l, unpinged: m.size(), longest: m}
+		if err := f.awaitAll(); err != nil {
 			return true, false, err
 		}
 		echoed = closesWithin(heard, handOver)
@@ -107,10 +112,10 @@ func closesWithin(c <-chan struct{}, d time.Duration) bool {
 }
 
 func (l *link) sendUnchecked(m Message) (o outcome, err error) {
-	f := flight{link: l}
+	f := pipeline{link: l}
 	if err := f.publish(m, &o); err != nil {
 		return o, err
 	}
-	err = f.land()
+	err = f.awaitAll()
 	return o, err
 }

@@ -24,17 +24,17 @@ func (m Message) size() int { return publishOverhead + len(m.Topic) + len(m.Payl
 
 // send publishes messages in order, and returns once the broker has read them all.
 func (l *link) send(messages ...Message) ([]outcome, error) {
-	outcomes, f := make([]outcome, len(messages)), flight{link: l}
+	outcomes, f := make([]outcome, len(messages)), pipeline{link: l}
 	for i, m := range messages {
 		if err := f.add(l.fit(m), &outcomes[i]); err != nil {
 			return nil, err
 		}
 	}
-	return outcomes, f.land()
+	return outcomes, f.awaitAll()
 }
 
-// flight is the messages that are on their way.
-type flight struct {
+// pipeline is the messages that have been sent, and that the broker has yet to answer.
+type pipeline struct {
 	link     *link
 	answers  []answer
 	unpinged int     // bytes at QoS 0
@@ -49,13 +49,13 @@ type answer struct {
 	pinged  <-chan struct{} // in place of a token
 }
 
-func (f *flight) add(m Message, o *outcome) error {
+func (f *pipeline) add(m Message, o *outcome) error {
 	l := f.link
 	if m.size() > l.packetSize() {
 		o.refusal = fmt.Sprintf("a message of %d bytes is too large for its packet size limit of %d", m.size(), l.packetSize())
 		return nil
 	}
-	o.refusal = l.bars.refusal(m)
+	o.refusal = l.blocked.refusal(m)
 	switch {
 	case o.refusal != "":
 		return nil
@@ -65,42 +65,42 @@ func (f *flight) add(m Message, o *outcome) error {
 	return f.try(m, o)
 }
 
-// try sends a topic's first message alone, so that a hang-up can be laid to it.
-func (f *flight) try(m Message, o *outcome) error {
+// try sends a topic's first message alone, so that it is known to be the cause if the broker hangs up.
+func (f *pipeline) try(m Message, o *outcome) error {
 	l := f.link
-	if err := f.land(); err != nil {
+	if err := f.awaitAll(); err != nil {
 		return err
 	}
 	err := f.publishAlone(m, o)
 	if isHangUp(err) && l.unreadable == "" {
-		l.bars.strike(m, o.refusal, 3*l.settings.retryInterval())
+		l.blocked.noteHangUp(m, o.refusal, 3*l.settings.retryInterval())
 	} else if err == nil {
 		l.tried[m.Topic] = true
-		l.bars.lift(m)
+		l.blocked.noteTaken(m)
 	}
 	return err
 }
 
 // publishAlone ends with a ping, because a broker may acknowledge a message and then hang up.
-func (f *flight) publishAlone(m Message, o *outcome) error {
+func (f *pipeline) publishAlone(m Message, o *outcome) error {
 	if err := f.publishChecked(m, o); err != nil {
 		return err
 	}
-	if err := f.land(); err != nil {
+	if err := f.awaitAll(); err != nil {
 		return err
 	}
 	f.longest = m
 	if err := f.ping(); err != nil {
 		return err
 	}
-	return f.land()
+	return f.awaitAll()
 }
 
-func (f *flight) publishChecked(m Message, o *outcome) (err error) {
+func (f *pipeline) publishChecked(m Message, o *outcome) (err error) {
 	l := f.link
 	if check := l.readCheckFor(m); check != nil {
 		if check.due(l.settings.retryInterval()) {
-			if err := f.land(); err != nil {
+			if err := f.awaitAll(); err != nil {
 				return err
 			}
 			*o, err = check.run(l, m)
@@ -114,7 +114,7 @@ func (f *flight) publishChecked(m Message, o *outcome) (err error) {
 	return f.publish(m, o)
 }
 
-func (f *flight) publish(m Message, o *outcome) error {
+func (f *pipeline) publish(m Message, o *outcome) error {
 	l := f.link
 	if err := f.awaitAllBut(l.inFlight - 1); err != nil {
 		return err
@@ -143,15 +143,15 @@ func (f *flight) publish(m Message, o *outcome) error {
 	return nil
 }
 
-func (f *flight) ping() error {
+func (f *pipeline) ping() error {
 	pinged, err := f.link.wire.ping()
 	f.answers = append(f.answers, answer{about: f.longest, pinged: pinged})
 	f.unpinged, f.longest = 0, Message{}
 	return f.link.explain(err)
 }
 
-// land waits for all the answers.
-func (f *flight) land() error {
+// awaitAll waits for all the answers.
+func (f *pipeline) awaitAll() error {
 	if f.unpinged > 0 {
 		if err := f.ping(); err != nil {
 			return err
@@ -160,7 +160,7 @@ func (f *flight) land() error {
 	return f.awaitAllBut(0)
 }
 
-func (f *flight) awaitAllBut(n int) error {
+func (f *pipeline) awaitAllBut(n int) error {
 	for ; len(f.answers) > n; f.answers = f.answers[1:] {
 		if err := f.answers[0].await(f.link); err != nil {
 			return f.failed(f.answers[0].about, err)
@@ -183,7 +183,7 @@ func (a answer) await(l *link) error {
 }
 
 // failed names the oldest message without an answer, to which a broker that hangs up may have objected.
-func (f *flight) failed(m Message, err error) error {
+func (f *pipeline) failed(m Message, err error) error {
 	for _, a := range f.answers {
 		if a.token == nil || a.token.Error() != nil || !a.token.WaitTimeout(time.Millisecond) {
 			m = a.about

@@ -33,7 +33,8 @@ func (s *Session) Need(topic string, receive func(Incoming)) error {
 	return err
 }
 
-// TakeCommands is like Need, but a refusal is only logged.
+// TakeCommands is like Need, but a refusal is only logged. Mosquitto's acl_file
+// grants a subscription that it denies and delivers nothing, which no client can see.
 func (s *Session) TakeCommands(topic string, receive func(Incoming)) error {
 	granted, err := s.link.subscribe(topic, AtLeastOnce, receive)
 	if err == nil && !granted {

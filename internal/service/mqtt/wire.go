@@ -86,6 +86,7 @@ func (p packet) bytes() []byte {
 }
 
 // readPacket keeps only the start of a long packet: anyone who may publish can send 256 MB.
+// That still takes the link's time, which only a size limit on the broker prevents.
 func readPacket(in *bufio.Reader) (p packet, err error) {
 	p.header, err = in.ReadByte()
 	if err != nil {
