@@ -37,7 +37,7 @@ const (
 	mostConnections = 64
 	requestTimeout  = 5 * time.Second // to send a request, and between two
 	responseTimeout = 10 * time.Second
-	pulseInterval   = 250 * time.Millisecond
+	watchInterval   = 250 * time.Millisecond
 	leastPatience   = 3 * time.Second // without a cycle
 )
 
@@ -121,7 +121,7 @@ func Start(settings Settings, token string, line Line, log *slog.Logger) (*Serve
 
 	var ctx context.Context
 	ctx, s.stop = context.WithCancel(context.Background())
-	s.workers.Go(func() { s.takePulse(ctx) })
+	s.workers.Go(func() { s.watchCycles(ctx) })
 	s.workers.Go(func() {
 		if err := s.http.Serve(netutil.LimitListener(listener, mostConnections)); !errors.Is(err, http.ErrServerClosed) {
 			log.Warn("the panel has stopped", "error", err)
@@ -181,10 +181,10 @@ func (s *Server) Close() {
 	s.workers.Wait()
 }
 
-// takePulse watches the loop itself, since records may be held up while control goes on.
-func (s *Server) takePulse(ctx context.Context) {
+// watchCycles watches the loop itself, since records may be held up while control goes on.
+func (s *Server) watchCycles(ctx context.Context) {
 	var seen uint64
-	for tick := time.Tick(pulseInterval); ctx.Err() == nil; {
+	for tick := time.Tick(watchInterval); ctx.Err() == nil; {
 		select {
 		case <-ctx.Done():
 		case <-tick:

@@ -146,7 +146,7 @@ func TestTheStateHasTheEdgeNodesCounts(t *testing.T) {
 
 func TestToken(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "token")
-	if err := os.WriteFile(file, []byte(token+"\n"), 0o600); err != nil {
+	if err := os.WriteFile(file, []byte("\ufeff"+token+"\r\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	t.Setenv("STOKER_PANEL_TOKEN", token+"-usual")

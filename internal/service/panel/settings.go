@@ -72,7 +72,7 @@ func (s Settings) Token() (string, error) {
 		if err != nil {
 			return "", fmt.Errorf("cannot read the panel's token: %w", err)
 		}
-		source, token = s.TokenFile, string(text)
+		source, token = s.TokenFile, strings.TrimPrefix(string(text), "\ufeff") // a Windows editor's byte-order mark
 	} else if token == "" && s.TokenEnv == "" {
 		return "", nil
 	}

@@ -23,7 +23,7 @@ type Exercise struct {
 	Fault bool   `json:"fault,omitempty"` // its name is TARGET:KIND
 }
 
-type lesson struct {
+type trainingRequest struct {
 	Action string  `json:"action"`
 	Name   string  `json:"name"`
 	Value  float64 `json:"value"`
@@ -31,15 +31,15 @@ type lesson struct {
 
 func (s *Server) train(from command.Origin, body []byte) command.Reply {
 	refusal := ""
-	if err := teach(s.line.Trainer, body); err != nil {
+	if err := applyTraining(s.line.Trainer, body); err != nil {
 		refusal = err.Error()
 	}
 	s.line.Dispatcher.Note(from, "training "+string(body), refusal)
 	return replyOf(refusal)
 }
 
-func teach(t Trainer, body []byte) error {
-	var l lesson
+func applyTraining(t Trainer, body []byte) error {
+	var l trainingRequest
 	decoder := json.NewDecoder(bytes.NewReader(body))
 	decoder.DisallowUnknownFields()
 	if !json.Valid(body) || decoder.Decode(&l) != nil {

@@ -1,12 +1,12 @@
 // The points on screen as CSV, for a spreadsheet.
 import { element } from "./dom.js";
 import { nameOf } from "./trends-signals.js";
-import { date, timeOfDay } from "./words.js";
+import { date, timeOfDay, two } from "./words.js";
 
 const byteOrderMark = "\ufeff"; // without which Excel does not read UTF-8
 
 export function zoneOf(time) {
-  const minutes = -Math.round(new Date(time).getTimezoneOffset()), two = n => String(Math.floor(n)).padStart(2, "0");
+  const minutes = -Math.round(new Date(time).getTimezoneOffset());
   return `${minutes < 0 ? "-" : "+"}${two(Math.abs(minutes) / 60)}:${two(Math.abs(minutes) % 60)}`;
 }
 

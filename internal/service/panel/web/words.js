@@ -30,19 +30,15 @@ export function number(value, like = value) {
 
 export const signed = (value, like) => `${value > 0 ? "+" : ""}${number(value, like)}`;
 
-const two = n => String(Math.floor(n)).padStart(2, "0");
+export const two = n => String(Math.floor(n)).padStart(2, "0");
 
 export const duration = seconds => `${Math.floor(seconds / 3600)}:${two(seconds / 60 % 60)}:${two(seconds % 60)}`;
 
 // Dates and times are ISO and 24-hour, in the browser's zone.
-export function date(time) {
-  const t = new Date(time);
-  return `${t.getFullYear()}-${two(t.getMonth() + 1)}-${two(t.getDate())}`;
-}
+const dateOf = uPlot.fmtDate("{YYYY}-{MM}-{DD}"), timeOf = uPlot.fmtDate("{HH}:{mm}:{ss}");
 
-export function timeOfDay(time) {
-  const t = new Date(time);
-  return `${two(t.getHours())}:${two(t.getMinutes())}:${two(t.getSeconds())}`;
-}
+export const date = time => dateOf(new Date(time));
+
+export const timeOfDay = time => timeOf(new Date(time));
 
 export const dateAndTime = time => `${date(time)} ${timeOfDay(time)}`;
