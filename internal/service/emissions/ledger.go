@@ -7,6 +7,10 @@
 // jumps can cut a period short, but cannot add time or report a period twice.
 // A [Monitor] feeds the ledger, and saves and publishes it from a goroutine of
 // its own.
+//
+// The French annex leaves some things open, and these are stoker's choices: each
+// reading is corrected, and not each mean; the confidence interval is the same
+// below the limit as at it; and the 4 and 60 hours are counted in half-hours.
 package emissions
 
 import (
@@ -173,6 +177,7 @@ func (l *ledger) mean(p *pollutant, span int, until time.Time) (m Mean) {
 }
 
 // alarms reports whether any pollutant is heading over its limit, or over it.
+// A 10-minute mean raises no alarm, since 5% of them may be over.
 func (l *ledger) alarms() (heading, over bool) {
 	for _, a := range l.Accounts {
 		heading, over = heading || a.outlook.heading, over || a.Over || a.DayOver

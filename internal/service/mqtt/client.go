@@ -66,7 +66,7 @@ type State struct {
 	Published    uint64 `json:"published"`               // telemetry messages that the broker acknowledged
 	Spooled      uint64 `json:"spooled"`                 // messages that wait for the broker
 	Dropped      uint64 `json:"dropped"`                 // messages that the spool gave up: it was full, or they were damaged
-	Lost         uint64 `json:"lost"`                    // cycles overwritten before they reached the spool
+	Lost         uint64 `json:"lost"`                    // cycles overwritten before they reached the spool, as in a very fast simulation
 	SpoolProblem string `json:"spool_problem,omitempty"` // why the spool cannot use the disk
 }
 

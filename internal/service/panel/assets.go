@@ -10,6 +10,8 @@ import (
 	"stoker/internal/study/chart"
 )
 
+// web needs a browser from 2023 or later. Its overview fits a tablet of 1024×768 whole.
+//
 //go:embed web
 var web embed.FS
 

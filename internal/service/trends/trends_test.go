@@ -72,6 +72,7 @@ func liveHeap() float64 {
 }
 
 // BenchmarkMonth first records 30 days of the largest grate in the default size, which writes about 3 GB and keeps 1.
+// It repeats ten simulated minutes of 156 values a cycle, and then measures the disk, one reader, ten at once, and their memory.
 func BenchmarkMonth(b *testing.B) {
 	must := func(err error) {
 		if err != nil {
