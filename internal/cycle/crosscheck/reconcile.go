@@ -238,5 +238,7 @@ func dot(a, b []float64) (sum float64) {
 func (r *reconciler) test(i int) {
 	g, pull, weight := &r.gauges[i], dot(r.weights[i], r.z), r.weights[i][i]
 	g.ratio, g.excess = pull/math.Sqrt(weight), pull/weight*r.burn/g.perUnit
-	g.truth = g.slowReading - g.excess
+	if !math.IsNaN(g.slowReading) { // an analyser has none in the cycle in which it is believed again
+		g.truth = g.slowReading - g.excess
+	}
 }
