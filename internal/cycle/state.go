@@ -15,6 +15,7 @@ func (c *Controller) State(codec *checkpoint.Codec) {
 	}
 	for i := range c.actuators {
 		codec.Part(c.furnace.Actuators[i].Name, &c.actuators[i])
+		c.now.Positions[i] = c.actuators[i].Position // the next cycle's requests are carried out before it reads its inputs
 	}
 	codec.Part("cross_checks", c.checker)
 	codec.Floats("substitute_levels", c.levels)

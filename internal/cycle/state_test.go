@@ -19,7 +19,7 @@ import (
 // field that changes is state, and belongs in its part's State method.
 var workspace = strings.Fields(`
 	cycle.Controller.record cycle.Controller.sources cycle.Controller.counts cycle.Controller.commands cycle.Controller.diagnostics
-	control.Inputs.Readings control.Inputs.Positions control.Inputs.Expected
+	control.Inputs.Readings control.Inputs.Expected
 	control.Inputs.Low control.Inputs.High control.Inputs.Floor control.Inputs.Ceiling
 	cycle.Controller.validated crosscheck.gauge.burn crosscheck.Finding.Drifted crosscheck.Finding.Suspect crosscheck.Finding.Excess crosscheck.Finding.Truth crosscheck.Finding.Allowance
 	crosscheck.reconciler.weights crosscheck.reconciler.z crosscheck.reconciler.a crosscheck.reconciler.b supervisor.guard.caused
@@ -197,5 +197,24 @@ func TestACheckpointDoesNotFitAnotherArithmeticOrSetpoint(t *testing.T) {
 		if err := checkpoint.Restore(saved, newLine(t, cfg).Controller); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+// Requests are carried out before the cycle reads its inputs, so this one goes by the positions of the cycle before.
+func TestAnActuatorGoesToManualWhereItStoodBeforeACheckpoint(t *testing.T) {
+	cfg := config(t, "grate", "pid")
+	i := cfg.Furnace.Actuator("secondary_air")
+	position := cfg.Furnace.Actuators[i].Nominal + 200 // too near for the station to follow it afterwards
+	l := newLine(t, cfg)
+	l.tamper[hal.Position("secondary_air")] = reading(position)
+	l.run(10)
+	saved, _ := new(checkpoint.Codec).Save(nil, l.Controller)
+	l.Controller = newLine(t, cfg).Controller
+	if err := checkpoint.Restore(saved, l.Controller); err != nil {
+		t.Fatal(err)
+	}
+	l.run(1, cycle.Request{Action: cycle.ActuatorManual, Name: "secondary_air"})
+	if got := l.record.ManualTarget(i); got != position {
+		t.Errorf("in %s it is held at %g, and stood at %g", l.record.Mode, got, position)
 	}
 }
