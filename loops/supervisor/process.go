@@ -71,11 +71,13 @@ func (v *Supervisor) followBed() {
 
 func (b *bedWatch) probed() bool { return !math.IsNaN(b.depth) }
 
-// chuteBlocked goes by the bed where a probe shows it. Its alarm stays until the bed is back.
+// chuteBlocked looks for a bed at the first probe that is thinner than feeder and grate should have made it. Its alarm stays until the bed is back.
+// Without a probe it looks for a fire that takes little oxygen, which very wet waste on a grate may cause as well.
 func (v *Supervisor) chuteBlocked(g *guard) bool {
+	const longBlock = 120.0 // s, after which the feed block itself explains a dying fire
 	switch b := &v.bed; {
 	case !b.probed():
-		return v.undelivered()
+		return v.undelivered() && (g.acting || v.overrides.blocked < longBlock)
 	case g.acting:
 		return v.depthOverSetpoint() < emptyChute
 	default:

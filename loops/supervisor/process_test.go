@@ -166,3 +166,16 @@ func TestAProbeThatIsLostInAFeedStopIsOfUseAsSoonAsItIsBack(t *testing.T) {
 	depth(r, 0.4)
 	r.ExpectAfter(21+60, r.Raised("chute_blocked"))
 }
+
+// Without a probe, a grate's waste counts as burning for ten minutes after it was fed.
+func TestAFireThatDiesDownInALongFeedStopIsNoBlockedChute(t *testing.T) {
+	for stopped, blocked := range map[float64]bool{10: true, 100: false} {
+		r := steady(t, "grate")
+		r.Stuck = looptest.Every
+		r.Diagnostics.FeedStop = true
+		r.Wait(stopped)
+		r.Set("o2", 20)
+		r.Wait(400)
+		r.ExpectAlarm("chute_blocked", blocked)
+	}
+}
