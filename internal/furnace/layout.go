@@ -204,6 +204,19 @@ func (l *layout) readSensors(t *settings.Table) {
 			t.Mistake("", fmt.Sprintf("a %s needs a sensor with role = %q", l.Type, r.role))
 		}
 	}
+	l.checkRecircBasis(t)
+}
+
+// checkRecircBasis comes after all sensors are read, since the two analysers may be listed in either order.
+func (l *layout) checkRecircBasis(t *settings.Table) {
+	i := l.SensorFor(RecircO2)
+	if i < 0 || !t.OK() {
+		return
+	}
+	entry := t.Table(l.Sensors[i].Name)
+	if basis := entry.StringOr("basis", ""); basis != "" && (basis == "wet") != l.Plumbing.WetO2 {
+		entry.Mistake("basis", "must be that of the other O2 sensor")
+	}
 }
 
 func (l *layout) readSensor(t *settings.Table, name string, r *sensorRole) {
@@ -231,9 +244,7 @@ func (l *layout) readSensor(t *settings.Table, name string, r *sensorRole) {
 	case O2:
 		l.Plumbing.WetO2 = t.Choice("basis", "wet", "dry") == "wet"
 	case RecircO2:
-		if t.Has("basis") && (t.Choice("basis", "wet", "dry") == "wet") != l.Plumbing.WetO2 && l.SensorFor(O2) >= 0 {
-			t.Mistake("basis", "must be that of the other O2 sensor")
-		}
+		t.ChoiceOr("basis", "", "wet", "dry") // for checkRecircBasis
 	case BedPressure:
 		l.readProbe(t, &s)
 	case BurnoutTemp:

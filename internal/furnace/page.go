@@ -55,7 +55,8 @@ func (p *page) complete() error {
 		name             string
 		value, low, high float64
 	}{
-		{"throughput", p.Throughput, leastThroughput, mostThroughput}, {"lhv", p.LHV, p.kind.leastLHV, p.kind.mostLHV},
+		{"lhv", p.LHV, p.kind.leastLHV, p.kind.mostLHV}, // first, since the throughput may follow from it
+		{"throughput", p.Throughput, leastThroughput, mostThroughput},
 		{"feeders", float64(p.Feeders), 1, mostFeeders}, {"sections", float64(p.Sections), 1, mostSections}, {"zones", float64(p.Zones), 1, mostZones},
 	} {
 		if !(bound.value >= bound.low && bound.value <= bound.high) {
