@@ -16,14 +16,14 @@ var noFaults = []string{
 	"overrun", "storage_failed", "spool_failed", "spool_full", "broker_refuses", "emission_heading_over", "emission_over",
 }
 
-// findFaults lists those others. Those of a sensor that the observer does not hear are not among them.
+// findFaults lists the alarms that freeze adaptation. It leaves out those of sensors that the observer does not use.
 func (c *Controller) findFaults() (faults []int) {
-	unheard := func(signal string) bool {
+	unused := func(signal string) bool {
 		i := c.furnace.Sensor(signal)
 		return i >= 0 && c.furnace.Output(c.furnace.Sensors[i].Role) < 0 && c.furnace.Sensors[i].Role != furnace.BedPressure
 	}
 	for i, alarm := range c.Alarms() {
-		if kind, signal, _ := strings.Cut(alarm.Name, "."); !slices.Contains(noFaults, kind) && !unheard(signal) {
+		if kind, signal, _ := strings.Cut(alarm.Name, "."); !slices.Contains(noFaults, kind) && !unused(signal) {
 			faults = append(faults, i)
 		}
 	}

@@ -111,8 +111,8 @@ func (c *Controller) addObserver() {
 	}
 }
 
-// takeStock asks the strategies what they have to report.
-func (c *Controller) takeStock(mode loops.Mode) {
+// readStrategyStatus asks the strategies what they have to report.
+func (c *Controller) readStrategyStatus(mode loops.Mode) {
 	c.record.PlanLimit = ""
 	if c.informant != nil {
 		status := c.informant.Status()
@@ -127,7 +127,7 @@ func (c *Controller) takeStock(mode loops.Mode) {
 }
 
 func (c *Controller) fillRecord(d loops.Decision) {
-	c.takeStock(d.Mode)
+	c.readStrategyStatus(d.Mode)
 	c.tellWhatBinds(d)
 	c.record.Mode, c.record.Reason = d.Mode, d.Reason
 	copy(c.record.Alarms, c.supervisor.AlarmStates())

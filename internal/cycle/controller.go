@@ -107,7 +107,7 @@ func New(cfg Config, inputs, outputs []string) (*Controller, error) {
 		return nil, err
 	}
 	c.faults = c.findFaults()
-	c.obey(Request{Action: SetStrategy, Name: cfg.Strategy})
+	c.execute(Request{Action: SetStrategy, Name: cfg.Strategy})
 	if cfg.StartAuto {
 		c.supervisor.Want(loops.Auto)
 	}
@@ -167,7 +167,7 @@ func (c *Controller) Alarms() []loops.Alarm { return c.supervisor.Alarms() }
 func (c *Controller) Step(in Inputs) *Record {
 	c.record.Answers, c.record.Answered = [MaxRequests]Answer{}, min(len(in.Requests), MaxRequests)
 	for i, r := range in.Requests[:c.record.Answered] {
-		c.record.Answers[i] = Answer{r, c.obey(r)}
+		c.record.Answers[i] = Answer{r, c.execute(r)}
 	}
 	c.validate(in)
 	c.observe(c.crosscheck())

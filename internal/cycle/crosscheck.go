@@ -27,7 +27,7 @@ func (c *Controller) crosscheck() (drifted bool) {
 }
 
 // substitute gives control a reading in place of one that has drifted. Its quick changes are
-// the observer's, which no longer hears that sensor. Its level is what the balances make of the others.
+// the observer's, which no longer uses that sensor. Its level is what the balances make of the others.
 func (c *Controller) substitute() {
 	const levelLag = 600.0 // s
 	for i, r := range c.validated {

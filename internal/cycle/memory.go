@@ -21,7 +21,7 @@ type Memory struct {
 	SiteSetpoints []Named `json:"site_setpoints"`
 	// Choices are what operators have asked for, and what a reset alone takes back.
 	Choices
-	WithheldFeed []Named `json:"withheld_feed"` // as it was asked for, while a restraint holds it down
+	WithheldFeed []Named `json:"withheld_feed"` // as it was asked for, while an override holds it down
 	// Stations are those in manual or with a bias.
 	Stations []NamedStation `json:"stations"`
 	// Driving is false while their targets follow the plant.
@@ -181,7 +181,7 @@ func (c *Controller) restoreChoices(saved Choices) {
 	if saved.SiteStrategy != c.siteStrategy {
 		return
 	}
-	c.obey(Request{Action: SetStrategy, Name: saved.Strategy})
+	c.execute(Request{Action: SetStrategy, Name: saved.Strategy})
 	if saved.LockedOut {
 		c.supervisor.LockOut()
 	}

@@ -6,7 +6,7 @@ import (
 )
 
 // observe steps the observer and the soft sensors, which work on the lumped furnace.
-// An observer that a sensor has misled thinks again.
+// misled says that a sensor has just been found to have drifted, so the estimate is in doubt.
 func (c *Controller) observe(misled bool) {
 	readings, positions, ready := c.now.Readings, c.now.Positions, true
 	if c.lumped != nil {

@@ -44,8 +44,8 @@ type Answer struct {
 	Refusal string // "" if it was carried out
 }
 
-// obey carries out a request, or says why not.
-func (c *Controller) obey(r Request) (refusal string) {
+// execute carries out a request, or says why not.
+func (c *Controller) execute(r Request) (refusal string) {
 	switch r.Action {
 	case SetSetpoint:
 		return c.setSetpoint(r)
@@ -74,7 +74,8 @@ func (c *Controller) obey(r Request) (refusal string) {
 	return ""
 }
 
-// reset leaves a contradicted sensor out if it has anything else to clear: nobody has said yet that it is mended.
+// reset clears a latch and a lock-out. Only if there is neither does it accept the sensors in doubt: an operator
+// who resets a latch has not said that those are mended.
 func (c *Controller) reset() {
 	if c.supervisor.Latch() == "" && !c.supervisor.LockedOut() {
 		c.checker.Accept()

@@ -27,7 +27,7 @@ func (l *layout) readDesign(t *settings.Table) {
 }
 
 // readDesignTemp takes a bare number for °C, unless it makes sense only in its sensor's
-// unit. It refuses one that could be either. No furnace is designed for less than likely.
+// unit. It refuses one that could be either. low and high bound it in °C, and likely is the least that a real design has.
 func (l *layout) readDesignTemp(t *settings.Table, role string, low, likely, high float64) float64 {
 	s := &l.Sensors[l.SensorFor(role)]
 	if t.Has(role) && !t.IsText(role) && s.Conversion != unconverted {

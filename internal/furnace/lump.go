@@ -42,7 +42,7 @@ func (l *layout) flows(actuators []int) (members []Member) {
 }
 
 // lumpActuator gives the lumped furnace one actuator for some of the site's, and returns its index, or -1 for none.
-// Members move in proportion to their nominal positions, so the slowest sets the pace.
+// Its range and its rate are the sums of its members'.
 func (l *layout) lumpActuator(name, unit string, members []Member) int {
 	if len(members) == 0 {
 		return -1

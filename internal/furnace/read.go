@@ -2,6 +2,7 @@ package furnace
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -92,7 +93,7 @@ func Read(root *settings.Table, open func(name string) ([]byte, error)) *Furnace
 
 const (
 	huge        = 1e7 // bounds a quantity whose size depends on the plant
-	maxMonitors = 8   // keeps a record within its columns
+	maxMonitors = 8   // sensors that a version 1 file may add
 )
 
 const withoutAir = "a fire without air fills the furnace with gas"
@@ -114,7 +115,7 @@ func readSensors(t *settings.Table, needed []signal) []Sensor {
 			t.Mistake(name, "a sensor's name is made of lower-case letters, digits and underscores")
 		}
 		if len(sensors) == len(needed)+maxMonitors {
-			t.Mistake(name, "a site can add at most 8 sensors of its own")
+			t.Mistake(name, fmt.Sprintf("a site can add at most %d sensors of its own", maxMonitors))
 		}
 		entry := t.Table(name)
 		monitor := readSensor(entry, signal{name: name, unit: entry.String("unit")}, name)

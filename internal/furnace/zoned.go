@@ -79,7 +79,7 @@ const (
 )
 
 // The states, each before those that drive it. A packing for each probe follows.
-// The states of a correction come before zonedMoisture, and move it and the rest on.
+// A model with a learnt correction has its states at zonedMoisture, so from there on the indices are higher by their number.
 const (
 	zonedSteam = iota
 	zonedEvaporation

@@ -106,9 +106,9 @@ func (l *learntFire) eval(x, dx []float64, moves [len(correctedInputs)]float64, 
 	for _, r := range l.ripples {
 		const quickest = 0.18 // rad/s: no sensor shows more
 		turn := min(cmp.Or(l.pace, pace)*r.frequency, quickest)
-		fed := turn * turn * l.period / 2 // what Euler's step adds to a resonance in each second
-		dx[r.state] -= turn*x[r.state+1] + fed*x[r.state]
-		dx[r.state+1] += turn*x[r.state] - fed*x[r.state+1]
+		growth := turn * turn * l.period / 2 // the false growth that Euler's step gives a resonance, per second
+		dx[r.state] -= turn*x[r.state+1] + growth*x[r.state]
+		dx[r.state+1] += turn*x[r.state] - growth*x[r.state+1]
 		driving += x[r.state]
 	}
 	return driving

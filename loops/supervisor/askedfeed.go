@@ -15,12 +15,12 @@ const (
 	sameFeed               = 0.03 // of nominal
 )
 
-// askedFeed is the feed as an operator, a strategy or the plant last wanted it, and never as a restraint left it.
+// askedFeed is the feed as an operator, a strategy or the plant last wanted it, and never as an override left it.
 type askedFeed struct {
 	positions []float64 // by actuator; only the feeders' count
 	known     bool
 	leftAt    float64 // the share of nominal to which it is held down; NaN if it is not
-	unmoved   float64 // s since that restraint, while the plant drives
+	unmoved   float64 // s since that override, while the plant drives
 	moved     float64 // and since the plant has moved it
 }
 
@@ -68,7 +68,7 @@ func (v *Supervisor) operatorHas(actuator int) bool {
 	return v.mode == Manual || v.furnace.Actuators[actuator].Is(furnace.Operated)
 }
 
-// WithheldFeed is a feeder's asked position while a restraint holds the feed under it, and else NaN.
+// WithheldFeed is a feeder's asked position while an override holds the feed under it, and else NaN.
 func (v *Supervisor) WithheldFeed(feeder int) float64 {
 	if math.IsNaN(v.asked.leftAt) || !v.asked.known {
 		return math.NaN()

@@ -17,6 +17,9 @@ const (
 // its legal temperature. It acts on where the temperature is heading, so that
 // it starts before that margin is used up.
 //
+// An on/off burner is lit when the temperature is heading into the margin, and put out two margins above the
+// legal temperature. Its demand is that of a modulating burner of its size, and only limits the fuel.
+//
 // A furnace without a burner has the demand all the same, for the override
 // limits to act on. It is full when the margin is gone.
 type burner struct {

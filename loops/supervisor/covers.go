@@ -10,6 +10,7 @@ func byAnotherSensorAlarm(v *Supervisor, g *guard) bool {
 	return v.diagnostics.Findings[g.signal].Contradicted || blocksFeed && v.lost(g.signal)
 }
 
+// byLackOfFuel is for the alarms of the burner, the bed and the burn-out, which follow a lack of fuel for some time.
 func byLackOfFuel(v *Supervisor, _ *guard) bool {
 	return v.blind() || v.overrides.sinceHeld < 1.5*v.recoveryTime()
 }

@@ -186,7 +186,7 @@ var failsafes = []failsafe{
 		cause: "the other sensors contradict %s, so it is left out", clears: "it agrees again, or reset",
 		present: func(v *Supervisor, g *guard) bool { return v.diagnostics.Findings[g.signal].Contradicted },
 	}, {
-		name: "sensor_drifted", tally: excuse, severity: Warning, scope: eachControlSensor,
+		name: "sensor_drifted", tally: sensorFault, severity: Warning, scope: eachControlSensor,
 		release: 30, action: fallBack,
 		cause: "%s has drifted, and is left out", clears: "it agrees again, or reset",
 		silent: true,

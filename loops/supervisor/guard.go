@@ -44,9 +44,9 @@ const (
 type tally uint8
 
 const (
-	upset    tally = iota + 1 // it may be the waste's fault, unless it happens often
-	handOver                  // the strategy is relieved
-	excuse                    // a sensor was at fault, so a hand-over that is in force does not count
+	upset       tally = iota + 1 // it may be the waste's fault, unless it happens often
+	handOver                     // the strategy is relieved
+	sensorFault                  // a sensor was at fault, so a hand-over that is in force does not count
 )
 
 // afterCoasting is the delay that a site sets as protection.coast.
@@ -69,8 +69,8 @@ type failsafe struct {
 	covered func(v *Supervisor, g *guard) bool
 	// explains is set where the process alarms would only repeat this one.
 	explains bool
-	silent   bool // its sensor's own alarm always does
-	// added is set on a row that is younger than the checkpoints' version. They list it only while its alarm shows.
+	silent   bool // it is never raised, since its sensor has an alarm of its own
+	// added must be set on every row that the stored checkpoints of this checkpoint.Version lack. A checkpoint lists it only while its alarm shows.
 	added bool
 }
 
@@ -104,11 +104,11 @@ func (g *guard) watch(v *Supervisor, alarm *AlarmState) {
 	} else if g.contrary > delay {
 		g.acting, g.contrary = !g.acting, 0
 		if g.acting {
-			v.note(g)
+			v.tallyGuard(g)
 		}
 	}
 	g.linger = max(0, g.linger-period)
-	if g.acting && (alarm.Active || g.isNews(v)) {
+	if g.acting && (alarm.Active || g.raisesAlarm(v)) {
 		g.linger = alarmLinger
 	}
 	active := g.linger > 0
@@ -116,8 +116,8 @@ func (g *guard) watch(v *Supervisor, alarm *AlarmState) {
 	alarm.Active = active
 }
 
-// isNews reports whether the cause is present, and no other alarm tells of it.
-func (g *guard) isNews(v *Supervisor) bool {
+// raisesAlarm reports whether the cause is present, and no other alarm tells of it.
+func (g *guard) raisesAlarm(v *Supervisor) bool {
 	return g.caused && !g.silent && (g.covered == nil || !g.covered(v, g))
 }
 
@@ -141,8 +141,8 @@ func (g *guard) above(value, limit, hysteresis float64) bool {
 	return g.below(-value, -limit, hysteresis)
 }
 
-// post sets the guards of one failsafe.
-func (v *Supervisor) post(f *failsafe, wired []bool) {
+// addGuards adds the guards of one failsafe.
+func (v *Supervisor) addGuards(f *failsafe, wired []bool) {
 	add := func(signal int, name string) {
 		text := strings.Replace(f.cause, "%s", name, 1)
 		v.guards = append(v.guards, guard{failsafe: f, signal: signal, text: text})

@@ -1,9 +1,10 @@
 package supervisor
 
-// note takes in that a guard has begun to act.
-func (v *Supervisor) note(g *guard) {
+// tallyGuard counts a guard that has just begun to act against the strategy. A hand-over is taken back if a sensor
+// turns out to have drifted. While an operator works at a station the monitor may relieve the strategy, but counts nothing.
+func (v *Supervisor) tallyGuard(g *guard) {
 	switch m := &v.monitor; {
-	case g.tally == excuse && m.handOvers > 0 && byAHandOver(v, g):
+	case g.tally == sensorFault && m.handOvers > 0 && byAHandOver(v, g):
 		m.handOvers--
 		v.endHandOver()
 	case !v.monitored():

@@ -8,7 +8,8 @@ import (
 // safeHold is how long the safe values are written before the heartbeat stops, in s.
 const safeHold = 10.0
 
-// chooseMode sets the mode and its reason, and prepares a transfer.
+// chooseMode sets the mode and its reason, and prepares a transfer. That starts from the commands in force, or from the
+// positions if the plant was driving. Only the failsafes and the burner's request may step.
 func (v *Supervisor) chooseMode() {
 	if v.actions&trip != 0 {
 		v.Trip(v.causeOf(trip))
@@ -42,9 +43,9 @@ func (v *Supervisor) chooseMode() {
 }
 
 func (v *Supervisor) rightMode() (Mode, string) {
-	hindrance := ""
+	inhibit := ""
 	if !v.writing {
-		hindrance = v.hindrance()
+		inhibit = v.takeoverInhibit()
 	}
 	switch {
 	case v.latch != "":
@@ -55,8 +56,8 @@ func (v *Supervisor) rightMode() (Mode, string) {
 		return Shadow, "Enable is off"
 	case v.diagnostics.PlantsTurn:
 		return Shadow, "it is the plant's turn in the comparison"
-	case hindrance != "":
-		return Shadow, hindrance
+	case inhibit != "":
+		return Shadow, inhibit
 	case v.actions&handBack != 0:
 		return Shadow, v.causeOf(handBack)
 	case v.wanted == Manual:

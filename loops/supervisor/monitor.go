@@ -20,8 +20,8 @@ const (
 	upsetMemory = 3600.0
 	mostUpsets  = 2.0
 
-	// uneasy is the share of a limit that may be passed for a while, but not for long.
-	uneasy = 0.55
+	// warningShare is the share of a limit from which a strategy is detuned. Travel must keep under it over five times the memory.
+	warningShare = 0.55
 
 	misfitMemory, biasMemory = 600.0, 7200.0 // s
 	mostMisfit               = 80.0
@@ -50,6 +50,7 @@ func readMonitorLimits(t *settings.Table, f *furnace.Furnace) monitorLimits {
 }
 
 // monitor judges the strategy of auto by the readings and its commands. The failsafes act on what it finds.
+// Its counts are fading sums, and under a test signal the size of a swing and the travel count half.
 type monitor struct {
 	monitorLimits
 	weights []float64 // of each actuator's move: one over its range and the number in its role
@@ -64,7 +65,7 @@ type monitor struct {
 	bias            []float64 // and its mean
 	backOff         float64   // % of O2 above its setpoint
 	upsets          float64
-	judged          float64 // s for which the strategy has had a free hand
+	judged          float64 // s for which the strategy has run without a failsafe or a change at a station
 
 	handOvers     int
 	sinceHandOver float64 // s in auto
@@ -138,7 +139,7 @@ func (v *Supervisor) followMisfit() {
 func (v *Supervisor) detune() {
 	const most, recovery = 0.7, 4 * 3600.0 // of the gain; s
 	m, period := &v.monitor, v.furnace.Period
-	if m.swings > uneasy*m.mostSwings || m.travel > uneasy*m.mostTravel {
+	if m.swings > warningShare*m.mostSwings || m.travel > warningShare*m.mostTravel {
 		v.now.Detuning = min(v.now.Detuning+period/m.memory, most)
 	} else {
 		v.now.Detuning = max(v.now.Detuning-period/recovery, 0)
@@ -187,7 +188,7 @@ func (m *monitor) followTravel(commands []float64, weight, period float64) {
 func (m *monitor) oscillates() bool { return m.swings > m.mostSwings }
 
 func (m *monitor) runsAway() bool {
-	return m.travel > m.mostTravel || m.lastingTravel > uneasy*m.mostTravel
+	return m.travel > m.mostTravel || m.lastingTravel > warningShare*m.mostTravel
 }
 
 func (m *monitor) misfits() bool {

@@ -35,15 +35,15 @@ func (v *Supervisor) trimByRatio() float64 {
 	return needed
 }
 
-// unaided reports whether the furnace is a grate with no burner, whose fire may not come back once the feed has been blocked.
-func (v *Supervisor) unaided() bool { return v.furnace.WasteCoolsFirst && v.burner.absent() }
+// grateWithoutBurner reports whether the furnace is a grate with no burner, whose fire may not come back once the feed has been blocked.
+func (v *Supervisor) grateWithoutBurner() bool { return v.furnace.WasteCoolsFirst && v.burner.absent() }
 
-// airRatio is the air for a fuel, as a share of that at the design point. An unaided grate's cooling is taken for
+// airRatio is the air for a fuel, as a share of that at the design point. On a grate without a burner, cooling is taken for
 // too much air: at the legal temperature it is left with what would take O2 down to its floor.
 func (v *Supervisor) airRatio() float64 {
 	p, design := &v.protection, v.furnace.Design.FurnaceTemp
 	usual := 1 + p.airMargin
-	if !v.unaided() || v.lost(v.temp.sensor) {
+	if !v.grateWithoutBurner() || v.lost(v.temp.sensor) {
 		return usual
 	}
 	least := (airO2 - v.o2.Standard(v.furnace.Setpoints[v.o2Setpoint].Nominal)) / (airO2 - p.lowO2 - floorMargin)
@@ -52,10 +52,10 @@ func (v *Supervisor) airRatio() float64 {
 }
 
 // sustainingFuel is what a hold of the load still allows, as a share of nominal. A grate's feed swings
-// widely at a steady load, and a hold that began in a trough would starve an unaided one.
+// widely at a steady load, and a hold that began in a trough would starve one without a burner.
 func (v *Supervisor) sustainingFuel() float64 {
 	const forPoorWaste = 1.15
-	if !v.unaided() || v.actions&holdAir != 0 {
+	if !v.grateWithoutBurner() || v.actions&holdAir != 0 {
 		return 0
 	}
 	return forPoorWaste * v.now.Setpoints[v.steamSetpoint].Value / v.furnace.Setpoints[v.steamSetpoint].Nominal

@@ -22,7 +22,7 @@ func (v *Supervisor) StartFrom(setpoint int, value float64) {
 }
 
 // rampFromReadings starts each setpoint from its reading, unless that is near.
-// Low O2 is not held for a moment.
+// That of O2 never starts lower, since low O2 must not be held even briefly.
 func (v *Supervisor) rampFromReadings() {
 	const near = 0.05 // of the setpoint's range
 	for i := range v.now.Setpoints {

@@ -28,6 +28,7 @@ type Station struct {
 }
 
 // stations are the auto/manual stations of all actuators. The value of one in manual is its resting position.
+// A bias has no effect while its actuator is in manual. Every override limit outranks a station.
 type stations struct {
 	groups [][]furnace.Member // the actuators that the loops move as one
 
@@ -123,7 +124,7 @@ func (v *Supervisor) Station(actuator int) Station {
 	return s
 }
 
-// ResumeStation takes up a Station of an earlier run as far as it fits the actuator, before the first Step.
+// ResumeStation takes up a Station of an earlier run, before the first Step. A bias that the range no longer allows is dropped.
 func (v *Supervisor) ResumeStation(actuator int, s Station) {
 	v.SetBias(actuator, s.Bias)
 	if s.Manual {
@@ -133,7 +134,7 @@ func (v *Supervisor) ResumeStation(actuator int, s Station) {
 	v.stations.moveOffsets(v.furnace, math.Inf(1)) // the positions hold them already
 }
 
-// Intervened reports whether the furnace shows an operator's hand: an actuator is in manual, or a station has changed of late.
+// Intervened reports whether an operator may be the cause of what the furnace does: an actuator is in manual, or a station has changed of late.
 func (v *Supervisor) Intervened() bool { return v.stations.settling > 0 || v.stations.anyManual() }
 
 func (s *stations) anyManual() bool { return slices.Contains(s.manual, true) }

@@ -81,7 +81,7 @@ func New(f *furnace.Furnace, p Protection, fallback control.Strategy, now *contr
 		v.ends = append(v.ends, control.EndsOf(a.Name))
 	}
 	for i := range failsafes {
-		v.post(&failsafes[i], wired)
+		v.addGuards(&failsafes[i], wired)
 	}
 	v.states = make([]AlarmState, len(v.guards))
 	return v
@@ -138,7 +138,7 @@ func (v *Supervisor) decide() bool {
 	for i := range v.commands {
 		from := v.now.Last[i]
 		if v.mode != Manual {
-			from = from - v.test.shakeOf(i) - v.stations.before[i]
+			from = from - v.test.offsetOf(i) - v.stations.before[i]
 		}
 		v.commands[i] = control.Approach(from, v.resting[i], v.furnace.Actuators[i].Rate*v.furnace.Period)
 	}

@@ -3,8 +3,8 @@ package supervisor
 // noFeed is the share of nominal under which the feeders count as stopped.
 const noFeed = 0.05
 
-// hindrance says why stoker must not take the furnace over from the plant now, or is "".
-func (v *Supervisor) hindrance() string {
+// takeoverInhibit says why stoker must not take the furnace over from the plant now, or is "".
+func (v *Supervisor) takeoverInhibit() string {
 	for i := range v.furnace.Actuators {
 		if v.diagnostics.PositionLost[i] {
 			return "an actuator's position cannot be read, so taking over could bump it"

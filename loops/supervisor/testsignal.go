@@ -137,8 +137,8 @@ func (s *TestSignal) hideFrom(in *control.Inputs, f *furnace.Furnace) {
 	}
 }
 
-// shakeOf is the part of an actuator's command in force that the signal has added.
-func (s *TestSignal) shakeOf(actuator int) float64 {
+// offsetOf is the part of an actuator's command in force that the signal has added.
+func (s *TestSignal) offsetOf(actuator int) float64 {
 	for _, w := range s.actuators {
 		if w.index == actuator {
 			return w.before

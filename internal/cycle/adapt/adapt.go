@@ -149,6 +149,9 @@ func (a *Adapter) learn() {
 	}
 }
 
+// Bound is how far the term may shift either way, in its unit.
+func (t *Term) Bound() float64 { return t.bound }
+
 func (t *Term) wanted() float64 { return t.within(trusted * t.Mean) }
 
 func (t *Term) within(shift float64) float64 { return min(max(shift, -t.bound), t.bound) }
@@ -161,6 +164,9 @@ func (a *Adapter) keepForUndo() {
 		t.Earlier[0] = t.Shift
 	}
 }
+
+// Kept counts the changes that can be undone.
+func (a *Adapter) Kept() int { return a.undoable }
 
 // Undo takes the last change back, and what led to it. It reports false if none is kept.
 func (a *Adapter) Undo() bool {

@@ -10,7 +10,7 @@
 //
 // State is whatever one cycle leaves for the next; constants and workspace are
 // not. The names and their order are a stored format, so a change to either
-// needs a new [Version].
+// needs a new [Version]. Package cycle keeps samples of it in its testdata.
 package checkpoint
 
 import (

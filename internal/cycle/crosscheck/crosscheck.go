@@ -5,6 +5,9 @@
 // a wrong lag would explain is left out. An analyser is also checked for quick changes
 // that nothing else shows, and a bed probe for how it answers its own air.
 //
+// They learn how healthy sensors stand to each other, so they miss an error that is there from the start, and a drift
+// that takes many days. A wrong air meter looks like wrong steam, and a bed probe's error of scale is not found.
+//
 // The checks use neither the observer nor a strategy, and allocate nothing in a cycle.
 package crosscheck
 

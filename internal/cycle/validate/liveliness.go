@@ -5,12 +5,13 @@ import "math"
 const (
 	livelyMemory = 600.0 // s
 	leastStill   = 60.0  // s
-	// missedTurns is how many turns a reading must have left out to count as frozen.
+	// missedTurns is how many of its usual changes of direction a reading must have left out to count as frozen.
 	missedTurns = 12.0
 )
 
 // liveliness learns how long a healthy reading may stand still. Noise turns a fine signal every few
 // cycles. A coarse one moves by single counts and a slowly updated one seldom, so they may rest for long.
+// One that has only moved by single counts, or never, is never frozen: it is left to the cross-checks.
 type liveliness struct {
 	lastChange float64
 	resolution float64 // the smallest change seen
