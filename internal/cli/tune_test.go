@@ -13,7 +13,7 @@ import (
 	"stoker/sim"
 )
 
-// The commissioning page's road, on a furnace of the fleet and with less time.
+// On a furnace of the fleet: the model lowers the steam error, adapts and replays exactly, and the turns give intervals.
 func TestFromTheTestSignalToTheProofOfTheGain(t *testing.T) {
 	if testing.Short() {
 		t.Skip("half a minute of simulating and fitting")

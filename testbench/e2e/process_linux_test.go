@@ -34,7 +34,12 @@ type process struct {
 
 func startProcess(t *testing.T, program string, args ...string) *process {
 	t.Helper()
-	p := &process{t: t, cmd: exec.Command(program, args...), stdout: tempFile(t), stderr: tempFile(t), exited: make(chan struct{})}
+	return start(t, exec.Command(program, args...))
+}
+
+func start(t *testing.T, cmd *exec.Cmd) *process {
+	t.Helper()
+	p := &process{t: t, cmd: cmd, stdout: tempFile(t), stderr: tempFile(t), exited: make(chan struct{})}
 	p.cmd.Stdout, p.cmd.Stderr = p.stdout, p.stderr
 	if err := p.cmd.Start(); err != nil {
 		t.Fatal(err)
