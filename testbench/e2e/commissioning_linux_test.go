@@ -177,6 +177,9 @@ func (e *engineer) shell(command string) *exec.Cmd {
 }
 
 func (e *engineer) follow(command string, s step) {
+	if strings.HasPrefix(command, "stoker sim") || strings.HasPrefix(command, "stoker tune") {
+		command = "nice " + command // other tests keep up with a rig meanwhile
+	}
 	if s.stays {
 		p := start(e.t, e.shell("exec "+command))
 		p.await(s.says)
