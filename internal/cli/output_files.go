@@ -16,7 +16,7 @@ func checkTargets(sources []string, targets ...string) error {
 			continue
 		}
 		for _, source := range sources {
-			if isSameFile(source, target) || isSameFile(source, filepath.Dir(target)) && recording.IsRecording(target) {
+			if isSameFile(source, target) || isInRecording(target, source) {
 				return fmt.Errorf("writing %s would destroy the input", target)
 			}
 		}
@@ -30,6 +30,12 @@ func checkTargets(sources []string, targets ...string) error {
 		}
 	}
 	return nil
+}
+
+// isInRecording reports whether a path is a file of the recording in dir, or in the state directory dir.
+func isInRecording(path, dir string) bool {
+	parent := filepath.Dir(path)
+	return (isSameFile(parent, dir) || isSameFile(parent, filepath.Join(dir, recording.Subdirectory))) && recording.IsRecording(path)
 }
 
 // checkWritable leaves the file as it is, or absent.

@@ -58,6 +58,7 @@ func TestTuneAndCompareNameWhatIsWrong(t *testing.T) {
 	site, dir := initFile(t, "sludge", "--throughput", "4"), t.TempDir()
 	recording, model := filepath.Join(dir, "recording"), filepath.Join(dir, "model.json")
 	mustSimulate(t, "--site", site, "--hours", "1", "--record", recording)
+	files, _ := filepath.Glob(filepath.Join(recording, "*.rec"))
 	naming := simFile(t, "naming.toml", mustSucceed(t, "init", "sludge", "--throughput", "4")+"[model]\nfile = '"+model+"'\n")
 	export := simFile(t, "export.csv", mustSucceed(t, "export", recording))
 	for _, c := range []struct {
@@ -69,6 +70,7 @@ func TestTuneAndCompareNameWhatIsWrong(t *testing.T) {
 		{exitGood, "left as it is", []string{"tune", site, export, "--out", model}},
 		{exitGood, "under nox", []string{"sim", "--site", site, "--model", model, "--hours", "0.1"}},
 		{exitBadInput, "destroy the input", []string{"tune", site, recording, "--out", site}},
+		{exitBadInput, "destroy the input", []string{"tune", site, dir, "--out", model, "--report", files[0]}}, // dir is like a state directory
 		{exitBadInput, "would overwrite", []string{"sim", "--site", naming, "--csv", model}},
 		{exitBadInput, "destroy the input", []string{"compare", naming, recording, "--report", model}},
 		{exitBadInput, "version 2", []string{"tune", initFile(t, "sludge"), recording, "--out", model}},
