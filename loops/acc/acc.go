@@ -14,9 +14,8 @@ import (
 )
 
 const (
-	trendSpan    = 30.0  // s over which the steam's trend is taken
-	handOverTime = 300.0 // s in which a transfer's offset fades, and the error of a lost sensor
-	warming      = 100.0 // K above cold_temp that would allow twice the primary air
+	trendSpan = 30.0  // s over which the steam's trend is taken
+	warming   = 100.0 // K above cold_temp that would allow twice the primary air
 )
 
 // limits bound a move, as a share of the nominal position for the load.
@@ -66,7 +65,7 @@ type controller struct {
 	terms  [4]float64
 }
 
-// filtered is an error behind its filter.
+// filtered is an error behind its filter. Without a reading it fades, as the offset of a transfer does.
 type filtered struct {
 	response, value float64
 	good            bool
@@ -77,7 +76,7 @@ func (e *filtered) step(err, period float64) {
 	if e.good {
 		e.value += e.response * (err - e.value)
 	} else {
-		e.value *= 1 - period/handOverTime
+		e.value *= 1 - period/blocks.HandOverTime
 	}
 }
 
@@ -134,7 +133,7 @@ func (a *controller) Step(s *control.Inputs, commands []float64) {
 	a.airTrim = a.integrate(airTrimLaw, a.airTrim, o2Err, airTrimLimits, roomOf(s, a.secondary))
 	a.want(s)
 	for i, wanted := range a.wanted {
-		a.offsets[i] *= 1 - period/handOverTime
+		a.offsets[i] *= 1 - period/blocks.HandOverTime
 		if a.furnace.Actuators[i].Is(furnace.FollowsLoad) {
 			commands[i] = s.Clamp(i, wanted+a.offsets[i])
 		}

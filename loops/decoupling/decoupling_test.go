@@ -1,6 +1,7 @@
 package decoupling_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -47,5 +48,34 @@ func TestTheSiteFileCanStartALoopPlain(t *testing.T) {
 	tuning := looptest.ReadTuning(t, "testdata/plain_bed.toml", looptest.Config(t, "fluidbed").Furnace)
 	if got := tuning.PlainLoops(); !slices.Equal(got, []string{"bed_temp"}) {
 		t.Errorf("got %v", got)
+	}
+}
+
+// With every reading at its setpoint, the right commands are the nominal ones, wherever the transfer found the actuators.
+func TestATransferAtALimitLeadsBackToTheDesignPoint(t *testing.T) {
+	for _, actuator := range []string{"top_recirc", "primary_air"} {
+		r := looptest.New(t, "fluidbed")
+		f := r.Furnace
+		strategy, err := looptest.ReadTuning(t, "testdata/foreign_table.toml", f).Design("decoupling", f, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		s, i := r.Now, f.Actuator(actuator)
+		for j, a := range f.Actuators {
+			s.Low[j], s.High[j] = a.Nominal, a.Nominal
+		}
+		a := f.Actuators[i]
+		s.Low[i], s.High[i], s.Last[i] = a.Low, a.High, a.Low
+		strategy.TakeOver(s)
+		strategy.Step(s, s.Last)
+		if s.Last[i] > a.Low+0.001*a.Span() {
+			t.Errorf("%s: a bump to %.0f", actuator, s.Last[i])
+		}
+		for range 3000 {
+			strategy.Step(s, s.Last)
+		}
+		if math.Abs(s.Last[i]-a.Nominal) > 0.03*a.Span() {
+			t.Errorf("%s rests at %.0f, want about %.0f", actuator, s.Last[i], a.Nominal)
+		}
 	}
 }

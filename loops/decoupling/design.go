@@ -95,7 +95,23 @@ func newInversion[N blocks.Number[N]](a blocks.Arithmetic[N], d *controller, f *
 	for i, out := range []blocks.Signal{steamLoop: s.feed, bedLoop: s.temp, o2Loop: s.flow, tempLoop: s.flow} {
 		v.loops[i] = blocks.NewPI(a, d.Gains[i], f.Period, blocks.ErrorOf(f, d.Pairs[i].Holds), out)
 	}
+	bed, recirc := d.neutralIntegrals(f)
+	v.loops[bedLoop].Neutral, v.loops[tempLoop].Neutral = a.Zero(s.temp).Plus(a.Constant(bed)), a.Zero(s.flow).Plus(a.Constant(recirc))
 	return v
+}
+
+// neutralIntegrals returns what the two temperature loops must add to their balances for the nominal commands at the design point.
+// The bed's table may be another furnace's, and the freeboard's balance has slopes alone, without a constant term.
+func (d *controller) neutralIntegrals(f *furnace.Furnace) (bed, recirc float64) {
+	x, y := furnace.NominalState(f.Model), make([]float64, len(f.Model.Outputs()))
+	f.Model.Eval(x, f.Nominal(), make([]float64, len(x)), y)
+	table := blocks.NewCurve[blocks.Float](blocks.NewFloatLaws(nil), d.airRatios, d.bedTemps, blocks.Signal{}, blocks.Signal{})
+	bed = table.At(blocks.Float(y[f.Output("bed_lambda")])).Float() - y[f.Output(furnace.BedTemp)]
+
+	nominal := func(loop int) float64 { return f.Actuators[d.plain.Loops[loop].Actuator].Nominal }
+	b := d.balances
+	spare := b.HeatPerOxygen*b.OxygenPerFeed*nominal(steamLoop) + b.PrimaryHeat*nominal(bedLoop) + b.SecondaryHeat*nominal(o2Loop)
+	return bed, nominal(tempLoop) - spare
 }
 
 func (d *controller) Report() (control.Report, error) {

@@ -36,8 +36,6 @@ type static struct {
 	lastLoad      float64
 }
 
-const handOverTime = 300.0 // s
-
 type staticConfig struct{ siso.Pairings }
 
 // ReadStatic reads the [static] table.
@@ -97,7 +95,7 @@ func (d *static) Step(s *control.Inputs, commands []float64) {
 		err, good := d.loops[j].Err(s)
 		d.terms = [2]float64{}
 		if good && d.running[j] {
-			due := d.owed[j] * d.furnace.Period / handOverTime
+			due := d.owed[j] * d.furnace.Period / blocks.HandOverTime
 			d.terms, d.owed[j] = [2]float64{err - d.errors[j] + due, err}, d.owed[j]-due
 		} else if good {
 			d.owed[j] += err - d.errors[j]

@@ -7,10 +7,10 @@ import (
 	"stoker/internal/site/settings"
 )
 
-// handOverTime is how fast a loop forgets what its integral does not keep of the output that it took over, in s.
-const handOverTime = 300.0
+// HandOverTime is the time constant with which the offset of a bumpless transfer fades, in s.
+const HandOverTime = 300.0
 
-// usualPush is the most that an everyday error moves an output by, as a share of its size.
+// usualPush is the largest proportional term of an everyday error, as a share of the output's size.
 const usualPush = 0.05
 
 // PIGains tunes bias + gain·(e + ∫e dt/reset). A reset of 0 means no integral.
@@ -38,19 +38,23 @@ type PI[N Number[N]] struct {
 	leak      N // share of the offset that is lost in a cycle
 	usualPush N
 	err, Out  N // zero, in their formats
+	// Neutral is the integral that the design point needs. It is zero unless the bias is off there.
+	Neutral N
 
-	integral, offset             N
-	integrates, running, resting bool // a loop that rests has nothing in its integral that still holds
+	integral N
+	offset   N // what the integral did not take of a transfer; it fades
+	// The loop is running if it had a reading in the last cycle, and resting if its integral is out of date.
+	integrates, running, resting bool
 }
 
 func NewPI[N Number[N]](a Arithmetic[N], g PIGains, period float64, err, out Signal) *PI[N] {
 	p := &PI[N]{err: a.Zero(err), Out: a.Zero(out), integrates: g.Reset > 0, resting: true}
-	stepGain, leak := 0.0, 1-math.Exp(-period/handOverTime)
+	stepGain, leak := 0.0, 1-math.Exp(-period/HandOverTime)
 	if g.Reset > 0 {
 		stepGain = g.Gain * period / g.Reset
 	}
 	p.gain, p.stepGain, p.leak, p.integral = a.Gain(g.Gain, err, out), a.StepGain(stepGain, err, out), a.Constant(leak), p.Out
-	p.offset, p.usualPush = p.Out, p.Out.Of(usualPush*out.Size)
+	p.Neutral, p.offset, p.usualPush = p.Out, p.Out, p.Out.Of(usualPush*out.Size)
 	a.Keep(&p.integral)
 	a.Keep(&p.offset)
 	return p
@@ -62,7 +66,7 @@ func (p *PI[N]) Control(bias, err float64, good bool, last, low, high float64) f
 	return p.Step(p.Out.Of(bias), err, good, p.Out.Of(last), p.Out.Of(low), p.Out.Of(high)).Float()
 }
 
-// Step is control for a law that goes on in the same arithmetic. It does not integrate against the limits.
+// Step is Control for a law that goes on in the same arithmetic. It does not integrate against the limits.
 func (p *PI[N]) Step(bias N, measuredErr float64, good bool, last, low, high N) N {
 	if !good {
 		p.running = false
@@ -82,9 +86,11 @@ func (p *PI[N]) Step(bias N, measuredErr float64, good bool, last, low, high N) 
 	return output.Clamp(low, high)
 }
 
-// resume continues from an output that lies so far from the bias, while the error pushes by so much.
-// At a usual error the integral takes up the difference. Otherwise it takes the distance only as far as that may be right:
-// not from an output that a limit has set, and less of it the harder the error pushes. The rest fades, and leaves nothing behind.
+// resume makes a bumpless transfer. distance is the output in force less the bias, and push is the proportional term.
+//
+// At a usual error the integral takes up their difference. An output that a limit has set (free is false) says nothing of
+// the right integral, which then starts at neutral. At a large error it starts nearer to neutral by the size of the push.
+// What the integral does not take goes into the offset, which fades.
 func (p *PI[N]) resume(distance, push N, free bool) {
 	zero, size := p.Out, push
 	if push.Less(zero) {
@@ -93,11 +99,11 @@ func (p *PI[N]) resume(distance, push N, free bool) {
 	switch {
 	case !p.resting:
 	case !free || !p.integrates:
-		p.integral = zero
+		p.integral = p.Neutral
 	case size.Less(p.usualPush):
 		p.integral = distance.Minus(push)
 	default:
-		p.integral = distance.Minus(distance.Clamp(zero.Minus(size), size))
+		p.integral = distance.Minus(distance.Minus(p.Neutral).Clamp(zero.Minus(size), size))
 	}
 	p.offset, p.running, p.resting = distance.Minus(push).Minus(p.integral), true, false
 }
