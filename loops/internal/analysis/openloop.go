@@ -18,6 +18,7 @@ type OpenLoop struct {
 	furnace *furnace.Furnace
 }
 
+// NewOpenLoop linearises a strategy about the design point. memory points to the strategy's states.
 func NewOpenLoop(f *furnace.Furnace, strategy control.Strategy, memory []*float64) (OpenLoop, error) {
 	r := newLinearisation(f, strategy, memory)
 	start := make([]float64, len(r.states))
@@ -38,12 +39,15 @@ func NewOpenLoop(f *furnace.Furnace, strategy control.Strategy, memory []*float6
 }
 
 // closedBut closes every loop but that of one actuator, or all for -1, and
-// drops the states that take no part in the loops.
+// drops the states that take no part in the loops. It returns nil if none does.
 func (l OpenLoop) closedBut(cut int) (a *mat.Dense, kept []int) {
 	var closed, all mat.Dense
 	all.Mul(l.B, l.C)
 	all.Add(&all, l.A)
 	kept = inLoops(&all)
+	if len(kept) == 0 {
+		return nil, nil
+	}
 	commands := mat.DenseCopyOf(l.C)
 	if cut >= 0 {
 		clear(commands.RawRowView(cut))
@@ -85,13 +89,14 @@ func (l OpenLoop) Poles() []control.Pole {
 	return poles[:min(len(poles), most)]
 }
 
+// Margins gives those at each actuator that the strategy moves, with the other loops closed.
 func (l OpenLoop) Margins() ([]control.LoopMargin, error) {
 	var all []control.LoopMargin
 	for i, actuator := range l.furnace.Actuators {
-		if mat.Norm(l.C.RowView(i), 1) == 0 {
+		a, kept := l.closedBut(i)
+		if a == nil || mat.Norm(l.C.RowView(i), 1) == 0 {
 			continue
 		}
-		a, kept := l.closedBut(i)
 		c := pick(l.C, []int{i}, kept)
 		c.Scale(-1, c)
 		margins, err := linmodel.System{A: a, B: pick(l.B, kept, []int{i}), C: c, Period: l.Period}.Margins()
