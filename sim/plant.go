@@ -62,7 +62,7 @@ type Plant struct {
 	truth        []float64
 	readings     []float64
 
-	vitals     vitalOutputs
+	vitals     vitalValues
 	steam      int                               // of the values
 	fired      func(positions []float64) float64 // MW
 	designHeat float64                           // MW

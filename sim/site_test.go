@@ -269,6 +269,41 @@ func TestEveryVariationAndShiftOfAFleetGrateMatters(t *testing.T) {
 	}
 }
 
+// editedSite is a sample site with some text replaced.
+func editedSite(t *testing.T, name, old, replacement string) *site.Site {
+	t.Helper()
+	text, err := os.ReadFile("testdata/sites/" + name + ".toml")
+	if err != nil || !strings.Contains(string(text), old) {
+		t.Fatalf("%s lacks %s: %v", name, old, err)
+	}
+	s, err := site.Parse(name, []byte(strings.Replace(string(text), old, replacement, 1)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func TestASensorWithoutARoleHidesNoScore(t *testing.T) {
+	named := editedSite(t, "smallest", "[sensors]", "[sensors]\nunburnt = { unit = '%', min = 0, max = 10 }")
+	got, want := plantFor(t, named, Options{}).Vitals(), plantFor(t, loadSite(t, "smallest"), Options{}).Vitals()
+	if got != want || got.Unburnt < 1 {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestABurnerHasItsRatedPowerHoweverItsUnitIsSpelt(t *testing.T) {
+	for name, unit := range map[string]string{"fleet3": "MWth", "triple_sludge": "MW th"} {
+		s := editedSite(t, name, `unit = "MW"`, fmt.Sprintf("unit = %q", unit))
+		burner := s.Control.Furnace.ActuatorFor(furnace.Burner)
+		s.Control.Furnace.Actuators[burner].High = 1 // far less than the simulator would draw
+		p := plantFor(t, s, Options{})
+		p.SetDriven(true)
+		p.Command(burner, 1)
+		run(p, 120)
+		near(t, name+": MW of the burner", p.Vitals().Burner, 1, 0.001)
+	}
+}
+
 func TestWhatCannotBeSimulatedIsRefused(t *testing.T) {
 	grate, bed, cold := loadSite(t, "fleet3"), loadSite(t, "half_fluidbed"), loadSite(t, "smallest")
 	cold.Control.Furnace.Design.LHV, cold.Control.Furnace.Design.FurnaceTemp = 4, 1200

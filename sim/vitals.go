@@ -1,10 +1,6 @@
 package sim
 
-import (
-	"slices"
-
-	"stoker/internal/furnace"
-)
+import "stoker/internal/furnace"
 
 // Vitals are the true values that a furnace is judged by, in standard units
 // whatever its site calls them. What a plant does not simulate is 0.
@@ -17,29 +13,19 @@ type Vitals struct {
 	DesignHeat  float64 // MW of the waste at full load, on a version 2 grate
 }
 
-// vitalOutputs are indices of outputs, or -1.
-type vitalOutputs struct{ o2, temp, co, nox, unburnt int }
+// vitalValues are indices into what the process observes. The outputs would not
+// do: a site's sensor without a role may have taken the name of one.
+type vitalValues struct{ o2, temp, co, nox, unburnt int }
 
-func (p *Plant) findVitals() vitalOutputs {
-	find := func(value string) int {
-		source := slices.Index(p.values, value)
-		return slices.IndexFunc(p.taps, func(t tap) bool { return t.source == source })
-	}
-	return vitalOutputs{find(furnace.O2), find(furnace.FurnaceTemp), find(furnace.CO), find(furnace.NOx), find("unburnt")}
+func (p *Plant) findVitals() vitalValues {
+	return vitalValues{p.value(furnace.O2), p.value(furnace.FurnaceTemp), p.value(furnace.CO), p.value(furnace.NOx), p.value("unburnt")}
 }
 
 // Vitals returns the present ones, which no controller may see.
 func (p *Plant) Vitals() Vitals {
-	at := &p.vitals
+	at, values := &p.vitals, p.observed
 	return Vitals{
-		O2: p.standard(at.o2), FurnaceTemp: p.standard(at.temp), CO: p.standard(at.co), NOx: p.standard(at.nox), Unburnt: p.standard(at.unburnt),
+		O2: values[at.o2], FurnaceTemp: values[at.temp], CO: values[at.co], NOx: values[at.nox], Unburnt: values[at.unburnt],
 		Burner: p.fired(p.positions), DesignHeat: p.designHeat,
 	}
-}
-
-func (p *Plant) standard(output int) float64 {
-	if output < 0 {
-		return 0
-	}
-	return p.taps[output].Standard(p.truth[output])
 }

@@ -114,7 +114,7 @@ func (l *loop) step(now int) error {
 	if err != nil {
 		return err
 	}
-	l.scorer.add(now, record, commands)
+	l.scorer.add(now, l.sequencer.plant.Vitals(), record, commands)
 	if l.sampler != nil {
 		sample := l.sampler.take(now, record, commands)
 		if now > 0 {

@@ -100,14 +100,14 @@ func (s *scorer) adopt(f *furnace.Furnace) {
 
 // add takes in the plant as it is now, and what the controller made of it.
 // The scored moments are those after 0.
-func (s *scorer) add(now int, record *cycle.Record, commands []hal.Command) {
+func (s *scorer) add(now int, vitals sim.Vitals, record *cycle.Record, commands []hal.Command) {
 	s.hash(commands)
 	if now <= 0 {
 		copy(s.positions, s.plant.Positions())
 		return
 	}
 	s.seconds++
-	s.addPlant()
+	s.addPlant(vitals)
 	s.addController(record)
 	if now%travelPeriod == s.lookAt {
 		for i, position := range s.plant.Positions() {
@@ -117,13 +117,12 @@ func (s *scorer) add(now int, record *cycle.Record, commands []hal.Command) {
 	}
 }
 
-func (s *scorer) addPlant() {
+func (s *scorer) addPlant(vitals sim.Vitals) {
 	truth := s.plant.Truth()
 	s.outputs.add(truth)
 	for i := range s.errors {
 		s.errors[i].add(s.targets[i].now, truth)
 	}
-	vitals := s.plant.Vitals()
 	if vitals.FurnaceTemp < LegalTemp {
 		s.underTemp++
 	}

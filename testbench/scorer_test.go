@@ -7,6 +7,7 @@ import (
 	"stoker/hal"
 	"stoker/internal/cycle"
 	"stoker/loops"
+	"stoker/sim"
 )
 
 // The test writes the plant's values itself, so that every figure can be
@@ -35,7 +36,7 @@ func TestScoresOfAWorkedExample(t *testing.T) {
 		}
 		p.Positions()[len(p.Positions())-1] = burner
 		record := cycle.Record{Mode: mode, Values: []float64{77, 9.5, math.NaN(), 1}}
-		scorer.add(now, &record, nil)
+		scorer.add(now, sim.Vitals{FurnaceTemp: temp, NOx: nox, Burner: burner}, &record, nil)
 	}
 	s := scorer.score()
 	for _, c := range []struct {
@@ -69,7 +70,7 @@ func TestDigestCoversWhatIsIssued(t *testing.T) {
 	p := calmGrate(t)
 	digest := func(c hal.Command) string {
 		s := newScorer(p, nil, nil)
-		s.add(-1, &cycle.Record{}, []hal.Command{c})
+		s.add(-1, sim.Vitals{}, &cycle.Record{}, []hal.Command{c})
 		return s.score().Digest
 	}
 	one := digest(hal.Command{Value: 1, Write: true})

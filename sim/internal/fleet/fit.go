@@ -109,7 +109,8 @@ func (d *Design) fitDesignPoint() {
 // IsMetered reports whether an actuator's unit is a flow or a power. The scale
 // of any other, such as % or Hz, is only what the controller assumes.
 func IsMetered(a furnace.Actuator) bool {
-	return strings.Contains(a.Unit, "/") || slices.Contains([]string{"mw", "kw", "scfm"}, strings.ToLower(a.Unit))
+	letters := strings.NewReplacer(" ", "", ".", "", "-", "").Replace(strings.ToLower(a.Unit))
+	return strings.Contains(a.Unit, "/") || slices.Contains([]string{"mw", "mwth", "kw", "scfm", "tph", "tpd", "pph", "kpph"}, letters)
 }
 
 // fitDrives gives the nominal positions the design's waste and air. The site's
