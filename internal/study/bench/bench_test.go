@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -37,7 +36,7 @@ func mustRun(t *testing.T, o Options) *Result {
 }
 
 // A misspelt name in the table would otherwise drop its targets in silence.
-func TestEveryGoalNamesWhatExists(t *testing.T) {
+func TestEveryRequirementNamesWhatExists(t *testing.T) {
 	all, err := everything()
 	must(t, err)
 	for _, g := range requirements {
@@ -120,6 +119,20 @@ func TestJudging(t *testing.T) {
 	}
 }
 
+func TestATrialInWhichNeitherUsesTheBurnerIsNoGain(t *testing.T) {
+	o := outcomes{}
+	var trials []trial
+	for seed, fuel := range []float64{2, 0} {
+		ours := trial{plant: "sludge", strategy: "nox", scenario: "waste", seed: uint64(seed)}
+		trials = append(trials, ours)
+		o[ours.key()] = outcome{score: &testbench.Score{BurnerEnergy: fuel, Travel: 1}}
+		o[ours.baseline().key()] = outcome{score: &testbench.Score{BurnerEnergy: fuel, Travel: 2}}
+	}
+	if c := o.compare(trials); c.ratio(burnerFuel) != "" || c.ratio(travel) != "0.50" {
+		t.Errorf("ratios of %q for equal fuel and %q for half the travel", c.ratio(burnerFuel), c.ratio(travel))
+	}
+}
+
 func TestTrendStaysSmallAndEven(t *testing.T) {
 	const seconds = 24 * 3600
 	trend := newTrend("grate")
@@ -137,7 +150,7 @@ func TestTrendStaysSmallAndEven(t *testing.T) {
 	}
 }
 
-func TestReportAndManual(t *testing.T) {
+func TestTheReportStandsAlone(t *testing.T) {
 	r := mustRun(t, Options{Scenarios: names{"fuel-pulse"}, Strategies: names{"decoupling"}})
 	report, err := r.Report("test")
 	must(t, err)
@@ -148,18 +161,6 @@ func TestReportAndManual(t *testing.T) {
 	}
 	if outside := regexp.MustCompile(`(src|href)="[^#]|url\(|@import`).Find(report); outside != nil {
 		t.Errorf("the report needs another file: %s", outside)
-	}
-
-	manual, err := os.ReadFile("../../../docs/benchmark.md")
-	must(t, err)
-	once, err := r.UpdateManual(string(manual))
-	must(t, err)
-	if twice, _ := r.UpdateManual(once); twice != once || strings.Contains(once, "### grate") ||
-		!strings.Contains(once, "| fuel-pulse | decoupling |") || !strings.Contains(once, "## Speed") {
-		t.Errorf("the blocks alone should be replaced:\n%s", once)
-	}
-	if _, err := r.UpdateManual("# Empty\n"); err == nil {
-		t.Error("a page without blocks was accepted")
 	}
 }
 
@@ -174,17 +175,13 @@ func TestEveryReportShowsItsBaseline(t *testing.T) {
 		r := mustRun(t, c.Options)
 		page, err := r.Report("test")
 		must(t, err)
-		manual, err := os.ReadFile("../../../docs/benchmark.md")
-		must(t, err)
-		markdown, err := r.UpdateManual(string(manual))
-		must(t, err)
 		ours := r.Comparisons[0]
 		if len(r.Comparisons) != 1 || ours.Baseline != c.baselines[0] || len(r.Baselines) != len(c.baselines) || r.Baselines[0].Figures[0].Value != ours.Figures[0].Baseline {
 			t.Fatalf("%+v beside %+v", r.Comparisons, r.Baselines)
 		}
 		for i, name := range c.baselines {
 			row := regexp.MustCompile(ours.Scenario + `(\W|td)+` + name + `(\W|td|class|number)+` + r.Baselines[i].Figures[0].Value.String())
-			for kind, text := range map[string]string{"text": r.Text(), "page": string(page), "manual": markdown} {
+			for kind, text := range map[string]string{"text": r.Text(), "page": string(page)} {
 				if n := len(row.FindAllString(text, -1)); n != 1 {
 					t.Errorf("the %s has %d rows for %s", kind, n, name)
 				}

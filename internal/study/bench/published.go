@@ -73,8 +73,8 @@ func (o outcomes) beside(p paper, trials []trial) []Published {
 		}
 		rows = append(rows, Published{
 			Subject: subject, Source: p.short, Figure: r.name, Theirs: r.ratio, Rival: p.rival,
-			Ours:   average(o.ratios(r.measure, trials, trial.baseline)),
-			ToThat: average(o.ratios(r.measure, trials, rival)),
+			Ours:   average(o.shownRatios(r.measure, trials, trial.baseline)),
+			ToThat: average(o.shownRatios(r.measure, trials, rival)),
 		})
 	}
 	return rows

@@ -81,7 +81,7 @@ func (c committed) regressions(figures map[string]observed) []string {
 			found = append(found, name+" is not among the committed figures")
 		case now.missed && !slices.Contains(c.Missed, name):
 			found = append(found, fmt.Sprintf("%s is now missed, at %.4g", name, now.value))
-		case !(drift <= tolerance*before+now.slack):
+		case !(drift <= tolerance*math.Abs(before)+now.slack):
 			found = append(found, fmt.Sprintf("%s went from %.4g to %.4g", name, before, now.value))
 		}
 	}

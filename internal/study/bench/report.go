@@ -19,6 +19,7 @@ type reportPage struct {
 	Version, Scope, Verdict string
 	Published               table
 	Credits                 []string
+	Variations              table
 	Plants                  []plantSection
 }
 
@@ -42,7 +43,7 @@ type plot struct {
 func (r *Result) Report(version string) ([]byte, error) {
 	page := reportPage{
 		Head: chart.Head(), Version: version, Scope: r.scope(), Verdict: r.verdict(),
-		Published: r.publishedTable(), Credits: credits(),
+		Published: r.publishedTable(), Credits: credits(), Variations: variationTable(),
 	}
 	for _, plant := range r.plants() {
 		section := plantSection{

@@ -1,16 +1,12 @@
 package bench
 
 import (
-	"encoding/json"
-	"math"
 	"slices"
-	"strconv"
 
-	"stoker/sim"
 	"stoker/testbench"
 )
 
-// Result is a finished benchmark.
+// Result is a finished benchmark. In its JSON, a figure that does not exist is null.
 type Result struct {
 	Schema    int      `json:"schema"`    // the version of this document
 	Simulated bool     `json:"simulated"` // always
@@ -25,7 +21,7 @@ type Result struct {
 	// Baselines are the comparisons of the baselines themselves, in each scenario that was run, whichever strategies were asked for.
 	Baselines []Comparison       `json:"baselines"`
 	Published []Published        `json:"published"`
-	Trials    []*testbench.Score `json:"trials"`
+	Trials    []*testbench.Score `json:"trials"` // each as stoker sim --json prints it
 }
 
 // Subject is a strategy in a scenario.
@@ -74,39 +70,8 @@ type Figure struct {
 	Unit      string  `json:"unit"`
 	Value     Number  `json:"value"`
 	Baseline  Number  `json:"baseline"`
-	Ratio     Number  `json:"ratio"`                 // the mean of the seeds' ratios, or the median of the furnaces'
+	Ratio     Number  `json:"ratio"`                 // the mean of the seeds' ratios, or the median of the furnaces'; null if the baseline's figure is ever 0
 	RatioToPI *Number `json:"ratio_to_pi,omitempty"` // on the fleet, likewise to the PLC's pi
-}
-
-// A figure under negligible is shown as 0, and has no ratio to it.
-const negligible = 0.00005
-
-// Number is a figure that may not exist, such as a ratio to nothing.
-type Number float64
-
-func (n Number) exists() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
-
-// MarshalJSON writes null for a number that does not exist.
-func (n Number) MarshalJSON() ([]byte, error) {
-	if !n.exists() {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(n))
-}
-
-// String gives three digits, four decimals at most, and no exponent.
-func (n Number) String() string {
-	v := float64(n)
-	switch {
-	case !n.exists():
-		return "-"
-	case math.Abs(v) < negligible:
-		return "0"
-	case v == math.Trunc(v):
-		return strconv.FormatFloat(v, 'f', 0, 64)
-	}
-	decimals := 2 - int(math.Floor(math.Log10(math.Abs(v))))
-	return strconv.FormatFloat(v, 'f', min(max(decimals, 0), 4), 64)
 }
 
 func (p *Plan) result(o outcomes) *Result {
@@ -162,139 +127,4 @@ func (r *Result) shown(plant string) (all []Comparison) {
 		}
 	}
 	return all
-}
-
-func (o outcomes) judge(c claim) Target {
-	t := Target{
-		Subject: c.trials[0].subject(), Setting: c.setting, Figure: c.name, Ratio: c.rival != nil && !c.excess,
-		Low: Number(c.low), High: Number(c.high), Floor: Number(c.floor), Median: c.median,
-	}
-	if !t.Ratio {
-		t.Unit = c.unit(o.score(c.trials[0]))
-	}
-	if c.rival != nil && t.Plant == sim.Fleet {
-		t.Rival = c.rival(c.trials[0]).strategy
-	}
-	values := o.judged(c)
-	t.Mean = average(values)
-	t.Value = t.Mean
-	if c.median {
-		t.Value = median(values)
-	} else if !c.pooled {
-		i := worst(values, c.low, c.high)
-		t.Value = Number(values[i])
-		if len(values) > 1 && t.Value != t.Mean {
-			t.WorstAt = c.trials[i].where()
-		}
-	}
-	t.Met = (c.excess || t.Value >= t.Low) && t.Value <= t.High
-	return t
-}
-
-// judged is what a claim's limit is about, for each of its trials.
-func (o outcomes) judged(c claim) []float64 {
-	if c.rival != nil && !c.excess && c.floor == 0 {
-		return o.ratios(c.measure, c.trials, c.rival)
-	}
-	values := o.values(c.measure, c.trials)
-	for i, t := range c.trials {
-		switch {
-		case c.excess:
-			values[i] -= c.of(o.score(c.rival(t)))
-		case c.floor > 0:
-			values[i] /= max(c.of(o.score(c.rival(t))), c.floor)
-		}
-	}
-	return values
-}
-
-func (o outcomes) compare(trials []trial) Comparison {
-	first := trials[0]
-	c := Comparison{Subject: first.subject(), Baseline: baselineOf(first.plant), ours: o[first.key()], baseline: o[first.baseline().key()]}
-	var rivals []trial
-	for _, t := range trials {
-		rivals = append(rivals, t.baseline())
-	}
-	for _, m := range compared(c.ours.score) {
-		f := Figure{
-			Name: m.name, Unit: m.unit(c.ours.score),
-			Value: average(o.values(m, trials)), Baseline: average(o.values(m, rivals)),
-			Ratio: average(o.ratios(m, trials, trial.baseline)),
-		}
-		if first.plant == sim.Fleet {
-			f.Ratio, f.RatioToPI = o.medianRatio(m, trials, trial.baseline), new(o.medianRatio(m, trials, trial.underPI))
-		}
-		if f.Baseline < negligible {
-			f.Ratio = Number(math.NaN())
-		}
-		c.Figures = append(c.Figures, f)
-	}
-	if first.plant == sim.Fleet {
-		c.steamByFurnace = o.values(fleetSteam, trials)
-	}
-	return c
-}
-
-// medianRatio does not exist if a rival has none of the figure on some furnace.
-func (o outcomes) medianRatio(m measure, trials []trial, rival func(trial) trial) Number {
-	if slices.ContainsFunc(trials, func(t trial) bool { return m.of(o.score(rival(t))) < negligible }) {
-		return Number(math.NaN())
-	}
-	return median(o.ratios(m, trials, rival))
-}
-
-func (o outcomes) values(m measure, trials []trial) []float64 {
-	var values []float64
-	for _, t := range trials {
-		values = append(values, m.of(o.score(t)))
-	}
-	return values
-}
-
-// ratios divides each trial's figure by its rival's. None of something is 0 of
-// any amount, even of none. A rival that was not run gives NaN.
-func (o outcomes) ratios(m measure, trials []trial, rival func(trial) trial) []float64 {
-	ratios := o.values(m, trials)
-	for i, t := range trials {
-		if other := o.score(rival(t)); other == nil {
-			ratios[i] = math.NaN()
-		} else if ratios[i] != 0 {
-			ratios[i] /= m.of(other)
-		}
-	}
-	return ratios
-}
-
-func average(values []float64) Number {
-	sum := 0.0
-	for _, v := range values {
-		sum += v
-	}
-	return Number(sum / float64(len(values)))
-}
-
-// median does not exist if a value does not.
-func median(values []float64) Number {
-	sorted := slices.Sorted(slices.Values(values)) // NaN comes first
-	if math.IsNaN(sorted[0]) {
-		return Number(math.NaN())
-	}
-	return Number(sorted[len(sorted)/2]+sorted[(len(sorted)-1)/2]) / 2
-}
-
-// worst finds a value that is missing, or else the largest; in a range above 0, the farthest from its middle.
-func worst(values []float64, low, high float64) int {
-	badness := func(v float64) float64 {
-		if low > 0 {
-			return math.Abs(v - (low+high)/2)
-		}
-		return v
-	}
-	at := 0
-	for i, v := range values {
-		if badness(v) > badness(values[at]) || math.IsNaN(v) {
-			at = i
-		}
-	}
-	return at
 }

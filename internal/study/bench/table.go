@@ -120,6 +120,18 @@ func (r *Result) targetTable(keep func(Target) bool) table {
 	return t
 }
 
+// variationTable lists the ranges over which the built-in plants are varied.
+func variationTable() table {
+	t := newTable("Plant", "Constant", ">Least factor", ">Greatest factor")
+	spans := map[string][]span{"grate": grateSpans, "fluidbed": fluidbedSpans, "sludge": sludgeSpans}
+	for _, plant := range sim.Names() {
+		for _, s := range spans[plant] {
+			t.add(plant, s.name, fmt.Sprint(s.low), fmt.Sprint(s.high))
+		}
+	}
+	return t
+}
+
 func on(plant string) func(Target) bool { return func(t Target) bool { return t.Plant == plant } }
 
 func (r *Result) publishedTable() table {

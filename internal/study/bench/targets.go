@@ -81,7 +81,7 @@ var requirements = []requirement{
 	}},
 	{"grate", mpc, waste, overloaded, []limit{mean("unburnt").atMost(5)}},
 	{"grate", mpc, waste, partLoad, []limit{burnerFuel.ratioAtMost(1), rms("steam").ratioAtMost(0.7)}},
-	{"grate", nil, waste, fixedPoint, likeFloat("steam", "o2", "bed_height_1")},
+	{"grate", names{"pid", "lqr"}, waste, fixedPoint, likeFloat("steam", "o2", "bed_height_1")},
 	{"grate", names{"lqr", "mpc"}, names{"load-change", "steam-dip", "wet-load"}, nominal, []limit{
 		offset("steam").atMost(0.3), offset("o2").atMost(0.1), offset("bed_height_1").atMost(0.02),
 	}},
@@ -102,7 +102,7 @@ var requirements = []requirement{
 		rms("bed_temp").ratioAtMost(0.46), travel.ratioAtMost(2), failedSolves.atMost(0),
 	}},
 	{"fluidbed", mpc, waste, bedPartLoad, fluidbedRobust},
-	{"fluidbed", nil, waste, fixedPoint, likeFloat("steam", "o2", "furnace_temp", "bed_temp")},
+	{"fluidbed", names{"pid", "decoupling", "static", "lqr"}, waste, fixedPoint, likeFloat("steam", "o2", "furnace_temp", "bed_temp")},
 	{"fluidbed", names{"decoupling", "mpc"}, waste, singly(fluidbedSpans), fluidbedRobust},
 	{"fluidbed", names{"decoupling", "mpc"}, waste, fluidbedCorners, fluidbedRobust},
 	{"fluidbed", names{"decoupling", "lqr", "mpc"}, names{"load-change", "wet-load"}, nominal, []limit{
@@ -120,6 +120,7 @@ var requirements = []requirement{
 }
 
 // likeFloat asks that fixed point changes no rms by more than 2%, and never overflows.
+// It is not for mpc, which always runs in floating point and would be compared with itself.
 func likeFloat(signals ...string) []limit {
 	limits := []limit{overflows.atMost(0)}
 	for _, signal := range signals {

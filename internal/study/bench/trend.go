@@ -40,12 +40,12 @@ func (t *trend) add(s *testbench.Sample) error {
 	t.names = s.Names
 	t.hours, t.rows = append(t.hours, float64(s.Time)/3600), append(t.rows, slices.Clone(s.Values))
 	if len(t.rows) == mostPoints {
-		t.hours, t.rows, t.stride = everySecond(t.hours), everySecond(t.rows), 2*t.stride
+		t.hours, t.rows, t.stride = everyOther(t.hours), everyOther(t.rows), 2*t.stride
 	}
 	return nil
 }
 
-func everySecond[T any](all []T) []T {
+func everyOther[T any](all []T) []T {
 	for i := range len(all) / 2 {
 		all[i] = all[2*i+1]
 	}
