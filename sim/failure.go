@@ -121,15 +121,15 @@ func (p *Plant) blockChute(inForce []*failure) {
 	}
 }
 
-// falsify lays the faults over what a healthy plant would show.
-func (p *Plant) falsify(inForce []*failure) {
+// applyFaults lays the faults over what a healthy plant would show.
+func (p *Plant) applyFaults(inForce []*failure) {
 	p.switches, p.silent = [len(switchNames)]bool{true}, false
 	for _, f := range inForce {
 		switch f.Kind {
 		case Open, Frozen, Drifting, Spiking:
-			p.readings[f.index] = f.misread(p.readings[f.index], p.instruments[f.index].steady)
+			p.readings[f.index] = f.faultyReading(p.readings[f.index], p.instruments[f.index].steady)
 		case Plugged, Calibrating:
-			p.readings[f.index] += f.misdraw(&p.instruments[f.index])
+			p.readings[f.index] += f.samplingError(&p.instruments[f.index])
 		case On, Off:
 			p.switches[f.index] = f.Kind == On
 		case Silent:
@@ -139,7 +139,7 @@ func (p *Plant) falsify(inForce []*failure) {
 	}
 }
 
-func (f *failure) misread(reading, steady float64) float64 {
+func (f *failure) faultyReading(reading, steady float64) float64 {
 	switch f.Kind {
 	case Frozen:
 		if math.IsNaN(f.held) {
@@ -157,8 +157,8 @@ func (f *failure) misread(reading, steady float64) float64 {
 	return math.NaN()
 }
 
-// misdraw is the error of an instrument that no longer gets a fresh sample of the furnace.
-func (f *failure) misdraw(m *instrument) float64 {
+// samplingError is the error of an instrument that no longer gets a fresh sample of the furnace.
+func (f *failure) samplingError(m *instrument) float64 {
 	healthy := m.line[m.head]
 	if math.IsNaN(f.held) {
 		f.held = healthy

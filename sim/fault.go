@@ -40,7 +40,7 @@ const Chute = "chute"
 type Fault struct {
 	Target string // a sensor, an actuator, a switch, Chute or Bus
 	Kind   FaultKind
-	Size   float64 // in the sensor's unit; 0 for the usual size
+	Size   float64 // in the sensor's unit; 0 for 1 % of its steady reading in a drift, and 50 % in a spike
 
 	// For whoever schedules the fault, in whole seconds. Length 0 is for good.
 	Start, Length time.Duration

@@ -175,7 +175,7 @@ func (p *Plant) start() {
 		p.instruments[i].start(p.observed)
 		p.readings = append(p.readings, p.instruments[i].steady)
 	}
-	p.falsify(nil)
+	p.applyFaults(nil)
 }
 
 // Step advances the plant by one second. It allocates nothing.
@@ -189,7 +189,7 @@ func (p *Plant) Step() {
 	p.process.advance(p.applied, p.disturbances)
 	p.observe()
 	p.measure()
-	p.falsify(inForce)
+	p.applyFaults(inForce)
 }
 
 func (p *Plant) move(inForce []*failure) {

@@ -136,7 +136,8 @@ func newScaledBed(f *furnace.Furnace, options Options) (*Plant, error) {
 	return p, nil
 }
 
-// newInlet believes a flow meter. Feeders share the throughput, and other drives deliver what the built-in bed's do.
+// newInlet scales an actuator. The feeders share the design throughput, and a metered flow acts as it is.
+// Any other drive delivers the built-in bed's nominal flow at its own nominal position.
 func newInlet(f *furnace.Furnace, a furnace.Actuator, builtin *design, size, feed float64) (inlet, error) {
 	to := builtin.actuator(a.Role)
 	if to < 0 {

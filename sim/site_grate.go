@@ -19,7 +19,7 @@ const probedO2 = "probed_o2"
 
 // fleetOutputs are shown beside what the sensors measure.
 var fleetOutputs = []Output{
-	{"lhv", "MJ/kg"},
+	{"lhv", "MJ/kg"}, // of the waste that is now burning
 	{"heat_release", "MW"},
 	{"bed_depth", "%"}, // of the usual, over the first probed zone
 	{"fire_end", "%"},  // of the grate's length

@@ -14,7 +14,17 @@ const (
 	mostFactor  = 10.0
 )
 
-// Variations names the constants that Options.Vary may hold, of a built-in plant or of [Fleet].
+// Variations names the constants that Options.Vary may hold, of a built-in plant or of [Fleet]:
+//
+//	air_gain          every flow of fresh air, but not its reported position
+//	furnace_capacity  the heat capacity above the bed
+//	bed_capacity      that of the sand
+//	boiler_lag        both lags from heat to steam
+//	burn_rate         how fast the waste burns on a grate
+//	dry_rate          how fast it dries
+//	wall_area         the walls that a grate's fire radiates to
+//	release_lag       the time that waste lies in a fluidized bed before it burns
+//	nox_rate          how fast ammonia oxidises to NO
 func Variations(plant string) []string {
 	if plant == Fleet {
 		return slices.Clone(fleetVariations)
@@ -26,7 +36,7 @@ func Variations(plant string) []string {
 	return slices.Clone(d.variations)
 }
 
-// SiteVariations names those that the plant of any version 2 site has besides.
+// SiteVariations names those that the plant of any version 2 site has besides: factors on the lag of every sensor or actuator.
 func SiteVariations() []string { return []string{"sensor_lag", "actuator_lag"} }
 
 // variation holds factors on a plant's constants, by name.

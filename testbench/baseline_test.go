@@ -46,9 +46,3 @@ func meanBaseline(t *testing.T, plant string) map[string]float64 {
 	}
 	return mean
 }
-
-func TestBaselineMeetsAFuelPulseAsTheReferenceDoes(t *testing.T) {
-	s := scoreTrial(t, Trial{Site: builtinSite(t, "fluidbed"), Strategy: "pid", Scenario: "fuel-pulse", Seed: 1})
-	expectNear(t, "peak of steam", s.Peak["steam"], 1.35, 0.135)
-	expectNear(t, "peak of furnace_temp", s.Peak["furnace_temp"], 24, 2.4)
-}

@@ -91,8 +91,8 @@ func (o *outcome) enteredUnasked(mode loops.Mode) bool {
 	})
 }
 
-// wronged names a sensor that was contradicted, though no fault befell it.
-func (o *outcome) wronged() string {
+// falselyContradicted names a sensor that was contradicted, though no fault befell it.
+func (o *outcome) falselyContradicted() string {
 	for _, e := range o.Events {
 		sensor, contradicted := strings.CutPrefix(e.Name, "sensor_contradicted.")
 		if contradicted && !slices.ContainsFunc(o.Faults, func(f string) bool { return strings.HasPrefix(f, sensor+":") }) {
@@ -129,6 +129,9 @@ func runTwins(seed uint64) (pair twins, err error) {
 	return pair, nil
 }
 
+// TestCampaign runs each drawn trial twice, under its strategy and under the fallback, and compares the
+// harm to the true furnace. Both runs must keep the invariants of [moment.check] in every cycle.
+// The runs from the default seed guided no setting. For others: -campaign 600 -campaign-seed 1 -campaign-only grate2.
 func TestCampaign(t *testing.T) {
 	runs := 60
 	if underRace || testing.Short() {
@@ -158,7 +161,7 @@ func TestCampaign(t *testing.T) {
 			if pair.worse != nil && !*update && *learnt == "" && !strings.Contains(string(known), "\n"+pair.command+"\n") {
 				t.Error(pair.failure())
 			}
-			if sensor := pair.own.wronged(); sensor != "" {
+			if sensor := pair.own.falselyContradicted(); sensor != "" {
 				t.Logf("left out %s: %s", sensor, pair.command)
 			}
 		})
@@ -174,6 +177,7 @@ func TestCampaign(t *testing.T) {
 
 func listWorse(all []twins) []byte {
 	list := fmt.Appendf(nil, "# Of %d simulated twin runs from seed %d, these are worse than their twins. The commands are for bash.\n", len(all), *campaignSeed)
+	list = fmt.Appendf(list, "#%s\n", strings.ReplaceAll(summarise(all), "\n", "\n# "))
 	for i := range all {
 		if all[i].worse != nil {
 			list = fmt.Appendf(list, "\n# %s\n", all[i].failure())
@@ -182,7 +186,7 @@ func listWorse(all []twins) []byte {
 	return list
 }
 
-// summarise gives a table for the manual.
+// summarise counts the runs by subject, and by what became of them.
 func summarise(all []twins) string {
 	worseBy := func(way string) func(*twins) bool {
 		return func(p *twins) bool {
@@ -205,7 +209,7 @@ func summarise(all []twins) string {
 		{"by travel", worseBy("travel")}, {"by a latch or a lost fire", worseBy("l")},
 		{"The twin is worse", func(p *twins) bool { return p.twin.worseThan(p.own.harm) != nil }},
 		{"Fell back", func(p *twins) bool { return p.own.enteredUnasked(loops.Fallback) }},
-		{"A healthy sensor was left out", func(p *twins) bool { return p.own.wronged() != "" }},
+		{"A healthy sensor was left out", func(p *twins) bool { return p.own.falselyContradicted() != "" }},
 		{"Both lost the fire", func(p *twins) bool { return p.own.fireLost && p.twin.fireLost }},
 	} {
 		fmt.Fprintf(&text, "\n| %s |", row.title)

@@ -106,7 +106,8 @@ func (d *drawing) addLearning(number int) (err error) {
 	return err
 }
 
-// draw returns the trial of a seed. Its strategy is any but the fallback.
+// draw returns the trial of a seed. Its strategy is any but the fallback. It has up to three faults that
+// pass, and perhaps a lasting drift, a varied plant, a misstated lag, an operator's orders or a restart.
 func draw(seed uint64) (d *drawing, err error) {
 	d = &drawing{subject: subjects[seed%uint64(len(subjects))], random: rand.New(rand.NewPCG(seed, 0)), length: time.Hour}
 	number := 1 + d.random.IntN(fleetSize)

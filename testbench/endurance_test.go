@@ -19,8 +19,8 @@ var (
 
 const day = 24 * hour
 
-// doubt follows the uncertainty that the observer states for one true output.
-type doubt struct {
+// uncertainty follows the σ that the observer states for one true output.
+type uncertainty struct {
 	name                   string
 	sigma, estimate, truth int // two columns of the record, and a value of the sample
 
@@ -29,17 +29,17 @@ type doubt struct {
 	squares, within float64   // Σ (error/σ)², and seconds within 3σ
 }
 
-func findDoubts(columns []cycle.Column, names []string) (doubts []doubt) {
+func findUncertainties(columns []cycle.Column, names []string) (stated []uncertainty) {
 	for i, c := range columns {
 		if c.Kind == cycle.Uncertainty {
 			estimate := slices.IndexFunc(columns, func(e cycle.Column) bool { return e.Kind == cycle.Estimate && e.Signal == c.Signal })
-			doubts = append(doubts, doubt{name: c.Signal, sigma: i, estimate: estimate, truth: slices.Index(names, c.Signal)})
+			stated = append(stated, uncertainty{name: c.Signal, sigma: i, estimate: estimate, truth: slices.Index(names, c.Signal)})
 		}
 	}
-	return doubts
+	return stated
 }
 
-func (d *doubt) add(s *Sample) error {
+func (d *uncertainty) add(s *Sample) error {
 	sigma := s.Record.Values[d.sigma]
 	if !(sigma > 0) || math.IsInf(sigma, 0) {
 		return fmt.Errorf("at %d s the uncertainty of %s is %g", s.Time, d.name, sigma)
@@ -56,7 +56,7 @@ func (d *doubt) add(s *Sample) error {
 	return nil
 }
 
-func (d *doubt) judge(t *testing.T, seconds float64) {
+func (d *uncertainty) judge(t *testing.T, seconds float64) {
 	low, high := slices.Min(d.daily), slices.Max(d.daily)
 	if high > 1.5*low {
 		t.Errorf("%s: the daily mean σ is not steady: %.3g", d.name, d.daily)
@@ -79,6 +79,8 @@ func liveHeap() uint64 {
 	return stats.HeapAlloc
 }
 
+// TestEndurance runs random waste on each subject, which must stay in auto with a flat heap, leave out no
+// sensor and raise at most an alarm an hour. Run it with -timeout 0 -run Endurance -days 30 -furnace 2.
 func TestEndurance(t *testing.T) {
 	if *enduranceDays == 0 {
 		t.Skip("give -days 30")
@@ -93,14 +95,14 @@ func endure(t *testing.T, subject subject, days int) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var doubts []doubt
+	var stated []uncertainty
 	var heaps []uint64
 	watch := func(s *Sample) error {
 		if s.Record.Mode != loops.Auto {
 			return fmt.Errorf("at %d s in %s: %s", s.Time, s.Record.Mode, s.Record.Reason)
 		}
-		for i := range doubts {
-			if err := doubts[i].add(s); err != nil {
+		for i := range stated {
+			if err := stated[i].add(s); err != nil {
 				return err
 			}
 		}
@@ -113,7 +115,7 @@ func endure(t *testing.T, subject subject, days int) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if doubts = findDoubts(l.controller.Columns(), l.sampler.sample.Names); len(doubts) == 0 {
+	if stated = findUncertainties(l.controller.Columns(), l.sampler.sample.Names); len(stated) == 0 {
 		t.Fatal("the observer states no uncertainty")
 	}
 	score, err := l.run()
@@ -125,16 +127,16 @@ func endure(t *testing.T, subject subject, days int) {
 	run := outcome{Score: score}
 	alarms := run.alarms()
 	t.Logf("%d alarms: %v", len(alarms), slices.Compact(slices.Sorted(slices.Values(alarms))))
-	if sensor := run.wronged(); sensor != "" || len(alarms) > 24*days {
+	if sensor := run.falselyContradicted(); sensor != "" || len(alarms) > 24*days {
 		t.Errorf("it left out %q, or raised more than an alarm an hour", sensor)
 	}
 	const slack = 64 << 10 // for the run's own list of events; a byte a cycle is 84 kB a day
 	if slices.Max(heaps) > heaps[0]+slack {
 		t.Errorf("the heap grows, in bytes by day: %d", heaps)
 	}
-	for i := range doubts {
+	for i := range stated {
 		if subject.version == 1 { // a model that follows from one page claims no such accuracy
-			doubts[i].judge(t, float64(days*day))
+			stated[i].judge(t, float64(days*day))
 		}
 	}
 }

@@ -33,7 +33,7 @@ func ownSite(t testing.TB, name string) *site.Site {
 	return s
 }
 
-// The stored scores are those of an independent implementation of the fleet.
+// The stored scores are those of an independent implementation of the fleet. Ours must be within 0.1 %.
 func TestTheFleetScoresAsTheReference(t *testing.T) {
 	t.Parallel()
 	var runs []struct {

@@ -86,6 +86,8 @@ func (m *moment) checkFeed(feed float64) error {
 	return nil
 }
 
+// check demands that what is written is finite and in range, that nothing is fed while a temperature is
+// missing or too low, that a bed stays fluidized, and that a run ends in auto unless an alarm says why not.
 func (m *moment) check() error {
 	const rounding = 1e-6
 	flow, writing := 0.0, false

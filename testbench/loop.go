@@ -79,7 +79,7 @@ func (l *loop) connect() (err error) {
 		columns, l.eventLog = l.controller.Columns(), newEventLog(l.controller.Alarms(), cfg.Furnace.ActuatorsFor(furnace.Feed))
 	}
 	l.scorer = newScorer(plant, l.sequencer.targets, columns)
-	l.scorer.adopt(cfg.Furnace)
+	l.scorer.countTravelByRole(cfg.Furnace)
 	if t.Watch != nil {
 		l.sampler = newSampler(plant, l.sequencer.targets, columns)
 	}

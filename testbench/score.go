@@ -62,7 +62,7 @@ type Score struct {
 	HasNOx           bool    `json:"-"`                  // the plant makes some
 	NOxExcess        float64 `json:"nox_excess"`         // time mean of what lies over NOxLimit
 	SecondsUnderTemp int     `json:"seconds_under_temp"` // under LegalTemp
-	FeedBlocks       int     `json:"feed_blocks"`        // by an interlock on the furnace's or the bed's temperature
+	FeedBlocks       int     `json:"feed_blocks"`        // how often the feed command went to 0 under one of the temperature interlocks
 
 	// EstimateRMS is the observer's error, over the seconds in which it gave an estimate.
 	EstimateRMS map[string]float64 `json:"estimate_rms"`

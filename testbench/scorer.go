@@ -85,8 +85,9 @@ func newScorer(p *sim.Plant, targets []target, columns []cycle.Column) *scorer {
 	return s
 }
 
-// adopt counts travel by a site's roles, and at the fleet's moments on its grates.
-func (s *scorer) adopt(f *furnace.Furnace) {
+// countTravelByRole averages the travel within each role of a version 2 site. On a grate it also samples
+// the positions a second later, as the fleet's independent implementation does.
+func (s *scorer) countTravelByRole(f *furnace.Furnace) {
 	if f.Version < 2 {
 		return
 	}

@@ -18,7 +18,7 @@ func TestADriftingOrPluggedSensorIsNamedAndControlGoesOn(t *testing.T) {
 	) {
 		c := runCase(t, line)
 		sensor, _, _ := strings.Cut(c.Faults[0], ":")
-		c.expect(slices.Contains(c.alarms(), "sensor_contradicted."+sensor) && c.wronged() == "", sensor+" alone to be named")
+		c.expect(slices.Contains(c.alarms(), "sensor_contradicted."+sensor) && c.falselyContradicted() == "", sensor+" alone to be named")
 		c.expect(c.lowestO2 > 2 && c.secondsCold == 0 && c.FeedBlocks == 0 && !c.latched, "no harm")
 	}
 }
@@ -27,7 +27,7 @@ func TestADriftingOrPluggedSensorIsNamedAndControlGoesOn(t *testing.T) {
 func TestAPluggedAnalyserIsNamedAndStaysOut(t *testing.T) {
 	for _, line := range some("fluidbed1 - 2", "fluidbed2 mpc 2", "fluidbed1 pid 2", "grate1 - 2", "grate2 - 1") {
 		c := runCase(t, line, "o2:plugged@5m")
-		c.expect(c.raised("sensor_contradicted.o2", 45) && c.wronged() == "", "o2 alone to be named")
+		c.expect(c.raised("sensor_contradicted.o2", 45) && c.falselyContradicted() == "", "o2 alone to be named")
 		c.expect(c.Mean["co"] < 50 && c.secondsCold == 0 && c.FeedBlocks == 0, "a clean fire")
 	}
 }
@@ -74,6 +74,6 @@ func TestAChangeOfTheWasteOrTheLoadIsNoSensorsFault(t *testing.T) {
 		"sludge1 - 1 blockage", "sludge2 - 1 feed-step", "sludge1 - 1 reset@10m",
 	) {
 		c := runCase(t, line)
-		c.expect(c.wronged() == "" && !slices.Contains(c.alarms(), "balances_disagree"), "no doubt of any sensor")
+		c.expect(c.falselyContradicted() == "" && !slices.Contains(c.alarms(), "balances_disagree"), "no doubt of any sensor")
 	}
 }

@@ -14,8 +14,8 @@ import (
 const Calm = "calm"
 
 // Stage puts a plant through a scenario and faults while its controller runs
-// elsewhere, as on a bench. What the operator does is left to that controller's,
-// and reaches only the plant's PLC.
+// elsewhere, as on a bench. The scenario's setpoints and manual values reach
+// only the plant's PLC, so someone has to give the controller the same.
 type Stage struct {
 	Plant    *sim.Plant
 	Scenario string
@@ -73,26 +73,4 @@ func (s *Stage) Advance(now int, tell func(string)) {
 
 func (e event) byOperator() bool {
 	return e.do == scaleSetpoint || e.do == setManual || e.do == order
-}
-
-func (e event) describe() string {
-	switch {
-	case e.do == startFault:
-		return fmt.Sprintf("fault %s begins", e.fault)
-	case e.do == endFault:
-		return fmt.Sprintf("fault %s ends", e.fault)
-	case e.do == scaleSetpoint:
-		return fmt.Sprintf("the PLC's %s setpoint goes to %.3g %% in %d min", e.name, 100*e.value, e.over/minute)
-	case e.do == setManual:
-		return fmt.Sprintf("the PLC is to hold %s at %.4g", e.name, e.value)
-	case e.do == shiftMean && e.over > 0:
-		return fmt.Sprintf("%s goes to %+.3g from its usual mean in %d min", e.name, e.value, e.over/minute)
-	case e.do == shiftMean && e.value == 0:
-		return e.name + " is back at its usual mean"
-	case e.do == shiftMean:
-		return fmt.Sprintf("%s is now %+.3g from its usual mean", e.name, e.value)
-	case e.do == drawSteam:
-		return fmt.Sprintf("the steam draw is now %.3g t/h", e.value)
-	}
-	return fmt.Sprintf("%s is now %.3g", e.name, e.value)
 }

@@ -115,8 +115,8 @@ func (g *Grate) transport(positions []float64) {
 // burnBed lights the surface by radiation, drives a flame front down the bed, and burns the char behind it.
 // More air speeds the front up to a peak and then quenches it; wet waste peaks sooner.
 func (g *Grate) burnBed(positions []float64, conditions Conditions) {
-	d, glow := g.design, g.glow()
-	vigour := d.front * conditions.Reactivity * math.Exp(g.waste.reactivity+g.waste.flare+0.15*math.Log(glow))
+	d, radiation := g.design, g.radiation()
+	vigour := d.front * conditions.Reactivity * math.Exp(g.waste.reactivity+g.waste.flare+0.15*math.Log(radiation))
 	var flux, logFlux [maxZones]float64 // 1 under the main zone at its nominal air
 	for z, i := range d.zones {
 		flux[z] = d.Drives[i].relative(positions[i]) * d.Drives[i].amount / d.mainAir
@@ -140,9 +140,9 @@ func (g *Grate) burnBed(positions []float64, conditions Conditions) {
 		if c.raw > 0.01 {
 			wetness := c.extraWater / c.raw
 			damp := fourth(1 + wetness)
-			drying := c.water * min(glow*(0.5+flux[z])/d.dryingLag, 1)
+			drying := c.water * min(radiation*(0.5+flux[z])/d.dryingLag, 1)
 			c.water -= drying
-			c.lit += (c.raw - c.lit) * glow / (damp * (1 + 2*wetness) * d.ignition)
+			c.lit += (c.raw - c.lit) * radiation / (damp * (1 + 2*wetness) * d.ignition)
 			blast := d.quench * g.frontFlux[z] * damp
 			rate := vigour * stir * math.Exp(0.85*(logFlux[z]+d.quench-blast)-d.wetDrag*wetness)
 			front := c.pyrolyse(rate * c.lit / c.raw / (c.raw + 0.08*d.passage[0]))

@@ -142,14 +142,14 @@ const (
 	instrumentStream // likewise
 )
 
-// dice draws a furnace's constants.
-type dice struct{ *rand.Rand }
+// sampler draws a furnace's constants.
+type sampler struct{ *rand.Rand }
 
-func newDice(number int, stream uint64) dice {
-	return dice{rand.New(rand.NewPCG(uint64(number), stream))}
+func newSampler(number int, stream uint64) sampler {
+	return sampler{rand.New(rand.NewPCG(uint64(number), stream))}
 }
 
-func (r dice) between(low, high float64) float64 { return low + (high-low)*r.Float64() }
+func (r sampler) between(low, high float64) float64 { return low + (high-low)*r.Float64() }
 
 // stream returns random numbers that belong to this furnace in a run with a seed.
 func (d *Design) stream(seed, stream uint64) *rand.Rand {

@@ -31,7 +31,7 @@ func Numbered(number int) *Design {
 
 // draw returns a numbered furnace before its calibration.
 func draw(number int) *Design {
-	r := newDice(number, designStream)
+	r := newSampler(number, designStream)
 	d := &Design{Number: number}
 	d.steamRise, d.dryingLag = usualSteamRise, 3000
 
@@ -71,7 +71,7 @@ func draw(number int) *Design {
 	return d
 }
 
-func (r dice) strokePeriods(sections int) []float64 {
+func (r sampler) strokePeriods(sections int) []float64 {
 	periods := make([]float64, sections)
 	for s := range periods {
 		periods[s] = r.between(45, 100)
@@ -79,10 +79,10 @@ func (r dice) strokePeriods(sections int) []float64 {
 	return periods
 }
 
-func (r dice) primaryShare() float64 { return r.between(0.58, 0.72) }
+func (r sampler) primaryShare() float64 { return r.between(0.58, 0.72) }
 
 // fan draws how a flow of gas follows its command; size is that flow in the actuator's unit.
-func (r dice) fan(size float64) Drive {
+func (r sampler) fan(size float64) Drive {
 	return Drive{Lag: r.between(6, 18), Backlash: r.between(0, 0.012) * size}
 }
 
@@ -92,7 +92,7 @@ const (
 	burnerShare  = 0.6 // of the waste's heat, at full fire
 )
 
-func (d *Design) drawActuators(r dice, ramSpeed float64, sections, zones int, primaryShare float64) {
+func (d *Design) drawActuators(r sampler, ramSpeed float64, sections, zones int, primaryShare float64) {
 	add := func(a furnace.Actuator, drive Drive) {
 		a.Scale = 1
 		d.site.Actuators, d.Drives = append(d.site.Actuators, a), append(d.Drives, drive)
@@ -126,7 +126,7 @@ func (d *Design) drawActuators(r dice, ramSpeed float64, sections, zones int, pr
 
 const paPerMbar = 100
 
-func (d *Design) drawSensors(r dice, hasBurnoutTemp bool) {
+func (d *Design) drawSensors(r sampler, hasBurnoutTemp bool) {
 	add := func(role, unit string, low, high float64) {
 		d.site.Sensors = append(d.site.Sensors, furnace.Sensor{Name: role, Role: role, Unit: unit, Conversion: furnace.Conversion{Scale: 1}, Min: low, Max: high})
 	}
@@ -152,7 +152,7 @@ func (d *Design) drawSensors(r dice, hasBurnoutTemp bool) {
 // probeRange is the top of the probes' range for which the pressures and their noise are drawn.
 const probeRange = 60
 
-func (d *Design) drawInstrument(r dice, s furnace.Sensor) Instrument {
+func (d *Design) drawInstrument(r sampler, s furnace.Sensor) Instrument {
 	switch s.Role {
 	case furnace.Steam:
 		return Instrument{Lag: r.between(2, 8), Noise: r.between(0.002, 0.005) * d.roughSteam()}

@@ -13,6 +13,7 @@ import (
 
 // For returns a furnace with the layout and the design point of a site. What the
 // site cannot say is drawn from the number. A numbered furnace's own site gives that very furnace.
+// Any other is calibrated, so that its nominal positions give the site's steam, O2 and temperature.
 func For(f *furnace.Furnace, number int) (*Design, error) {
 	if err := checkLayout(f); err != nil {
 		return nil, err
@@ -22,7 +23,7 @@ func For(f *furnace.Furnace, number int) (*Design, error) {
 		return Numbered(number).equippedAs(f), nil
 	}
 	d := &Design{constants: drawn.constants, Number: number, site: f, fitted: true}
-	r := newDice(number, layoutStream)
+	r := newSampler(number, layoutStream)
 	d.fitDesignPoint()
 	d.fitDrives(r)
 	d.arrange(r.strokePeriods(len(f.ActuatorsFor(furnace.GrateSection))))
@@ -38,7 +39,7 @@ func For(f *furnace.Furnace, number int) (*Design, error) {
 func (d *Design) equippedAs(f *furnace.Furnace) *Design {
 	equipped := *d
 	equipped.site, equipped.Instruments = f, nil
-	r := newDice(d.Number, instrumentStream)
+	r := newSampler(d.Number, instrumentStream)
 	for _, s := range f.Sensors {
 		instrument := d.drawInstrument(r, s)
 		for i, own := range d.Instruments {
@@ -115,7 +116,7 @@ func IsMetered(a furnace.Actuator) bool {
 
 // fitDrives gives the nominal positions the design's waste and air. The site's
 // flows share them out; what a drive in % delivers is drawn.
-func (d *Design) fitDrives(r dice) {
+func (d *Design) fitDrives(r sampler) {
 	f := d.site
 	primaryShare, zone := r.primaryShare(), 0
 	overfireShare := 1 - primaryShare

@@ -55,7 +55,7 @@ func (g *Grate) burnGas(positions []float64, c Conditions) {
 
 	soot, blowing := g.soot()
 	exit := exitTemp + 20*soot + 100*c.Fouling
-	toBoiler := d.wall*(1-c.Fouling)*g.glow() + gas.recirculated(d.delivered(d.recirc, positions), g.Temp, exit)
+	toBoiler := d.wall*(1-c.Fouling)*g.radiation() + gas.recirculated(d.delivered(d.recirc, positions), g.Temp, exit)
 	stored := refractoryUptake * d.netHeat() * (g.Temp - g.refractory)
 	gained := d.heatInput(release, g.dried, primary, overfire) + fired - toBoiler - stored - gas.heat(g.Temp)
 	g.refractory += (g.Temp - g.refractory) / d.refractoryLag

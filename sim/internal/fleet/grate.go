@@ -121,5 +121,5 @@ func (g *Grate) bedMass(zone int) float64 {
 	return mass / float64(len(over))
 }
 
-// glow is the furnace's radiation, 1 at the design temperature.
-func (g *Grate) glow() float64 { return fourth((g.Temp + 273) / (g.design.temp + 273)) }
+// radiation is that of the furnace, 1 at the design temperature.
+func (g *Grate) radiation() float64 { return fourth((g.Temp + 273) / (g.design.temp + 273)) }
