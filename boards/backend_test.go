@@ -2,9 +2,9 @@ package boards
 
 import (
 	"errors"
+	"fmt"
 	"log/slog"
 	"math"
-	"net"
 	"slices"
 	"strings"
 	"sync"
@@ -19,6 +19,7 @@ import (
 	"periph.io/x/conn/v3/spi"
 
 	"stoker/hal"
+	"stoker/internal/testenv"
 	"stoker/sim/chips"
 )
 
@@ -57,12 +58,7 @@ func (p *plc) writes() []uint16 {
 
 // servePLC returns testSite's wiring with its Modbus port on a new server.
 func servePLC(t *testing.T) (*plc, *Wiring) {
-	free, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	url := "tcp://" + free.Addr().String()
-	free.Close()
+	url := fmt.Sprint("tcp://127.0.0.1:", testenv.FreePort(t))
 	p := &plc{}
 	server, err := peer.NewServer(&peer.ServerConfiguration{URL: url}, p)
 	if err != nil {
@@ -203,6 +199,42 @@ func TestWorkersOutliveFailuresAndLogThemOnce(t *testing.T) {
 			t.Error("the burner is on below on_above")
 		}
 	})
+}
+
+// slowPin lets a cycle end while it is being written.
+type slowPin struct {
+	pin
+	meanwhile func()
+}
+
+func (p *slowPin) Out(l gpio.Level) error {
+	p.meanwhile()
+	return p.pin.Out(l)
+}
+
+func TestAHeartbeatPinIsNeverAheadOfTheCommands(t *testing.T) {
+	h, burner := newFakeBoard(), &slowPin{}
+	h.GPIO = func(name string) (gpio.PinIO, error) {
+		if name == "GPIO23" {
+			return burner, nil
+		}
+		return h.pins[name], nil
+	}
+	b, err := assemble(localWiring(t), h.withDefaults())
+	if err != nil {
+		t.Fatal(err)
+	}
+	cycle := func(power, count float64) {
+		b.Write([]hal.Command{{Value: power, Write: true}, {Value: count, Write: true}})
+	}
+	cycle(6, 1)
+	burner.meanwhile = func() { cycle(0, 2) }
+	for _, worker := range b.workers {
+		worker.(*localWorker).writeAll()
+	}
+	if !burner.Read() || !h.pins["GPIO24"].Read() {
+		t.Errorf("the burner is %v and the heartbeat %v; the first cycle set both high", burner.Read(), h.pins["GPIO24"].Read())
+	}
 }
 
 func TestCycleSideAllocatesNothing(t *testing.T) {

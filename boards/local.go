@@ -10,6 +10,7 @@ import (
 
 	"stoker/hal"
 	"stoker/hal/gpio"
+	"stoker/internal/busworker"
 )
 
 // slowestChip bounds the wait for a chip's first sample.
@@ -47,11 +48,12 @@ func (r *reader) addLocalEnd(controller string, w *wire) *localEnd {
 }
 
 func (b *localBus) plan(c cells, o Options) (hal.Bus, error) {
-	l := &localWorker{options: o, kicks: make(chan struct{}, 1)}
+	l := &localWorker{options: o, kicks: busworker.NewKicks()}
 	deadline := o.deadline(o.poll())
 	for _, end := range b.ends {
 		if end.role.isOutput() {
-			l.outputs = append(l.outputs, &localOutput{localEnd: end, cell: c.newOutput(end.wire, deadline)})
+			command := l.outbox.Add(c.newOutput(end.wire, deadline), end.role == heartbeat)
+			l.outputs = append(l.outputs, &localOutput{localEnd: end, Command: command})
 		} else {
 			l.inputs = append(l.inputs, &localInput{localEnd: end, cell: c.newInput(end.wire, deadline)})
 		}
@@ -64,7 +66,8 @@ type localWorker struct {
 	options Options
 	inputs  []*localInput
 	outputs []*localOutput
-	kicks   chan struct{}
+	outbox  busworker.Outbox
+	kicks   busworker.Kicks
 }
 
 type localInput struct {
@@ -78,17 +81,12 @@ type localInput struct {
 type localOutput struct {
 	*localEnd
 	health
-	cell *hal.Output
+	*busworker.Command
 	sink *gpio.Out // nil until opened
 }
 
 // Kick has the waiting commands written now.
-func (l *localWorker) Kick() {
-	select {
-	case l.kicks <- struct{}{}:
-	default:
-	}
-}
+func (l *localWorker) Kick() { l.kicks.Send() }
 
 // Run polls until ctx ends, and then writes what is still waiting.
 func (l *localWorker) Run(ctx context.Context) {
@@ -158,19 +156,20 @@ func (in *localInput) close() {
 	in.source, in.closer = nil, nil
 }
 
-// writeAll goes in the order of the wires, which puts the heartbeat last.
 func (l *localWorker) writeAll() {
-	delivered := true
+	l.outbox.Send(func() { l.write(command) }, func() { l.write(heartbeat) })
+}
+
+// write drives the waiting outputs that have this role.
+func (l *localWorker) write(r role) {
 	for _, out := range l.outputs {
-		value, ticket, waiting := out.cell.Take()
-		if !waiting || out.role == heartbeat && !delivered {
+		if out.role != r || !out.Waiting {
 			continue
 		}
-		err := out.write(l.options, int64(value)&1 == 1)
+		err := out.write(l.options, int64(out.Value)&1 == 1)
 		if err == nil {
-			out.cell.Ack(ticket)
+			out.Ack()
 		}
-		delivered = delivered && err == nil
 		out.note(l.options.Log, out.wire, err)
 	}
 }

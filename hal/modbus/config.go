@@ -21,6 +21,7 @@ import (
 	"github.com/goburrow/serial"
 
 	"stoker/hal"
+	"stoker/internal/busworker"
 	"stoker/internal/mbwire"
 )
 
@@ -118,7 +119,7 @@ func (c Config) Check() error {
 // as long as no device refuses one. It ignores the cells.
 func (c Config) Requests() (n int) {
 	for _, config := range c.Devices {
-		d := newDevice(config)
+		d := newDevice(config, &busworker.Outbox{})
 		n += len(d.blocks) + len(d.heartbeats)
 		for rest := d.commands; len(rest) > 0; n++ {
 			rest = rest[d.runLength(rest):]

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"stoker/hal"
+	"stoker/internal/busworker"
 )
 
 const (
@@ -35,9 +36,9 @@ type device struct {
 	fence   fence
 }
 
-func newDevice(config Device) *device {
+func newDevice(config Device, outbox *busworker.Outbox) *device {
 	d := &device{Device: config, blocks: planReads(config.Inputs, config.MaxGap)}
-	d.commands, d.heartbeats = planWrites(config.Outputs)
+	d.commands, d.heartbeats = planWrites(config.Outputs, outbox)
 	return d
 }
 

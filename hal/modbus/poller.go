@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"stoker/hal"
+	"stoker/internal/busworker"
 	"stoker/internal/mbwire"
 )
 
@@ -20,7 +21,8 @@ type Poller struct {
 	config  Config
 	log     *slog.Logger
 	devices []*device
-	kicks   chan struct{}
+	outbox  busworker.Outbox
+	kicks   busworker.Kicks
 
 	link      link      // nil while the port is closed
 	served    bool      // a reply has come over link
@@ -42,7 +44,7 @@ func New(c Config) (*Poller, error) {
 	p := &Poller{
 		config:  c,
 		log:     cmp.Or(c.Log, slog.New(slog.DiscardHandler)).With("port", c.Address),
-		kicks:   make(chan struct{}, 1),
+		kicks:   busworker.NewKicks(),
 		request: make([]byte, 0, mbwire.MaxMessage),
 	}
 	for _, d := range c.Devices {
@@ -51,7 +53,7 @@ func New(c Config) (*Poller, error) {
 			return nil, fmt.Errorf("unit %d has a point without a cell", d.Unit)
 		}
 		if len(d.Inputs)+len(d.Outputs) > 0 {
-			p.devices = append(p.devices, newDevice(d))
+			p.devices = append(p.devices, newDevice(d, &p.outbox))
 		}
 	}
 	return p, nil
@@ -59,28 +61,13 @@ func New(c Config) (*Poller, error) {
 
 // Kick starts a round now, or puts the writes ahead of the reads in the round
 // under way. It neither blocks nor allocates.
-func (p *Poller) Kick() {
-	select {
-	case p.kicks <- struct{}{}:
-	default:
-	}
-}
+func (p *Poller) Kick() { p.kicks.Send() }
 
 // Run polls until ctx ends, whatever fails. It then makes one attempt at the
 // commands that are still waiting, and closes the port.
 func (p *Poller) Run(ctx context.Context) {
 	defer p.close()
-	timer := time.NewTimer(0)
-	defer timer.Stop()
-	for ctx.Err() == nil {
-		p.round(ctx)
-		timer.Reset(time.Until(p.nextRound))
-		select {
-		case <-ctx.Done():
-		case <-p.kicks:
-		case <-timer.C:
-		}
-	}
+	p.kicks.Repeat(ctx, p.round)
 	for _, d := range p.devices {
 		if d.unconfirmed() && d.hasCommands() {
 			p.regain(d, p.config.Timeout)
@@ -89,7 +76,7 @@ func (p *Poller) Run(ctx context.Context) {
 	p.writeAll()
 }
 
-func (p *Poller) round(ctx context.Context) {
+func (p *Poller) round(ctx context.Context) (next time.Time) {
 	p.nextRound = time.Now().Add(p.config.Period)
 	if p.connect(ctx) {
 		p.writeAll()
@@ -101,6 +88,7 @@ func (p *Poller) round(ctx context.Context) {
 	if p.link == nil {
 		p.nextRound = p.openAt
 	}
+	return p.nextRound
 }
 
 // writeIfKicked keeps commands from waiting behind the reads of a slow line.

@@ -3,26 +3,28 @@ package modbus
 import (
 	"slices"
 
+	"stoker/internal/busworker"
 	"stoker/internal/mbwire"
 )
 
 // output is an Output with the command taken from its cell for this round.
 type output struct {
 	Output
-	waiting bool
-	raw     uint64
-	ticket  uint64
-	err     error // as last logged
+	*busworker.Command
+	sendable bool // it is waiting, and fits its point
+	raw      uint64
+	err      error // as last logged
 }
 
-func planWrites(outputs []Output) (commands, heartbeats []output) {
+func planWrites(outputs []Output, outbox *busworker.Outbox) (commands, heartbeats []output) {
 	outputs = slices.Clone(outputs)
 	slices.SortStableFunc(outputs, func(a, b Output) int { return byAddress(a.Point, b.Point) })
 	for _, out := range outputs {
+		planned := output{Output: out, Command: outbox.Add(out.Cell, out.Heartbeat)}
 		if out.Heartbeat {
-			heartbeats = append(heartbeats, output{Output: out})
+			heartbeats = append(heartbeats, planned)
 		} else {
-			commands = append(commands, output{Output: out})
+			commands = append(commands, planned)
 		}
 	}
 	return commands, heartbeats
@@ -32,62 +34,49 @@ func (d *device) hasCommands() bool {
 	return slices.ContainsFunc(d.Outputs, func(out Output) bool { return out.Cell.Pending() })
 }
 
-// writeAll sends the waiting commands, and the heartbeat if none was left
-// behind. The heartbeat is taken first, so that it never vouches for commands
-// newer than those sent.
+// writeAll sends the waiting commands of every device, and then the heartbeat.
 func (p *Poller) writeAll() {
-	for _, d := range p.devices {
-		p.take(d.heartbeats)
-	}
-	delivered := true
-	for _, d := range p.devices {
-		fit := p.take(d.commands)
-		delivered = p.write(d, d.commands) && fit && delivered
-	}
-	if !delivered {
-		return
-	}
-	for _, d := range p.devices {
-		p.write(d, d.heartbeats)
-	}
+	p.outbox.Send(func() {
+		for _, d := range p.devices {
+			p.write(d, d.commands)
+		}
+	}, func() {
+		for _, d := range p.devices {
+			p.write(d, d.heartbeats)
+		}
+	})
 }
 
-// take encodes the cells' commands, and reports whether all can be sent.
-func (p *Poller) take(outputs []output) bool {
-	all := true
+func (p *Poller) encode(out *output) {
+	var err error
+	switch {
+	case !out.Waiting:
+	case out.Heartbeat:
+		out.raw = out.Point.encodeCount(out.Value)
+	default:
+		out.raw, err = out.Point.encode(out.Value)
+	}
+	if err != nil {
+		p.report(out, err)
+	}
+	out.sendable = out.Waiting && err == nil
+}
+
+// write sends the waiting outputs for as long as d answers.
+func (p *Poller) write(d *device, outputs []output) {
 	for i := range outputs {
-		out := &outputs[i]
-		var value float64
-		var err error
-		switch value, out.ticket, out.waiting = out.Cell.Take(); {
-		case !out.waiting:
-			all = all && out.Cell.Acknowledged() // or else it expired unsent
-		case out.Heartbeat:
-			out.raw = out.Point.encodeCount(value)
-		default:
-			out.raw, err = out.Point.encode(value)
-		}
-		if err != nil {
-			p.report(out, err)
-			out.waiting, all = false, false
-		}
+		p.encode(&outputs[i])
 	}
-	return all
-}
-
-// write sends the waiting outputs, and reports whether d acknowledged them all.
-func (p *Poller) write(d *device, outputs []output) bool {
-	all := true
 	for len(outputs) > 0 {
-		if !outputs[0].waiting {
+		if !outputs[0].sendable {
 			outputs = outputs[1:]
 			continue
 		}
 		if !p.ready(d) {
-			return false
+			return
 		}
 		run := outputs[:d.runLength(outputs)]
-		if idle := slices.IndexFunc(run, func(out output) bool { return !out.waiting }); idle >= 0 {
+		if idle := slices.IndexFunc(run, func(out output) bool { return !out.sendable }); idle >= 0 {
 			run = run[:idle]
 		}
 		err := p.writeRun(d, run)
@@ -97,15 +86,14 @@ func (p *Poller) write(d *device, outputs []output) bool {
 		}
 		for i := range run {
 			if err == nil {
-				run[i].Cell.Ack(run[i].ticket)
+				run[i].Ack()
 			}
-			if p.ready(d) { // silence is the device's trouble, not the point's
+			if p.ready(d) { // a silent device is logged once, and not for each point
 				p.report(&run[i], err)
 			}
 		}
-		all, outputs = all && err == nil, outputs[len(run):]
+		outputs = outputs[len(run):]
 	}
-	return all
 }
 
 // runLength counts the leading outputs that one request can write. It spans no

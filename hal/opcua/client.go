@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"stoker/hal"
+	"stoker/internal/busworker"
 )
 
 const (
@@ -25,7 +26,8 @@ type Client struct {
 	config               Config
 	log                  *slog.Logger
 	commands, heartbeats []*output
-	kicks                chan struct{}
+	outbox               busworker.Outbox
+	kicks                busworker.Kicks
 
 	session  *session // nil while there is none
 	inputs   []input  // those that the session could resolve
@@ -45,44 +47,30 @@ func New(config Config) (*Client, error) {
 	c := &Client{
 		config: config,
 		log:    cmp.Or(config.Log, slog.New(slog.DiscardHandler)).With("server", config.Endpoint),
-		kicks:  make(chan struct{}, 1),
+		kicks:  busworker.NewKicks(),
 	}
 	for _, out := range config.Outputs {
 		if out.Point.Index != nil || out.Point.Bit != nil {
 			return nil, fmt.Errorf("%s: only a whole node can be written", out.Name)
 		}
+		planned := &output{Output: out, Command: c.outbox.Add(out.Cell, out.Heartbeat)}
 		if out.Heartbeat {
-			c.heartbeats = append(c.heartbeats, &output{Output: out})
+			c.heartbeats = append(c.heartbeats, planned)
 		} else {
-			c.commands = append(c.commands, &output{Output: out})
+			c.commands = append(c.commands, planned)
 		}
 	}
 	return c, nil
 }
 
 // Kick has the waiting commands written now. It neither blocks nor allocates.
-func (c *Client) Kick() {
-	select {
-	case c.kicks <- struct{}{}:
-	default:
-	}
-}
+func (c *Client) Kick() { c.kicks.Send() }
 
 // Run polls until ctx ends, whatever fails. It then makes one attempt at the
 // commands that are still waiting, and closes the session.
 func (c *Client) Run(ctx context.Context) {
 	defer c.close()
-	timer := time.NewTimer(0)
-	defer timer.Stop()
-	for ctx.Err() == nil {
-		c.round(ctx)
-		timer.Reset(time.Until(c.dueAt))
-		select {
-		case <-ctx.Done():
-		case <-c.kicks:
-		case <-timer.C:
-		}
-	}
+	c.kicks.Repeat(ctx, c.round)
 	if !c.mute {
 		c.writeAll(context.WithoutCancel(ctx))
 	}
@@ -101,16 +89,17 @@ func (c *Client) Probe(ctx context.Context) error {
 	return c.probeOutputs(ctx)
 }
 
-func (c *Client) round(ctx context.Context) {
+func (c *Client) round(ctx context.Context) (next time.Time) {
 	due := !time.Now().Before(c.dueAt)
 	if c.session == nil && (!due || c.connect(ctx) != nil) {
-		return
+		return c.dueAt
 	}
 	c.writeAll(ctx)
 	if due && c.session != nil {
 		c.dueAt = time.Now().Add(c.config.Period)
 		_ = c.readAll(ctx) // which tells the cells and the log
 	}
+	return c.dueAt
 }
 
 func (c *Client) connect(ctx context.Context) (err error) {

@@ -8,55 +8,40 @@ import (
 	"slices"
 
 	"github.com/gopcua/opcua/ua"
+
+	"stoker/internal/busworker"
 )
 
 // output is an Output with its node on this session, and the command taken from its cell for this round.
 type output struct {
 	Output
+	*busworker.Command
 	node     *ua.NodeID
 	nodeType ua.TypeID // TypeIDNull until it is known
 	unknown  error     // why it is not
 
-	value   float64
-	ticket  uint64
-	waiting bool
-	logged  string // the cause of the last failure, until a write succeeds
+	logged string // the cause of the last failure, until a write succeeds
 }
 
 func (out *output) forgetType() { out.nodeType = ua.TypeIDNull }
 
 func (c *Client) outputs() []*output { return slices.Concat(c.commands, c.heartbeats) }
 
-// writeAll sends the waiting commands, and the heartbeat if none was left
-// behind. The heartbeat is taken first, so that it never vouches for commands
-// newer than those sent.
+// writeAll sends the waiting commands, and then the heartbeat.
 func (c *Client) writeAll(ctx context.Context) {
-	take(c.heartbeats)
-	noneExpired := take(c.commands)
-	if c.write(ctx, c.commands) && noneExpired {
-		c.write(ctx, c.heartbeats)
-	}
+	c.outbox.Send(func() { c.write(ctx, c.commands) }, func() { c.write(ctx, c.heartbeats) })
 }
 
-func take(outputs []*output) (noneExpired bool) {
-	noneExpired = true
-	for _, out := range outputs {
-		out.value, out.ticket, out.waiting = out.Cell.Take()
-		noneExpired = noneExpired && (out.waiting || out.Cell.Acknowledged())
-	}
-	return noneExpired
-}
-
-// write sends the waiting outputs, and reports whether the server took them all.
-func (c *Client) write(ctx context.Context, outputs []*output) bool {
-	waiting := slices.DeleteFunc(slices.Clone(outputs), func(out *output) bool { return !out.waiting })
+// write sends the waiting outputs, and acknowledges those that the server accepts.
+func (c *Client) write(ctx context.Context, outputs []*output) {
+	waiting := slices.DeleteFunc(slices.Clone(outputs), func(out *output) bool { return !out.Waiting })
 	if c.session == nil || c.learnTypes(ctx, waiting) != nil {
-		return false
+		return
 	}
 	var sent []*output
 	var items []*ua.WriteValue
 	for _, out := range waiting {
-		variant, err := out.variant(out.value)
+		variant, err := out.variant(out.Value)
 		if err != nil {
 			c.report(out, err)
 			continue
@@ -67,29 +52,26 @@ func (c *Client) write(ctx context.Context, outputs []*output) bool {
 		sent = append(sent, out)
 	}
 	if len(sent) == 0 {
-		return len(waiting) == 0
+		return
 	}
 	results, err := c.session.write(ctx, items)
 	c.account(ctx, err)
 	refusal, refusedAll := err.(status)
 	if err != nil && !refusedAll {
-		return false // the server's trouble, not the nodes'
+		return // account has logged it, once for all nodes
 	}
-	taken := 0
 	for i, out := range sent {
 		if !refusedAll {
 			refusal = statusOf(results[i])
 		}
 		if !refusedAll && refusal.good() {
-			out.Cell.Ack(out.ticket)
+			out.Ack()
 			c.report(out, nil)
-			taken++
 			continue
 		}
 		c.report(out, refusal)
 		out.forgetType() // a new program in the PLC may have changed it
 	}
-	return taken == len(waiting)
 }
 
 func (out *output) variant(value float64) (*ua.Variant, error) {

@@ -21,6 +21,7 @@ import (
 
 	"stoker/hal"
 	"stoker/hal/modbus"
+	"stoker/internal/busworker"
 )
 
 // The status is served from StatusStart, as input registers and as holding
@@ -85,7 +86,7 @@ type Server struct {
 	config      Config
 	journal     *journal
 	connections connections
-	kicks       chan struct{}
+	kicks       busworker.Kicks
 
 	mu        sync.Mutex
 	written   map[place]uint16 // for a master to read back
@@ -106,7 +107,7 @@ type place struct {
 func New(c Config) *Server {
 	s := &Server{
 		config: c, journal: &journal{log: cmp.Or(c.Log, slog.New(slog.DiscardHandler)).With("listen", c.Listen)},
-		kicks: make(chan struct{}, 1), written: map[place]uint16{}, masters: map[netip.Addr]*master{},
+		kicks: busworker.NewKicks(), written: map[place]uint16{}, masters: map[netip.Addr]*master{},
 	}
 	s.connections.patience = c.Patience
 	for _, out := range c.Outputs {
@@ -127,12 +128,7 @@ func (s *Server) ShowStatus(registers []byte) {
 }
 
 // Kick has the cycle's commands taken over. It neither blocks nor allocates.
-func (s *Server) Kick() {
-	select {
-	case s.kicks <- struct{}{}:
-	default:
-	}
-}
+func (s *Server) Kick() { s.kicks.Send() }
 
 // Run serves until ctx ends. It waits for a port that is not free.
 func (s *Server) Run(ctx context.Context) {
