@@ -35,7 +35,7 @@ type hardware struct {
 	rts       rtsPins
 }
 
-// rtsPins is how a serial port's RTS reaches the header. It is zero if that is not known.
+// rtsPins is how a serial port's RTS reaches the header, unconfirmed. It is zero if that is not known.
 type rtsPins struct {
 	config string // the line of config.txt
 	pins   []int  // that this takes, RTS last
@@ -62,6 +62,7 @@ var (
 		5: {overlay: "spi5-%dcs", data: []int{13, 14, 15}, selects: []int{12, 26}},
 		6: {overlay: "spi6-%dcs", data: []int{19, 20, 21}, selects: []int{18, 27}},
 	})
+	// Unconfirmed, as is that its SPI1 has the mode of a MAX31856.
 	pi5SPI = map[uint8]spiHardware{
 		0: spi0,
 		1: {overlay: "spi1-%dcs", data: []int{19, 20, 21}, selects: []int{18, 17, 16}},

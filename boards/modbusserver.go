@@ -90,10 +90,10 @@ func (s *modbusServer) misplaced(w *modbusEnd) string {
 }
 
 func (s *modbusServer) plan(c cells, o Options) (hal.Bus, error) {
-	config := mbserver.Config{InForce: o.deadline(0), Patience: max(s.staleAfter, o.deadline(0)), Log: o.Log}
+	config := mbserver.Config{InForce: o.deadline(0), MasterTimeout: max(s.staleAfter, o.deadline(0)), Log: o.Log}
 	for _, w := range s.ends {
 		if w.role.isOutput() {
-			c.newOutput(w.wire, config.Patience)
+			c.newOutput(w.wire, config.MasterTimeout)
 		} else {
 			c.newInput(w.wire, cmp.Or(s.staleAfter, o.deadline(0)))
 		}
@@ -102,7 +102,7 @@ func (s *modbusServer) plan(c cells, o Options) (hal.Bus, error) {
 	return mbserver.New(config), nil
 }
 
-// layout puts the validity bits last, so that each vouches for a value that comes in the same request.
+// layout puts the validity bits last, so that each confirms a value that comes in the same request.
 func (s *modbusServer) layout(c cells) mbserver.Layout {
 	l := mbserver.Layout{Listen: s.listen, Masters: s.masters}
 	l.Order, _ = modbus.ParseOrder(s.order) // checked with the site file

@@ -91,7 +91,8 @@ func readPins(t *settings.Table) (pins []opcua.Fingerprint) {
 }
 
 // certificateDir is the same for the service and for an administrator's check,
-// so that the server need trust only one certificate.
+// so that the server need trust only one certificate. Without a state directory it is
+// under /var/lib/stoker for root and the service's user, and under ~/.config/stoker for others.
 func certificateDir(stateDir string) string {
 	const service = "/var/lib/stoker"
 	fromSystemd, _, _ := strings.Cut(os.Getenv("STATE_DIRECTORY"), ":")

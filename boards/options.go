@@ -48,7 +48,7 @@ func (o Options) poll() time.Duration {
 }
 
 // deadline is how long a reading stays good and a command may wait for its
-// answer, on a bus where one failed attempt takes so long. The floor is for
+// answer, given the time that one failed attempt takes. The floor is for
 // fast cycles: a busy machine can hold a worker up for many of them.
 func (o Options) deadline(attempt time.Duration) time.Duration {
 	return max(3*o.Period, 3*attempt, 2*time.Second)

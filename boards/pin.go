@@ -37,7 +37,7 @@ func (r *reader) readPin(t *settings.Table, w *wire) {
 		}
 		return
 	}
-	// By default a broken wire reads as off.
+	// By default a broken wire reads as off. Linux ignores the pull on a chip that has no bias.
 	towardsOff := "down"
 	if pin.Invert {
 		towardsOff = "up"

@@ -32,7 +32,7 @@ func (r *reader) readValidity(signal *settings.Table, w *wire, own device) {
 	}
 }
 
-// judgeBy spoils a good finding unless that of its validity bit says valid.
+// judgeBy marks a good finding bad unless that of its validity bit says valid.
 // One read cannot tell whether a hold-off is running.
 func (f *Finding) judgeBy(bit Finding) {
 	switch {

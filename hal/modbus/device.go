@@ -98,12 +98,12 @@ func (p *Poller) heard(d *device, latency time.Duration) {
 	p.linkErr, d.err, d.misses, d.retryAt, d.latency = nil, nil, 0, time.Time{}, max(latency, 1)
 }
 
-// retryDoubtful spends the end of a round on the devices that have been silent,
+// retrySilent spends the end of a round on the devices that have been silent,
 // the longest overdue first. While others work, it waits in vain only once.
-func (p *Poller) retryDoubtful(ctx context.Context) {
-	p.doubtful = append(p.doubtful[:0], p.devices...)
-	slices.SortStableFunc(p.doubtful, func(a, b *device) int { return a.retryAt.Compare(b.retryAt) })
-	for _, d := range p.doubtful {
+func (p *Poller) retrySilent(ctx context.Context) {
+	p.retryOrder = append(p.retryOrder[:0], p.devices...)
+	slices.SortStableFunc(p.retryOrder, func(a, b *device) int { return a.retryAt.Compare(b.retryAt) })
+	for _, d := range p.retryOrder {
 		othersWork := slices.ContainsFunc(p.devices, p.ready)
 		if !d.unconfirmed() || ctx.Err() != nil || othersWork && time.Now().Before(d.retryAt) {
 			continue

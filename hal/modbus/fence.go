@@ -20,11 +20,11 @@ type fence struct {
 	answered bool // ever
 }
 
-// Some devices ignore a read that they dislike. If one has never answered a
+// Some devices ignore a read that they cannot serve. If one has never answered a
 // fence, a wait that no reply is likely to outlast has to do in its place.
 const (
-	minFencePatience      = 3 * time.Second
-	fencePatienceTimeouts = 10
+	minFenceWait      = 3 * time.Second
+	fenceWaitTimeouts = 10
 )
 
 func (d *device) raiseFence() {
@@ -77,8 +77,8 @@ func (p *Poller) regain(d *device, wait time.Duration) {
 		return
 	}
 	if d.err != nil {
-		patience := max(minFencePatience, fencePatienceTimeouts*p.config.Timeout)
-		if !d.fence.answered && time.Since(d.fence.since) > patience {
+		limit := max(minFenceWait, fenceWaitTimeouts*p.config.Timeout)
+		if !d.fence.answered && time.Since(d.fence.since) > limit {
 			p.regainUnfenced(d)
 		}
 		return

@@ -48,8 +48,8 @@ func isSilence(err error) bool {
 	return is
 }
 
-// misfit describes an intact reply that does not answer request.
-func misfit(request, reply []byte) silence {
+// mismatch describes an intact reply that does not answer request.
+func mismatch(request, reply []byte) silence {
 	const shown = 12
 	return silence(fmt.Sprintf("the reply does not match the request: % X was answered by %d bytes that begin % X",
 		request[:min(len(request), shown)], len(reply), reply[:min(len(reply), shown)]))

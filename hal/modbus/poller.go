@@ -24,14 +24,14 @@ type Poller struct {
 	outbox  busworker.Outbox
 	kicks   busworker.Kicks
 
-	link      link      // nil while the port is closed
-	served    bool      // a reply has come over link
-	linkErr   error     // why it was lost, until a device answers again
-	openAt    time.Time // the earliest next attempt to open
-	nextRound time.Time
-	quietTo   time.Time // nothing is sent before
-	request   []byte
-	doubtful  []*device // room for retryDoubtful
+	link       link      // nil while the port is closed
+	served     bool      // a reply has come over link
+	linkErr    error     // why it was lost, until a device answers again
+	openAt     time.Time // the earliest next attempt to open
+	nextRound  time.Time
+	quietTo    time.Time // nothing is sent before
+	request    []byte
+	retryOrder []*device // room for retrySilent
 }
 
 // New checks c and plans its requests. It opens nothing.
@@ -83,7 +83,7 @@ func (p *Poller) round(ctx context.Context) (next time.Time) {
 		for _, d := range p.devices {
 			p.read(ctx, d)
 		}
-		p.retryDoubtful(ctx)
+		p.retrySilent(ctx)
 	}
 	if p.link == nil {
 		p.nextRound = p.openAt
@@ -188,7 +188,8 @@ func (p *Poller) ask(d *device, wait time.Duration) ([]byte, error) {
 }
 
 // exchange goes on over a new connection if the device has closed one on which
-// it had answered, as some do after each reply and many after a rest.
+// it had answered, as some do after each reply and many when it is idle. That
+// needs transaction ids and no connect delay; otherwise the port counts as lost.
 func (p *Poller) exchange(wait time.Duration) ([]byte, error) {
 	reply, err := p.link.exchange(p.request, wait)
 	closed := err != nil && !isSilence(err) && err != errSilentPeer

@@ -112,7 +112,7 @@ func TestNothingIsSentWhileAnAnswerMayCome(t *testing.T) {
 			revived.Store(true)
 			regained := len(l.starts)
 			dead.retryAt = time.Time{}
-			p.retryDoubtful(t.Context())
+			p.retrySilent(t.Context())
 			if len(l.starts) > regained+1 && l.starts[regained+1].Sub(l.starts[regained]) < c.Timeout {
 				t.Error("the line was used at once after an answer that may have been late")
 			}

@@ -77,7 +77,7 @@ func (l *rtuLink) giveUp(request []byte, echoed bool) ([]byte, error) {
 	}
 	for size := refusalSize; size < len(l.stream); size++ {
 		if other, intact := mbwire.CutRTU(l.stream, size); intact {
-			return nil, misfit(request, other)
+			return nil, mismatch(request, other)
 		}
 	}
 	return nil, errGarbled

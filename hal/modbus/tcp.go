@@ -10,7 +10,9 @@ import (
 )
 
 // tcpLink finds a reply by its transaction id and its content. Late replies,
-// padding and a wrong length in the header thus do no harm.
+// padding, repeats and a wrong length, byte count, protocol id or unit thus do
+// no harm. Without ids, the byte count and the protocol id must be right, and
+// so must the unit if the bus has several.
 type tcpLink struct {
 	conversation
 	numbered    bool   // the device returns transaction ids
@@ -93,9 +95,9 @@ func (l *tcpLink) giveUp(request []byte) silence {
 	case err != nil || len(l.stream) < mbwire.TCPHeader:
 		return errNotTCP
 	case reply == nil:
-		return misfit(request, l.stream[mbwire.TCPHeader:])
+		return mismatch(request, l.stream[mbwire.TCPHeader:])
 	case !l.numbered || age == 0:
-		return misfit(request, reply)
+		return mismatch(request, reply)
 	case age < l.missed && transaction != 0:
 		return errLate
 	}

@@ -123,9 +123,10 @@ func call[R ua.Response](ctx context.Context, c *channel, request ua.Request) (R
 	return answer, explain(err)
 }
 
-// send notices when the library has thrown the keys away. It dates their end by
-// the server's clock, which in a PLC may be years behind, but drops only those
-// that have the same number as their channel. Renewed keys have another.
+// send reports whether the library has discarded the channel's keys. The library
+// times their expiry by the server's clock, which in a PLC may be years behind.
+// It discards only keys whose token id equals the channel id, so one renewal,
+// which gives another token id, mends this for good.
 func (c *channel) send(parent context.Context, request ua.Request, take uasc.ResponseHandler) (keysLost bool, err error) {
 	for len(c.faults) > 0 {
 		<-c.faults // of earlier answers
@@ -137,7 +138,7 @@ func (c *channel) send(parent context.Context, request ua.Request, take uasc.Res
 		for !keysLost && ctx.Err() == nil {
 			select {
 			case <-ctx.Done():
-			case fault := <-c.faults: // as it has older keys left, or none
+			case fault := <-c.faults: // the error depends on whether older keys are left
 				keysLost = fault == ua.StatusBadSecurityChecksFailed || strings.Contains(fault.Error(), "unable to find instance")
 			}
 		}

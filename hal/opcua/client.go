@@ -158,7 +158,7 @@ func (c *Client) lose(err error) {
 func (c *Client) close() {
 	switch {
 	case c.session == nil:
-	case c.mute: // it would not answer a farewell either
+	case c.mute: // it would not answer CloseSession either
 		c.session.channel.close()
 	default:
 		c.session.close()

@@ -6,7 +6,7 @@
 // unseen, and connects again by itself whenever the session is lost.
 //
 // An input whose server is silent goes stale by its cell's deadline. A bad or
-// uncertain status, or a server that cannot be reached, spoils it at once.
+// uncertain status, or a server that cannot be reached, makes it bad at once.
 package opcua
 
 import (

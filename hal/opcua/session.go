@@ -76,11 +76,11 @@ func (s Server) connect(ctx context.Context, period time.Duration) (*session, er
 
 func (n *session) start(ctx context.Context, endpoint string, own identity, u user, idle time.Duration) error {
 	if err := n.open(ctx); err != nil {
-		return own.suspect(err)
+		return own.hintAtTrust(err)
 	}
 	created, err := n.create(ctx, endpoint, own, idle)
 	if err != nil {
-		return own.suspect(err)
+		return own.hintAtTrust(err)
 	}
 	if err := n.activate(ctx, created, u); err != nil {
 		return err
@@ -104,13 +104,13 @@ func (n *session) takeNamespaces(table *ua.DataValue) bool {
 	return true
 }
 
-// distrust is how servers refuse a client's certificate. Of one that hangs up, the library keeps no reason.
-var distrust = []error{
+// certificateRefusals is how servers refuse a client's certificate. Of one that hangs up, the library keeps no reason.
+var certificateRefusals = []error{
 	errClosed, status(ua.StatusBadSecurityChecksFailed), status(ua.StatusBadCertificateUntrusted), status(ua.StatusBadCertificateInvalid),
 }
 
-func (own identity) suspect(err error) error {
-	if own.cert == nil || !slices.Contains(distrust, err) {
+func (own identity) hintAtTrust(err error) error {
+	if own.cert == nil || !slices.Contains(certificateRefusals, err) {
 		return err
 	}
 	return fmt.Errorf("%w; most likely it does not trust stoker's certificate yet: give it %s, with the thumbprint %s", err, own.file, thumbprint(own.cert.Raw))

@@ -12,9 +12,9 @@ import (
 	"time"
 )
 
-// Any byte written is a meal, and magicClose also lets the next close disarm.
+// Any byte written restarts the countdown, and magicClose also lets the next close disarm.
 const (
-	meal       = "\x00"
+	keepAlive  = "\x00"
 	magicClose = "V"
 )
 
@@ -49,7 +49,7 @@ func (w *Watchdog) Timeout() time.Duration { return w.timeout }
 
 // Feed restarts the countdown.
 func (w *Watchdog) Feed() error {
-	_, err := io.WriteString(w.device, meal)
+	_, err := io.WriteString(w.device, keepAlive)
 	return err
 }
 

@@ -155,7 +155,7 @@ func (d *daemon) start() (err error) {
 	}
 	d.log.Info("started", "version", d.Version, "line", c.Line, "furnace", control.Furnace.Type,
 		"board", c.Wiring.Board, "strategy", control.Strategy, "period", d.Period)
-	d.loop = periodic.New(d.plant.Backend, attended{d}, d.Period)
+	d.loop = periodic.New(d.plant.Backend, withServices{d}, d.Period)
 	d.loop.UseRealtime(c.Realtime, d.log)
 	d.loop.StopAfter(d.For)
 	d.records = d.newReader(256)
@@ -208,17 +208,17 @@ func (d *daemon) stop() error {
 	return d.store.Close()
 }
 
-// attended is the controller as the loop sees it: it hears of the services'
-// faults before each cycle, and after it they and the store may take their part.
-type attended struct {
+// withServices is the controller as the loop sees it: before each cycle it collects the
+// services' faults, and after it the services and the store copy what they need.
+type withServices struct {
 	*daemon
 }
 
-func (a attended) Commands() []hal.Command { return a.controller.Commands() }
+func (a withServices) Commands() []hal.Command { return a.controller.Commands() }
 
-func (a attended) NewRecord() cycle.Record { return a.controller.NewRecord() }
+func (a withServices) NewRecord() cycle.Record { return a.controller.NewRecord() }
 
-func (a attended) Step(in cycle.Inputs) *cycle.Record {
+func (a withServices) Step(in cycle.Inputs) *cycle.Record {
 	a.inputs = in // whose address may then be handed out without an allocation
 	a.inputs.StorageFailed = a.dispatcher.Failing() || a.store != nil && a.store.Failing()
 	for _, s := range a.services {

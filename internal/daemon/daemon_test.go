@@ -83,7 +83,7 @@ func TestTheServicesAllocateNothingInACycle(t *testing.T) {
 	in := cycle.Inputs{Readings: make([]hal.Reading, len(d.plant.Inputs()))}
 	d.plant.Read(in.Readings)
 	// The workers beside the cycle allocate a little, which a mean over many cycles rounds away.
-	if n := testing.AllocsPerRun(5000, func() { attended{d}.Step(in) }); n != 0 {
+	if n := testing.AllocsPerRun(5000, func() { withServices{d}.Step(in) }); n != 0 {
 		t.Errorf("%v allocations a cycle", n)
 	}
 }

@@ -11,8 +11,8 @@ import (
 	"stoker/internal/store/trend"
 )
 
-// keeperPatience is how long a stalled disk may hold up the exit, for a summary that can be made again.
-const keeperPatience = time.Second
+// keeperTimeout is how long a stalled disk may hold up the exit, for a summary that can be made again.
+const keeperTimeout = time.Second
 
 // trendsService runs unless the panel is off.
 type trendsService struct {
@@ -56,6 +56,6 @@ func (s *trendsService) stop() {
 	}
 	select {
 	case <-s.ended:
-	case <-time.After(keeperPatience):
+	case <-time.After(keeperTimeout):
 	}
 }

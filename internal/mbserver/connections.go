@@ -38,9 +38,9 @@ type connection struct {
 }
 
 // connections never turns a newcomer away, since it may be a master whose old
-// connections have died unseen. It closes the one that is least missed.
+// connections have died unseen. It closes another to make room.
 type connections struct {
-	patience time.Duration // after which one counts as idle
+	idleAfter time.Duration // after which one counts as idle
 
 	mu   sync.Mutex
 	open []*connection
@@ -50,20 +50,20 @@ type connections struct {
 func (cs *connections) add(c *connection) (closed *connection) {
 	cs.mu.Lock()
 	defer cs.mu.Unlock()
-	rivals := slices.DeleteFunc(slices.Clone(cs.open), func(other *connection) bool { return other.listed != c.listed })
-	if len(rivals) >= maxConnections {
-		closed = cs.leastMissed(rivals, c.openedAt)
+	sameKind := slices.DeleteFunc(slices.Clone(cs.open), func(other *connection) bool { return other.listed != c.listed })
+	if len(sameKind) >= maxConnections {
+		closed = cs.toEvict(sameKind, c.openedAt)
 		cs.drop(closed)
 	}
 	cs.open = append(cs.open, c)
 	return closed
 }
 
-// leastMissed is the oldest that is idle, or else the newest of the peer that has the most.
-func (cs *connections) leastMissed(oldestFirst []*connection, now time.Time) *connection {
+// toEvict is the oldest that is idle, or else the newest of the peer that has the most.
+func (cs *connections) toEvict(oldestFirst []*connection, now time.Time) *connection {
 	held := map[netip.Addr]int{}
 	for _, c := range oldestFirst {
-		if now.Sub(c.askedAt) > cs.patience {
+		if now.Sub(c.askedAt) > cs.idleAfter {
 			return c
 		}
 		held[c.peer]++
@@ -92,8 +92,8 @@ func (cs *connections) drop(c *connection) {
 
 // serve returns when ctx has ended, and the listener and every connection are closed.
 func (s *Server) serve(ctx context.Context, listener net.Listener) {
-	var conversing sync.WaitGroup
-	defer conversing.Wait()
+	var serving sync.WaitGroup
+	defer serving.Wait()
 	defer listener.Close()
 	context.AfterFunc(ctx, func() { listener.Close() })
 	for ctx.Err() == nil {
@@ -105,18 +105,18 @@ func (s *Server) serve(ctx context.Context, listener net.Listener) {
 		peer := plain(conn.RemoteAddr().(*net.TCPAddr).AddrPort().Addr())
 		c := &connection{Conn: conn, peer: peer, listed: s.config.Masters.Contains(peer), openedAt: time.Now()}
 		if closed := s.connections.add(c); closed != nil {
-			s.journal.note("Modbus connection dropped", closed.peer, errCrowded)
+			s.peerLog.note("Modbus connection dropped", closed.peer, errCrowded)
 		}
-		conversing.Go(func() {
+		serving.Go(func() {
 			defer s.connections.close(c)
 			defer context.AfterFunc(ctx, func() { c.Close() })()
-			s.converse(c)
+			s.serveConnection(c)
 		})
 	}
 }
 
-// converse answers requests until the peer leaves, stalls or stops making sense.
-func (s *Server) converse(c *connection) {
+// serveConnection answers requests until the peer leaves, stalls or sends what is not Modbus.
+func (s *Server) serveConnection(c *connection) {
 	requests := frameReader{conn: c}
 	var message, frame []byte
 	for {
@@ -130,9 +130,9 @@ func (s *Server) converse(c *connection) {
 		}
 		switch {
 		case errors.Is(err, os.ErrDeadlineExceeded):
-			s.journal.note("Modbus connection dropped", c.peer, errSlow)
+			s.peerLog.note("Modbus connection dropped", c.peer, errSlow)
 		case errors.Is(err, mbwire.ErrNotModbus):
-			s.journal.note("Modbus connection dropped", c.peer, err)
+			s.peerLog.note("Modbus connection dropped", c.peer, err)
 		}
 		if err != nil {
 			return

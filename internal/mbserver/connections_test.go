@@ -55,7 +55,7 @@ func exchange(conn net.Conn, request, want string) error {
 
 func onFreePort(t *testing.T) *bench {
 	b := newBench(t)
-	b.config.Listen, b.connections.patience = fmt.Sprint("127.0.0.1:", testenv.FreePort(t)), time.Hour
+	b.config.Listen, b.connections.idleAfter = fmt.Sprint("127.0.0.1:", testenv.FreePort(t)), time.Hour
 	return b
 }
 
@@ -83,7 +83,7 @@ func TestACrowdLocksNoMasterOut(t *testing.T) {
 
 func TestWhichConnectionMakesRoom(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		cs := connections{patience: deadline}
+		cs := connections{idleAfter: deadline}
 		open := func(peer netip.Addr, asks bool) (c, closed *connection) {
 			time.Sleep(time.Millisecond)
 			pipe, _ := net.Pipe()
@@ -127,7 +127,7 @@ func TestStalledPeersAreDropped(t *testing.T) {
 				far.Write(unhex(sent))
 			}()
 			began := time.Now()
-			b.converse(&connection{Conn: near, peer: plc, listed: true})
+			b.serveConnection(&connection{Conn: near, peer: plc, listed: true})
 			if took := time.Since(began) - time.Hour; took < 0 || took > frameTime || !strings.Contains(b.log.String(), want) {
 				t.Errorf("after %v the log says %s", took, &b.log)
 			}

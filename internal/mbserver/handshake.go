@@ -11,7 +11,8 @@ import (
 // A master may read the commands and the heartbeat in any order, in several
 // requests and over several connections. So each master, known by its address,
 // has a heartbeat of its own: that of the oldest cycle among the commands that
-// it has read. It stands still as soon as one of them goes unread.
+// it has read. It stands still as soon as one of them goes unread. A reader
+// that is no master sees the last heartbeat that any master was given.
 
 // offer is a value that has been taken from a cell.
 type offer struct {
@@ -54,9 +55,9 @@ func (s *Server) catchUp(now time.Time) {
 		s.commands[i].take(now)
 	}
 	for peer, m := range s.masters {
-		if now.Sub(m.heardAt) > s.config.Patience {
+		if now.Sub(m.heardAt) > s.config.MasterTimeout {
 			delete(s.masters, peer)
-			s.journal.note("Modbus master lost", peer, fmt.Errorf("no request for %v", s.config.Patience))
+			s.peerLog.note("Modbus master lost", peer, fmt.Errorf("no request for %v", s.config.MasterTimeout))
 		}
 	}
 }
@@ -68,7 +69,7 @@ func (s *Server) hear(peer netip.Addr, now time.Time) *master {
 	}
 	if s.masters[peer] == nil {
 		s.masters[peer] = &master{beats: make([]offer, len(s.commands))}
-		s.journal.note("Modbus master polls", peer, nil)
+		s.peerLog.note("Modbus master polls", peer, nil)
 	}
 	s.masters[peer].heardAt = now
 	return s.masters[peer]
@@ -109,7 +110,7 @@ func (s *Server) beatFor(m *master, a span, now time.Time) offer {
 			oldest = m.beats[i]
 		}
 	}
-	if oldest.within(s.config.Patience, now) {
+	if oldest.within(s.config.MasterTimeout, now) {
 		return oldest
 	}
 	return m.beat

@@ -20,7 +20,7 @@ func (s *Server) Probe(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ctx, stop := context.WithTimeout(ctx, max(probeWait, s.config.Patience))
+	ctx, stop := context.WithTimeout(ctx, max(probeWait, s.config.MasterTimeout))
 	defer stop()
 	began := time.Now()
 	go func() {
@@ -32,7 +32,7 @@ func (s *Server) Probe(ctx context.Context) error {
 	if !s.lacksInputs() {
 		return nil
 	}
-	errs := s.journal.problems()
+	errs := s.peerLog.problems()
 	if len(s.masters) == 0 {
 		waited := time.Since(began).Round(time.Second)
 		errs = append(errs, fmt.Errorf("none of the masters %v has sent a request to %s in %v", s.config.Masters, s.config.Listen, waited))

@@ -70,9 +70,9 @@ func (s *Server) answer(reply, message []byte, peer netip.Addr) []byte {
 	case refused == nil:
 		return append(append(reply, message[0], message[1], byte(len(data))), data...)
 	case errors.Is(refused, errUnlisted):
-		s.journal.note("Modbus write refused", peer, refused)
+		s.peerLog.note("Modbus write refused", peer, refused)
 	case !errors.Is(refused, errNotYet):
-		s.journal.note("Modbus request refused", peer, refused)
+		s.peerLog.note("Modbus request refused", peer, refused)
 	}
 	return append(reply, message[0], message[1]|mbwire.Refused, byte(refused.exception))
 }

@@ -70,9 +70,9 @@ type Config struct {
 	Layout
 	// InForce is how long a command is served after the cycle last gave it.
 	InForce time.Duration
-	// Patience is how long a master may take to come round to each command.
-	Patience time.Duration
-	Log      *slog.Logger // may be nil
+	// MasterTimeout is how long a master may leave a command unread.
+	MasterTimeout time.Duration
+	Log           *slog.Logger // may be nil
 }
 
 // Host is a backend that may have a server among its buses.
@@ -84,7 +84,7 @@ type Host interface {
 // Server is a hal.Bus.
 type Server struct {
 	config      Config
-	journal     *journal
+	peerLog     *peerLog
 	connections connections
 	kicks       busworker.Kicks
 
@@ -106,10 +106,10 @@ type place struct {
 // New opens nothing. The signals must have been checked against each other.
 func New(c Config) *Server {
 	s := &Server{
-		config: c, journal: &journal{log: cmp.Or(c.Log, slog.New(slog.DiscardHandler)).With("listen", c.Listen)},
+		config: c, peerLog: &peerLog{log: cmp.Or(c.Log, slog.New(slog.DiscardHandler)).With("listen", c.Listen)},
 		kicks: busworker.NewKicks(), written: map[place]uint16{}, masters: map[netip.Addr]*master{},
 	}
-	s.connections.patience = c.Patience
+	s.connections.idleAfter = c.MasterTimeout
 	for _, out := range c.Outputs {
 		if out.Heartbeat {
 			s.heartbeat = &command{Output: out}
@@ -151,7 +151,7 @@ func (s *Server) Run(ctx context.Context) {
 func (s *Server) listenAndServe(ctx context.Context) {
 	listener, err := s.listen()
 	if err != nil {
-		s.journal.log.Warn("Modbus server cannot listen, and keeps trying", "cause", err)
+		s.peerLog.log.Warn("Modbus server cannot listen, and keeps trying", "cause", err)
 	}
 	for err != nil {
 		if !pause(ctx, relistenPause) {
@@ -159,7 +159,7 @@ func (s *Server) listenAndServe(ctx context.Context) {
 		}
 		listener, err = s.listen()
 	}
-	s.journal.log.Info("Modbus server listens", "address", listener.Addr().String())
+	s.peerLog.log.Info("Modbus server listens", "address", listener.Addr().String())
 	s.serve(ctx, listener)
 }
 

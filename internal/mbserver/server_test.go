@@ -37,7 +37,7 @@ type bench struct {
 // newBench has feed at input register 0, air at 10, and the heartbeat at 11.
 func newBench(t testing.TB) *bench {
 	b := &bench{t: t, in: map[string]*hal.Input{}}
-	c := Config{InForce: deadline, Patience: deadline, Log: slog.New(slog.NewTextHandler(&b.log, nil))}
+	c := Config{InForce: deadline, MasterTimeout: deadline, Log: slog.New(slog.NewTextHandler(&b.log, nil))}
 	c.Listen, c.Masters = "127.0.0.1:0", Networks{netip.MustParsePrefix("127.0.0.1/32"), netip.MustParsePrefix("10.0.0.0/24")}
 	for _, s := range []Signal{
 		{Name: "steam", Point: modbus.Point{Format: modbus.Float32}},

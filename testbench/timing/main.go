@@ -3,6 +3,15 @@
 //
 // Each trial runs stoker at 100 cycles a second against a simulated rig over
 // Modbus TCP, with MQTT and a state directory. It exits 1 if a target is missed.
+// It needs root, and changes no kernel setting:
+//
+//	sudo make timing                           # every case of trial.go, 10 minutes each
+//	sudo make timing DURATION=1m CASES=loaded
+//
+// Where cyclictest misses cycles too, the machine itself has stalled. The two
+// wake at different points of the period, so a regular disturbance can fall on
+// one alone: repeat a case before trusting its ratio. Stoker's percentiles are
+// rounded up by at most 1/32.
 package main
 
 import (

@@ -25,6 +25,7 @@ func (t *trial) recordMonth() error {
 }
 
 // sitOutOutage opens the panels, and brings the broker for the last quarter. The panels stay until ctx ends.
+// Nine follow the state, the alarms and trends; the tenth asks for months and never reads.
 func (t *trial) sitOutOutage(ctx context.Context, stoker *process, address string) error {
 	brokerDue, end := time.After(t.duration*3/4), time.Now().Add(t.duration)
 	if err := stoker.await("mode=auto"); err != nil {

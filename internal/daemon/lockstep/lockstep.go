@@ -64,7 +64,7 @@ type link struct {
 }
 
 func (l *link) serve() error {
-	err := l.greet()
+	err := l.exchangeHeaders()
 	for err == nil {
 		err = l.answer()
 	}
@@ -74,8 +74,7 @@ func (l *link) serve() error {
 	return err
 }
 
-// greet exchanges the headers.
-func (l *link) greet() (err error) {
+func (l *link) exchangeHeaders() (err error) {
 	f := l.Site.Control.Furnace
 	l.header, err = readHeader(l.reader, f)
 	if err != nil {

@@ -316,7 +316,7 @@ func warmLink(tb testing.TB, recordDir string) *link {
 	text := newSession(o, 2000).text()
 	_, rows, _ := strings.Cut(text, "\n")
 	l := &link{Options: o, reader: newReader(&endless{text, rows}), writer: writer{out: io.Discard}}
-	err := l.greet()
+	err := l.exchangeHeaders()
 	for range 1000 {
 		err = errors.Join(err, l.answer())
 	}

@@ -7,7 +7,8 @@
 //
 // A cycle that cannot start within its own period is counted as missed and
 // skipped. Running it late, back to back with the next, would feed the
-// controller the same readings twice. The next cycle is told that it is late.
+// controller the same readings twice. The next cycle is told that it is late,
+// and later ones keep the original deadlines.
 //
 // [Loop.UseRealtime] adds real-time priority and locked memory.
 package periodic

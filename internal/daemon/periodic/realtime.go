@@ -9,17 +9,17 @@ import (
 )
 
 const (
-	// Below shortestRealtimePeriod the loop is a simulation in a hurry.
+	// Below shortestRealtimePeriod the loop is a fast simulation, and takes no priority.
 	shortestRealtimePeriod = 2 * time.Millisecond
 
 	// spareProcs lets the waking cycle find one of the Go scheduler's
 	// processors free, even while a goroutine is busy on every core.
 	spareProcs = 2
 
-	// The process gives up its priority while it is greedy, by its share of
+	// The process gives up its priority, and takes it back, by its share of
 	// one core over a window.
-	loadWindow               = time.Second
-	greedyShare, modestShare = 0.7, 0.3
+	loadWindow              = time.Second
+	yieldAbove, resumeBelow = 0.7, 0.3
 )
 
 // Realtime is what the loop asks of the kernel, or what it was granted.
@@ -97,13 +97,13 @@ func (p *privileges) review(now time.Duration) {
 	share := float64(cpu-p.cpuSoFar) / float64(now-p.windowStart)
 	p.windowStart, p.cpuSoFar = now, cpu
 	switch {
-	case !p.yielded && share > greedyShare:
+	case !p.yielded && share > yieldAbove:
 		p.yielded = p.kernel.schedule(0) == nil
 		if !p.warned {
 			p.warned = true
 			go p.log.Warn("real-time priority is given up whenever stoker needs most of a core", "percent", int(100*share))
 		}
-	case p.yielded && share < modestShare:
+	case p.yielded && share < resumeBelow:
 		p.yielded = p.kernel.schedule(p.granted.Priority) != nil
 	}
 }

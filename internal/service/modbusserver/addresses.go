@@ -24,7 +24,7 @@ const (
 	unacknowledgedAt = 40
 	manualAt         = 60 // a bit for each actuator, in the order of the site's
 
-	// Each of these is a list of float32.
+	// Each of these is a list of float32, with NaN for what the furnace lacks.
 	setpointsAt = 100
 	targetsAt   = 150
 	estimatesAt = 200

@@ -15,9 +15,9 @@ const (
 	peersPerEvent = 5 // in that time
 )
 
-// journal logs what peers do, so that none can flood the log: an event once in
+// peerLog logs what peers do, so that none can flood the log: an event once in
 // quietTime for each of a few peers.
-type journal struct {
+type peerLog struct {
 	log *slog.Logger
 
 	mu     sync.Mutex
@@ -31,7 +31,7 @@ type entry struct {
 	cause error // nil for good news
 }
 
-func (j *journal) note(event string, peer netip.Addr, cause error) {
+func (j *peerLog) note(event string, peer netip.Addr, cause error) {
 	if !j.admit(entry{time.Now(), event, peer, cause}) {
 		return
 	}
@@ -42,7 +42,7 @@ func (j *journal) note(event string, peer netip.Addr, cause error) {
 	j.log.LogAttrs(context.Background(), level, event, attrs...)
 }
 
-func (j *journal) admit(e entry) bool {
+func (j *peerLog) admit(e entry) bool {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.recent = slices.DeleteFunc(j.recent, func(old entry) bool { return e.at.Sub(old.at) >= quietTime })
@@ -61,7 +61,7 @@ func (j *journal) admit(e entry) bool {
 }
 
 // problems returns the recent warnings.
-func (j *journal) problems() (errs []error) {
+func (j *peerLog) problems() (errs []error) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for _, e := range j.recent {
