@@ -4,6 +4,7 @@ import (
 	"errors"
 	"time"
 
+	"stoker/boards"
 	"stoker/internal/daemon/periodic"
 	"stoker/internal/furnace"
 	"stoker/internal/service/command"
@@ -83,7 +84,15 @@ func (c *Config) readTables(root *settings.Table, f *furnace.Furnace) {
 	watchdog := root.Table("watchdog")
 	c.Watchdog.Device = watchdog.StringOr("device", "")
 	c.Watchdog.Timeout = watchdog.DurationOr("timeout", 15*time.Second, time.Second, 10*time.Minute)
+	if f != nil && c.Watchdog.Device != "" && !isSimulated(root.StringOr("board", "")) { // a simulation's period depends on --speed
+		asked := (c.Watchdog.Timeout + time.Second - 1).Truncate(time.Second) // as the device is given it
+		if err := checkTimeout("it", asked, time.Duration(f.Period*float64(time.Second))); err != nil {
+			watchdog.Mistake("timeout", err.Error())
+		}
+	}
 }
+
+func isSimulated(board string) bool { return board == boards.Sim || board == boards.Bench }
 
 // CheckSecrets loads the passwords, certificates and tokens that the site names, as a run would.
 func (c *Config) CheckSecrets() error {

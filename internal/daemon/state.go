@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"stoker/boards"
 	"stoker/internal/service/command"
 	"stoker/internal/site"
 	"stoker/internal/store/state"
@@ -41,7 +40,7 @@ func (d *daemon) restore() {
 
 // stateDir keeps a simulation's state away from a furnace's: it has no default.
 func stateDir(asked string, s *site.Site) (string, error) {
-	if asked != "" || s.Wiring.Board == boards.Sim || s.Wiring.Board == boards.Bench {
+	if asked != "" || isSimulated(s.Wiring.Board) {
 		return asked, nil
 	}
 	if dir, _, _ := strings.Cut(os.Getenv("STATE_DIRECTORY"), ":"); dir != "" {
