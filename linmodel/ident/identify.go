@@ -100,9 +100,12 @@ func (d *Data) judge(simulated []float64, trainRows int) Quality {
 		return Score{1 - square/stat.PopVariance(y, nil), math.Sqrt(square)}
 	}
 	q := Quality{Simulated: simulated, TrainRows: trainRows, Train: score(stretch{0, trainRows}), Test: score(stretch{trainRows, len(simulated)})}
-	if q.Test.R2 < leastR2 {
+	switch held := d.Output.Values[trainRows:]; {
+	case len(held) > 1 && floats.Max(held) == floats.Min(held) && q.Test.R2 < leastR2:
+		q.Objection = "it never changes in the rows held out, so they cannot confirm a model"
+	case q.Test.R2 < leastR2:
 		q.Objection = fmt.Sprintf("on the rows held out its R² is %.2f", q.Test.R2)
-	} else if !(q.Train.R2 >= leastR2) {
+	case !(q.Train.R2 >= leastR2):
 		q.Objection = fmt.Sprintf("even on the rows fitted its R² is %.2f", q.Train.R2)
 	}
 	return q

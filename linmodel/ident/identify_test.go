@@ -101,6 +101,7 @@ func TestRecoversTheBasicModelAndDropsIdleInputs(t *testing.T) {
 }
 
 // Bands that took the residuals for white would cover about a fifth of the time.
+// For a closer count: go test ./linmodel/ident -v -run Bands -draws 60
 func TestBandsCoverTheTruth(t *testing.T) {
 	if testing.Short() {
 		t.Skip("many fits")
@@ -243,5 +244,21 @@ func BenchmarkSearch(b *testing.B) {
 	d := basicData(1, 10, 5)
 	for b.Loop() {
 		identify(b, d, Options{Holdout: 0.3, Candidates: 300})
+	}
+}
+
+func TestAnOutputThatFreezesInTheHoldoutIsNamedAsSuch(t *testing.T) {
+	u, y := make([]float64, 200), make([]float64, 200)
+	for k := range 140 {
+		u[k], u[k+60] = float64(k/10%2), float64(k/10%2)
+		y[k] = 3 * u[k]
+	}
+	d := Data{Period: 1, Output: Series{Name: "y", Values: y}, Inputs: []Series{{Name: "u", Values: u}}}
+	r, err := FitARX(t.Context(), d, 0.3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.Contains(r.Objection, "never changes in the rows held out") {
+		t.Errorf("the objection is %q", r.Objection)
 	}
 }
