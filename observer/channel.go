@@ -16,9 +16,10 @@ const (
 	// An optional sensor that the filter cannot come to agree with in this long, in s, is left out.
 	excludeTime = 60.0
 
-	// A sensor whose innovations have a mean square above goodFit, over fitMemory s, is taken for noisier, up to mostDoubt times.
-	goodFit, fitMemory, mostDoubt = 2.2, 60.0, 100.0
-	doubtRise, doubtFall          = 30.0, 1800.0 // s
+	// A sensor whose innovations have a mean square above goodFit, over fitMemory s, is taken for noisier:
+	// its variance is inflated up to mostInflation times.
+	goodFit, fitMemory, mostInflation = 2.2, 60.0, 100.0
+	inflationRise, inflationFall      = 30.0, 1800.0 // s
 )
 
 // channel is the filter's view of one sensor.
@@ -44,11 +45,11 @@ type channel struct {
 
 	failing float64 // time that the test ratio, |innovation|/gate, has been above 1, s
 
-	fit   float64 // mean square of the innovations
-	doubt float64 // factor on the variance
+	fit       float64 // mean square of the innovations
+	inflation float64 // factor on the variance
 
-	optional bool    // its gate failure is the sensor's fault in the end, and no divergence
-	failed   float64 // s for which that has lasted
+	optional bool    // a lasting gate failure leaves the sensor out, and does not count as divergence
+	failed   float64 // s for which an optional sensor's gate failure has lasted
 }
 
 func newChannel(s furnace.Sensor, period float64) channel {
@@ -63,7 +64,7 @@ func newChannel(s furnace.Sensor, period float64) channel {
 
 func (c *channel) reset() {
 	c.moved, c.lagged, c.failing, c.failed = 0, 0, 0, 0
-	c.fit, c.doubt = 1, 1
+	c.fit, c.inflation = 1, 1
 	clear(c.deadTime)
 }
 
@@ -72,9 +73,9 @@ func (c *channel) reset() {
 func (c *channel) match(innovation, detuning, period float64) {
 	c.fit += (min(innovation*innovation, gate*gate) - c.fit) * period / fitMemory
 	if c.fit > goodFit-detuning*(goodFit-1) {
-		c.doubt = min(c.doubt*(1+period/doubtRise), mostDoubt)
+		c.inflation = min(c.inflation*(1+period/inflationRise), mostInflation)
 	} else {
-		c.doubt = max(c.doubt*(1-period/doubtFall), 1)
+		c.inflation = max(c.inflation*(1-period/inflationFall), 1)
 	}
 }
 

@@ -5,6 +5,10 @@
 // so any sensor may be missing in any cycle. Soft sensors compute further
 // quantities straight from the readings. Nothing here allocates after New,
 // does I/O or reads a clock.
+//
+// Corriou (RECORD report 08-0229/1A, 2010) recommends such a filter for the quality
+// of the waste. The heating value that it gives rests on the model's calibration at
+// the design temperature, so a wrong heat loss biases it. Control is not harmed by that.
 package observer
 
 import (
@@ -32,11 +36,11 @@ type EKF struct {
 	deadTime float64 // the longest of the sensors, s
 	lags     int     // the filter's states are the sensors' lags, then the model's
 
-	x        []float64
-	p        *factors
-	detuning float64
-	running  float64 // s since the start
-	upset    float64 // s for which a gate failure has lasted
+	x         []float64
+	p         *factors
+	detuning  float64
+	running   float64 // s since the start
+	diverging float64 // s for which a needed sensor's gate failure has lasted
 
 	phi, c     [][]float64 // Jacobians of the next state and of the outputs
 	q, h, gain []float64
@@ -123,9 +127,9 @@ func (e *EKF) Resume(state, drift, positions []float64) {
 	e.running = settleTime - resumeTime
 }
 
-// Reconsider keeps the furnace's own states, and forgets what the readings have told of the waste
+// ResetDisturbances keeps the furnace's own states, and forgets what the readings have told of the waste
 // and of lasting errors. It is for a filter that a sensor has misled.
-func (e *EKF) Reconsider(positions []float64) {
+func (e *EKF) ResetDisturbances(positions []float64) {
 	for i := len(e.states) - furnace.Disturbances(e.model); i < len(e.states); i++ {
 		e.State[i] = e.states[i].Nominal
 	}
@@ -153,7 +157,7 @@ func (e *EKF) begin(positions []float64, interval float64) {
 	}
 	e.p.reset(e.q)
 	clear(e.driven)
-	e.running, e.upset = 0, 0
+	e.running, e.diverging = 0, 0
 	copy(e.Output, e.y)
 	clear(e.Rate)
 }
@@ -167,7 +171,7 @@ func (e *EKF) SetNoise(sensor int, deviation float64) {
 	}
 }
 
-// SetDetuning makes the filter readier to doubt a sensor that it does not fit, from 0 to 1. It is for a loop that swings.
+// SetDetuning lowers the misfit at which a sensor's variance is inflated, from 0 (as usual) to 1. It is for a loop that swings.
 func (e *EKF) SetDetuning(share float64) { e.detuning = share }
 
 // Settled reports whether the filter has run long enough to be relied on.
@@ -181,5 +185,5 @@ func (e *EKF) Sound() bool {
 			return false
 		}
 	}
-	return e.upset < divergeTime && !math.IsNaN(dot(e.Output, e.Sigma)+dot(e.Rate, e.Rate))
+	return e.diverging < divergeTime && !math.IsNaN(dot(e.Output, e.Sigma)+dot(e.Rate, e.Rate))
 }

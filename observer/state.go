@@ -5,7 +5,7 @@ import "stoker/internal/cycle/checkpoint"
 // Carried is what the filter carries from one cycle to the next, for a checkpoint.
 func (e *EKF) Carried() checkpoint.Part { return (*carried)(e) }
 
-// carried has the method that EKF cannot, since State is a field of its estimate.
+// carried exists because EKF cannot have a method State: that is a field of its estimate.
 type carried EKF
 
 func (e *carried) State(c *checkpoint.Codec) {
@@ -20,7 +20,7 @@ func (e *carried) State(c *checkpoint.Codec) {
 		c.Floats("u", row[i:])
 	}
 	c.Float("running", &e.running)
-	c.Float("upset", &e.upset)
+	c.Float("upset", &e.diverging)
 	for i := range e.channels {
 		c.Part(e.model.Outputs()[e.channels[i].output].Name, &e.channels[i])
 	}
@@ -31,7 +31,7 @@ func (ch *channel) State(c *checkpoint.Codec) {
 	c.Float("lagged", &ch.lagged)
 	c.Float("failing", &ch.failing)
 	c.Float("fit", &ch.fit)
-	c.Float("doubt", &ch.doubt)
+	c.Float("doubt", &ch.inflation)
 	if ch.optional {
 		c.Float("failed", &ch.failed)
 	}

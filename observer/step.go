@@ -12,7 +12,7 @@ const (
 	offsetMemory = 600.0
 	// During a gate failure, the disturbances are taken to
 	// move with this many times their usual variance.
-	upsetFactor = 100.0
+	gateFailureFactor = 100.0
 )
 
 // Step advances the estimate by one cycle, given the sensors' readings and the
@@ -80,10 +80,10 @@ func (e *EKF) followActuators() {
 func (e *EKF) predict(positions []float64) {
 	addScaled(e.State, e.period, e.dx)
 	e.model.Eval(e.State, positions, e.dx, e.y)
-	upset, diverging := false, false
+	gateFailed, diverging := false, false
 	for i := range e.channels {
 		c := &e.channels[i]
-		upset = upset || c.gateFailed()
+		gateFailed = gateFailed || c.gateFailed()
 		diverging = diverging || (c.gateFailed() && !c.optional)
 		if c.pade >= 0 {
 			e.x[c.pade] += c.padeResponse * (e.x[c.state] - e.x[c.pade])
@@ -97,15 +97,15 @@ func (e *EKF) predict(positions []float64) {
 			row[c.state], e.q[c.state] = 1-c.response, 1e-4*c.variance
 		}
 	}
-	e.upset += e.period
+	e.diverging += e.period
 	if !diverging {
-		e.upset = 0
+		e.diverging = 0
 	}
 	for i := range e.states {
 		s := &e.states[i]
 		e.q[e.lags+i] = square(s.Noise) * e.period
-		if upset && !s.Slow {
-			e.q[e.lags+i] *= upsetFactor
+		if gateFailed && !s.Slow {
+			e.q[e.lags+i] *= gateFailureFactor
 		}
 	}
 	e.p.propagate(e.phi, e.q)
@@ -122,10 +122,10 @@ func (e *EKF) correct(c *channel, reading float64) {
 		}
 	}
 	expected += dot(h, e.x) - dot(h, e.prior) - c.unseen()
-	surprise := reading - expected
-	uncertainty, variance := e.p.project(h), c.doubt*c.variance
-	e.Innovation[c.sensor] = surprise / math.Sqrt(uncertainty+c.variance)
-	innovation := surprise / math.Sqrt(uncertainty+variance)
+	residual := reading - expected
+	uncertainty, variance := e.p.project(h), c.inflation*c.variance
+	e.Innovation[c.sensor] = residual / math.Sqrt(uncertainty+c.variance)
+	innovation := residual / math.Sqrt(uncertainty+variance)
 	if !c.admits(innovation, e.period) {
 		e.Rejected[c.sensor] = true
 		return
@@ -134,7 +134,7 @@ func (e *EKF) correct(c *channel, reading float64) {
 		c.match(innovation, e.detuning, e.period)
 	}
 	e.p.update(variance, e.gain)
-	addScaled(e.x, surprise, e.gain)
+	addScaled(e.x, residual, e.gain)
 }
 
 func (e *EKF) bound() {
@@ -164,13 +164,13 @@ func (e *EKF) publish(readings []hal.Reading, positions []float64) {
 	}
 	for i, y := range e.y {
 		e.Output[i] = y + e.Offset[i]
-		e.Sigma[i] = math.Sqrt(e.p.project(e.c[i]) + e.blindSpot(e.c[i]))
+		e.Sigma[i] = math.Sqrt(e.p.project(e.c[i]) + e.deadTimeVariance(e.c[i]))
 	}
 }
 
-// blindSpot is the variance that an output has gained during the sensors' dead
+// deadTimeVariance is the variance that an output has gained during the sensors' dead
 // time, and that no reading can have shown: from the disturbances, and from its own trend.
-func (e *EKF) blindSpot(c []float64) (variance float64) {
+func (e *EKF) deadTimeVariance(c []float64) (variance float64) {
 	for j := e.lags; j < len(c); j++ {
 		variance += c[j] * c[j] * e.q[j]
 	}

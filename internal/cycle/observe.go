@@ -20,7 +20,7 @@ func (c *Controller) observe(misled bool) {
 	if c.record.Cycle == 0 {
 		c.startObserver(positions)
 	} else if misled {
-		c.ekf.Reconsider(positions)
+		c.ekf.ResetDisturbances(positions)
 	}
 	c.diagnostics.Diverged = !c.stepObserver(readings, positions)
 	if c.diagnostics.Diverged {

@@ -16,7 +16,7 @@ const sigmas95 = 2.1
 
 // covariance returns that of the parameters in hand. Residuals are correlated,
 // so it is the sandwich (JᵀJ)⁻¹·JᵀΣJ·(JᵀJ)⁻¹. In the frequency domain Σ is
-// diagonal: the residual's own spectrum, smoothed, and raised wherever the fit has eaten of it.
+// diagonal: the residual's own spectrum, smoothed, and corrected for each frequency's leverage.
 func (f *fitter) covariance() *mat.SymDense {
 	const neighbours = 6 // on each side, in the smoothing
 	all := f.pack(0)
@@ -84,6 +84,7 @@ func invert(curvature *mat.SymDense) *mat.SymDense {
 }
 
 // Doubt is how far a fitted term may be off: each figure is half of a 95% band.
+// It holds for the chosen structure, and does not cover a plant that is not linear.
 type Doubt struct {
 	Gain float64 `json:"gain"`
 	// Time is that of the dead time and the lags together. Data tells their sum far better than each.

@@ -13,6 +13,7 @@ const longestBridge = 200
 // A model that began at rest after every bad sample would be judged on
 // transients of its own making. So it runs through a short gap, on inputs joined by
 // a straight line where they are not known. The rows of the gap are neither fitted nor scored.
+// After a longer gap it does start at rest, which biases a short record that resumes within a large transient.
 type timeline struct {
 	place  []int // of each row
 	breaks []int // the places after the gaps that stay

@@ -9,6 +9,10 @@
 // simulated, or turned into a state-space system to design on. [FitARX] and
 // [FitARMAX] are quick alternatives.
 //
+// These parts are not in the paper: the first look at the inputs on a grid, the
+// penalty for each parameter, the test that drops an input which chance could
+// explain, the form of the 95% bands, and the fit to closed-loop data.
+//
 // Time is in seconds. Nothing here does I/O or reads a clock.
 package ident
 

@@ -20,7 +20,7 @@ const (
 )
 
 // controller is Kozek and Voigt's control of a fluidized bed: four PI loops,
-// each behind the inverse of a balance. All four lean on the oxygen being
+// each behind the inverse of a balance. All four use the oxygen being
 // consumed, which shows a change in the fire minutes before the steam does.
 type controller struct {
 	config
@@ -114,6 +114,7 @@ func (v *inversion[N]) command(loop int, s *control.Inputs, commands []float64) 
 }
 
 // control runs a PI loop whose output is a rising function of its actuator's command.
+// That function also gives the loop's limits, so it does not wind up behind the balance.
 func (v *inversion[N]) control(loop int, s *control.Inputs, bias N, output func(command float64) N) N {
 	l := &v.plain.Loops[loop]
 	err, good := l.Err(s)

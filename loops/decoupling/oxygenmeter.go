@@ -42,7 +42,7 @@ type oxygenMeter[N blocks.Number[N]] struct {
 
 	chute, bed, richness, steady, duct        *blocks.Lag[N]
 	lateFeed, lateAir, lateRecirc, lateBurner blocks.LagDeadTime[N]
-	fresh                                     bool
+	fresh                                     bool // the filters behind the analyser start at the next reading
 }
 
 func newOxygenMeter[N blocks.Number[N]](a blocks.Arithmetic[N], d *controller, f *furnace.Furnace, s bedSignals) *oxygenMeter[N] {
@@ -85,6 +85,11 @@ func (m *oxygenMeter[N]) reset(s *control.Inputs) {
 	m.fresh = true
 }
 
+// measure solves the oxygen balance, with the wet O2 share x and that of the recirculated gas xr:
+//
+//	consumed = ((0.21 − x)·air + (xr − x)·recirc − x·burner's gas) / (1 + x·gas made per oxygen)
+//
+// It reports false if either O2 reading is bad.
 func (m *oxygenMeter[N]) measure(s *control.Inputs) bool {
 	inBed := m.bed.Step(m.chute.Step(m.feed.Of(s.Positions[m.feeder])))
 	burning := m.oxygen.PlusProduct(m.oxygenPerFeed, inBed)

@@ -26,8 +26,8 @@ type static struct {
 	actuators []int
 	mixing    [][]float64 // move of an actuator (row) per move that a loop (column) asks for
 
-	asks  []blocks.LinearLaw // each loop's move, from its error's change and its error
-	mixes []blocks.LinearLaw // each actuator's command, from those moves
+	loopLaws   []blocks.LinearLaw // each loop's move, from its error's change and its error
+	mixingLaws []blocks.LinearLaw // each actuator's command, from those moves
 
 	errors, moves []float64 // of each loop: in the last cycle, and in this
 	owed          []float64 // the error at a transfer, whose proportional move is made gradually
@@ -75,8 +75,8 @@ func (r staticConfig) Design(designer control.Designer) (control.Designed, error
 		}
 		g, err := r.Gains[i], blocks.ErrorOf(f, p.Holds)
 		d.loops, d.actuators = append(d.loops, siso.NewControlled(f, p.Holds)), append(d.actuators, f.Actuator(p.Moves))
-		d.asks = append(d.asks, designer.Linear([]float64{g.Gain, g.Gain * f.Period / g.Reset}, []blocks.Signal{err, err}, moves[i]))
-		d.mixing, d.mixes = append(d.mixing, row), append(d.mixes, designer.Linear(row, moves, moves[i]))
+		d.loopLaws = append(d.loopLaws, designer.Linear([]float64{g.Gain, g.Gain * f.Period / g.Reset}, []blocks.Signal{err, err}, moves[i]))
+		d.mixing, d.mixingLaws = append(d.mixing, row), append(d.mixingLaws, designer.Linear(row, moves, moves[i]))
 		designer.Remember(&d.errors[i])
 	}
 	return d, nil
@@ -100,14 +100,14 @@ func (d *static) Step(s *control.Inputs, commands []float64) {
 		} else if good {
 			d.owed[j] += err - d.errors[j]
 		}
-		ahead := 0.0
+		feedforward := 0.0
 		if a := &d.furnace.Actuators[i]; a.Is(furnace.Fuel) {
-			ahead = a.Nominal * (load - d.lastLoad)
+			feedforward = a.Nominal * (load - d.lastLoad)
 		}
 		// What a loop's own actuator cannot do, the others need not make up for.
 		last := s.Clamp(i, s.Last[i])
-		d.moves[j] = d.asks[j].Step(ahead, d.terms[:], s.Low[i]-last, s.High[i]-last)
-		if s.Manual[i] { // but they do for what an operator does with it
+		d.moves[j] = d.loopLaws[j].Step(feedforward, d.terms[:], s.Low[i]-last, s.High[i]-last)
+		if s.Manual[i] { // they do make up for an operator's move of it
 			d.moves[j] = last - s.Last[i]
 		}
 		d.running[j] = good
@@ -117,7 +117,7 @@ func (d *static) Step(s *control.Inputs, commands []float64) {
 	}
 	d.lastLoad = load
 	for j, i := range d.actuators {
-		commands[i] = d.mixes[j].Step(s.Last[i], d.moves, s.Low[i], s.High[i])
+		commands[i] = d.mixingLaws[j].Step(s.Last[i], d.moves, s.Low[i], s.High[i])
 	}
 }
 
@@ -155,7 +155,7 @@ func (d *static) State(c *checkpoint.Codec) {
 	c.Float("last_load", &d.lastLoad)
 	for i := range d.running {
 		c.Bool("running", &d.running[i])
-		c.Part("loop", d.asks[i])
-		c.Part("mixing", d.mixes[i])
+		c.Part("loop", d.loopLaws[i])
+		c.Part("mixing", d.mixingLaws[i])
 	}
 }

@@ -37,8 +37,10 @@ type controller struct {
 // SteersByTheModel marks a strategy that a misfit of the observer would mislead.
 func (*controller) SteersByTheModel() {}
 
+// SteamGivenUp is by how much the bands lower the steam's target, as a share of full load.
 func (l *controller) SteamGivenUp() float64 { return l.trims.SteamGivenUp(l.controlled, l.load) }
 
+// Limit names the band or the bound that holds the strategy back, or is "".
 func (l *controller) Limit() string { return cmp.Or(l.trims.Limit(l.controlled, l.load), l.bound) }
 
 func (l *controller) TakeOver(*control.Inputs) { l.trims.Reset() }
@@ -89,7 +91,7 @@ func (l *controller) measureErrors(s *control.Inputs, errors []float64) {
 			limits := &l.furnace.Setpoints[cv.Setpoint]
 			target = min(max(value, limits.Min), limits.Max)
 		}
-		errors[i] = l.trims.Shift(i, cv.Err(l.load, value, target, mimo.SteamInView))
+		errors[i] = l.trims.Shift(i, cv.Err(l.load, value, target, mimo.LargestSteamError))
 	}
 }
 

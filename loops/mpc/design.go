@@ -33,7 +33,8 @@ type config struct {
 }
 
 // limit is a band that the plan leaves only at a price: an acceptable excess
-// costs as much as an acceptable error.
+// costs as much as an acceptable error. On an estimated output such as unburnt,
+// a very small excess makes the actuators chase the estimate's noise.
 type limit struct {
 	mimo.Band
 	acceptable float64
@@ -71,11 +72,11 @@ func (r config) Design(designer control.Designer) (control.Designed, error) {
 	m.every, m.trims = float64(m.cycles)*f.Period, slices.Clone(r.trims)
 	m.trims.Remember(designer)
 
-	m.watched = slices.Clone(r.controlled)
+	m.predicted = slices.Clone(r.controlled)
 	for _, l := range r.limits {
-		m.watched = append(m.watched, mimo.Controlled{Output: l.Output, Setpoint: -1, Actuator: -1, Acceptable: l.acceptable})
+		m.predicted = append(m.predicted, mimo.Controlled{Output: l.Output, Setpoint: -1, Actuator: -1, Acceptable: l.acceptable})
 	}
-	plant, err := mimo.Plant{Furnace: f, Manipulated: r.manipulated}.Linearise(m.watched)
+	plant, err := mimo.Plant{Furnace: f, Manipulated: r.manipulated}.Linearise(m.predicted)
 	if err != nil {
 		return nil, err
 	}
@@ -165,7 +166,7 @@ func (m *controller) buildProgram() (err error) {
 			floats.AddConst(1, a.RawRowView(n + i)[j*planBlocks:i+1])
 		}
 		// An actuator's limit counts only once the actuator is there.
-		m.actuatorLimits = append(m.actuatorLimits, nameRow(n+j*planBlocks, actuator.Name))
+		m.actuatorLimits = append(m.actuatorLimits, namedRow{n + j*planBlocks, mv.Ends})
 	}
 	for k, effect := range m.effects {
 		weight := m.forecast.intervals[k].length / m.horizon
@@ -176,15 +177,11 @@ func (m *controller) buildProgram() (err error) {
 			row := 2*n + i*len(m.effects) + k
 			a.SetRow(row, effect.RawRowView(len(m.controlled)+i))
 			softness[row] = 1 / weight
-			m.furnaceLimits = append(m.furnaceLimits, nameRow(row, m.furnace.Model.Outputs()[l.Output].Name))
+			m.furnaceLimits = append(m.furnaceLimits, namedRow{row, control.EndsOf(m.furnace.Model.Outputs()[l.Output].Name)})
 		}
 	}
 	m.solver, err = qp.New(h, a, qp.Settings{MaxIterations: m.maxIterations, Softness: softness})
 	return err
-}
-
-func nameRow(row int, signal string) namedRow {
-	return namedRow{row, control.EndsOf(signal)}
 }
 
 func (m *controller) Report() (control.Report, error) {

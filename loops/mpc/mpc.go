@@ -30,18 +30,18 @@ type controller struct {
 	cycles     int       // from one solve to the next
 	moveBlocks []float64 // their lengths, s
 	forecast   forecast
-	watched    []mimo.Controlled // the controlled variables, then the limited outputs
-	effects    []*mat.Dense      // at each point, of a plan on the watched, in their acceptable errors
+	predicted  []mimo.Controlled // the controlled variables, then the limited outputs
+	effects    []*mat.Dense      // at each point, of a plan on the predicted quantities, in their acceptable errors
 	nominal    []float64         // the recent plans, smoothed
 
 	solver                        *qp.Solver
 	gradient, lower, upper, plan  []float64
 	furnaceLimits, actuatorLimits []namedRow
 
-	wait    int // cycles until the next solve
-	planned bool
-	strain  float64 // share of the recent plans that a limit on the furnace has bound
-	status  control.Status
+	wait         int // cycles until the next solve
+	planned      bool
+	limitedShare float64 // share of the recent plans that a limit on the furnace has bound
+	status       control.Status
 }
 
 // namedRow is a constraint of the program that an operator should hear of.
@@ -52,7 +52,8 @@ type namedRow struct {
 
 func (m *controller) Status() control.Status { return m.status }
 
-// Limit puts a limit on the furnace before steam that is given up, and that before an actuator's limit.
+// Limit names what holds the strategy back. A limit on the furnace comes first, then a band
+// for which steam is given up, then an actuator's limit.
 func (m *controller) Limit() string {
 	for _, mv := range m.manipulated {
 		if m.status.Limit == mv.Ends.Low || m.status.Limit == mv.Ends.High {
@@ -72,14 +73,14 @@ func (m *controller) Stride() int { return m.cycles }
 
 func (m *controller) TakeOver(s *control.Inputs) {
 	m.fallback.TakeOver(s)
-	m.wait, m.planned, m.strain, m.status.Limit = 0, true, 0, ""
+	m.wait, m.planned, m.limitedShare, m.status.Limit = 0, true, 0, ""
 	m.trims.Reset()
 	clear(m.nominal)
 }
 
 func (m *controller) Step(s *control.Inputs, commands []float64) {
 	for i := range m.controlled {
-		if m.controlled[i].Floats(s) { // its weight is a part of the program's matrices
+		if m.controlled[i].Floats(s) { // the program cannot drop its weight, which is built into the matrices
 			m.fallback.Step(s, commands)
 			return
 		}
@@ -137,20 +138,20 @@ func (m *controller) addMoves(commands []float64, seconds float64) {
 	}
 }
 
-// unmoved is a watched quantity at a point of the forecast, less the nominal trajectory's linear effect on it.
-func (m *controller) unmoved(i, point int) float64 {
-	w := &m.watched[i]
+// freeResponse is a predicted quantity at a point of the forecast, less the nominal trajectory's linear effect on it.
+func (m *controller) freeResponse(i, point int) float64 {
+	w := &m.predicted[i]
 	value := w.Value(m.forecast.outputs[point], m.forecast.positions[point])
 	return value - w.Acceptable*floats.Dot(m.effects[point].RawRowView(i), m.nominal)
 }
 
 func (m *controller) poseErrors(s *control.Inputs) {
 	clear(m.gradient)
-	shortfall := mimo.SteamInView + m.strain*(steamUnderStrain-mimo.SteamInView)
+	shortfall := mimo.LargestSteamError + m.limitedShare*(shortfallWhileLimited-mimo.LargestSteamError)
 	for k, v := range m.forecast.intervals {
 		for i := range m.controlled {
 			cv := &m.controlled[i]
-			err := cv.Err(m.load, m.unmoved(i, k), cv.Target(m.furnace, m.load, s, v.end), shortfall)
+			err := cv.Err(m.load, m.freeResponse(i, k), cv.Target(m.furnace, m.load, s, v.end), shortfall)
 			floats.AddScaled(m.gradient, m.trims.Shift(i, err)*v.length/m.horizon, m.effects[k].RawRowView(i))
 		}
 	}
@@ -170,27 +171,28 @@ func (m *controller) poseLimits(s *control.Inputs) {
 	}
 	for i, l := range m.limits {
 		for k := range m.effects {
-			value := m.unmoved(len(m.controlled)+i, k)
+			value := m.freeResponse(len(m.controlled)+i, k)
 			m.lower[row], m.upper[row] = (l.Low-value)/l.acceptable, (l.High-value)/l.acceptable
 			row++
 		}
 	}
 }
 
-// While a limit on the furnace binds, steam may pull against it only weakly, however short it falls.
+// While a limit on the furnace binds, a shortfall of steam counts only up to a small bound.
+// So the plan gives up steam before temperature or burn-out.
 const (
-	steamUnderStrain = 0.015 // of full load
-	strainLag        = 300.0 // s
+	shortfallWhileLimited = 0.015 // of full load
+	limitedLag            = 300.0 // s
 )
 
 // noteLimits names the limit that weighs most on the plan. One on the furnace comes before an actuator's.
 func (m *controller) noteLimits(s *control.Inputs) {
-	strained := 1.0
+	limited := 1.0
 	m.status.Limit = m.heaviest(m.furnaceLimits, func(int) bool { return true })
 	if m.status.Limit == "" {
-		m.status.Limit, strained = m.heaviest(m.actuatorLimits, func(j int) bool { return !s.Manual[m.manipulated[j].Actuator] }), 0
+		m.status.Limit, limited = m.heaviest(m.actuatorLimits, func(j int) bool { return !s.Manual[m.manipulated[j].Actuator] }), 0
 	}
-	m.strain += (strained - m.strain) * m.every / strainLag
+	m.limitedShare += (limited - m.limitedShare) * m.every / limitedLag
 }
 
 func (m *controller) heaviest(rows []namedRow, counts func(i int) bool) (name string) {
@@ -213,7 +215,7 @@ func (m *controller) State(c *checkpoint.Codec) {
 	c.Bool("planned", &m.planned)
 	c.Floats("plan", m.plan)
 	c.Floats("nominal", m.nominal)
-	c.Float("strain", &m.strain)
+	c.Float("strain", &m.limitedShare)
 	c.Text("limit", &m.status.Limit)
 	checkpoint.Whole(c, "failed_solves", &m.status.FailedSolves)
 	m.trims.State(c)

@@ -22,6 +22,7 @@ type loop struct {
 	filter, reading float64 // s; the reading behind that, or NaN
 }
 
+// read filters the loop's reading. The filter starts afresh after a bad one.
 func (c *loop) read(s *control.Inputs, period float64) {
 	now := s.Readings[c.sensor].Usable()
 	if math.IsNaN(c.reading) || c.filter <= period {
@@ -129,7 +130,7 @@ func (o *selector) Step(s *control.Inputs, commands []float64) {
 	trim := o.o2.Output(orZero(o.o2.err()))
 	o.inCharge = ""
 	floor, co := o.floor.output(), o.co.output()
-	// Air is cut for NOx only while both guards can see. A NaN output wins nothing.
+	// Air is cut for NOx only while both guards have a reading. A NaN output wins nothing.
 	if nox := o.nox.output(); nox < trim && !math.IsNaN(floor+co) {
 		trim, o.inCharge = nox, "nox high"
 	}
@@ -150,6 +151,7 @@ func (o *selector) Step(s *control.Inputs, commands []float64) {
 	}
 }
 
+// Limit names the limit whose loop is selected, or is "".
 func (o *selector) Limit() string { return o.inCharge }
 
 func (o *selector) Report() (control.Report, error) {

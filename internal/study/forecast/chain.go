@@ -75,6 +75,7 @@ func Settling(f ident.File) (longest float64) {
 
 // bands returns half the 95% band of each output: its own noise, and the
 // wander of the models before it as the chain passes it on. They are taken to be independent.
+// The uncertainty of the parameters is left out.
 func bands(f ident.File) map[string]float64 {
 	const rows, sigmas95 = 50_000, 1.96
 	variance := map[string]float64{}

@@ -10,7 +10,8 @@ import (
 	"strings"
 )
 
-// FuelFlow names the one formula whose value depends on more than the present row.
+// FuelFlow names the one formula whose value depends on more than the present row: each stroke's length over its
+// duration, averaged over the rams, in position units per hour. Times the ram's area, it is the volume flow.
 const FuelFlow = "fuel_flow"
 
 type formula struct {

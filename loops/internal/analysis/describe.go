@@ -8,6 +8,7 @@ import (
 	"stoker/loops/internal/control"
 )
 
+// Poles describes z-plane poles for a report, and lists a complex pair once.
 func Poles(poles []complex128, period float64) []control.Pole {
 	var described []control.Pole
 	for _, z := range poles {
@@ -24,6 +25,7 @@ func Poles(poles []complex128, period float64) []control.Pole {
 	return described
 }
 
+// Margins describes a loop's margins for a report, with nil for one without limit.
 func Margins(actuator string, m linmodel.Margins) control.LoopMargin {
 	finite := func(v float64) *float64 {
 		if math.IsInf(v, 0) {

@@ -5,9 +5,9 @@ import (
 	"stoker/loops/internal/control"
 )
 
-// StepResponse runs a strategy on the model of its linearisation, but whole, and within the actuators' ranges
-// and speeds. After some seconds at the design point a setpoint is sent to a target along its ramp.
-// watch sees each cycle of as many seconds again, the first just before the step.
+// StepResponse runs a strategy on the controller's nonlinear model, within the actuators' ranges and speeds.
+// The loop first settles at the design point for so many seconds. Then a setpoint moves along its ramp,
+// and watch sees each cycle for as long again, starting with the last one before the step.
 func StepResponse(f *furnace.Furnace, strategy control.Strategy, setpoint int, by, seconds float64, watch func(seconds float64, now *control.Inputs)) {
 	r := newLinearisation(f, strategy, nil)
 	r.stride = 1

@@ -20,7 +20,7 @@ type Inputs struct {
 	Expected  []float64 // where the commands should have taken the actuators
 	Last      []float64 // the commands in force
 	Low, High []float64 // what the commands may be in this cycle
-	// Floor and Ceiling are where the supervisor lets them go in the end.
+	// Floor and Ceiling are the override limits: Low and High without the limits on the actuators' rates.
 	Floor, Ceiling []float64
 	// Manual marks the actuators that an operator has taken. Their limits leave no room.
 	Manual []bool

@@ -9,7 +9,8 @@ import (
 	"stoker/loops/internal/control"
 )
 
-// Trims keep outputs near their bands by shifting the targets of controlled variables. A strategy needs a clone of its own.
+// Trims keep outputs near their bands by shifting the targets of controlled variables. A grate's temperature is held this way,
+// since its upper airs do nearly the same and cannot hold both that and O2. Each strategy needs a clone of its own.
 type Trims []trim
 
 type trim struct {

@@ -21,8 +21,8 @@ type Controlled struct {
 	Actuator         int // -1 for an output
 	Acceptable       float64
 
-	paired bool // with one actuator, which is
-	holder int
+	paired bool // on a fluidized bed, a single loop would hold it with one actuator
+	holder int  // that actuator
 }
 
 // ReadControlled reads a table of acceptable errors.
@@ -71,15 +71,15 @@ func (cv *Controlled) Target(f *furnace.Furnace, l control.Load, s *control.Inpu
 // others could hold it only at the cost of their own, so they then keep it within its setpoint's limits and no more.
 func (cv *Controlled) Floats(s *control.Inputs) bool { return cv.paired && s.Manual[cv.holder] }
 
-// SteamInView is the largest steam error that a law acts on, as a share of full load.
-const SteamInView = 0.15
+// LargestSteamError is the largest steam error that a law acts on, as a share of full load.
+const LargestSteamError = 0.15
 
 // Err is how far a value lies above a target, in acceptable errors. Steam's is
 // bounded: a law that chased it in proportion would put the fire out or choke it.
 // shortfall is the share of full load by which it may count as too low.
 func (cv *Controlled) Err(l control.Load, value, target, shortfall float64) float64 {
 	if cv.Name == furnace.Steam {
-		return min(max(value-target, -shortfall*l.Full), SteamInView*l.Full) / cv.Acceptable
+		return min(max(value-target, -shortfall*l.Full), LargestSteamError*l.Full) / cv.Acceptable
 	}
 	return (value - target) / cv.Acceptable
 }
@@ -97,7 +97,7 @@ type Manipulated struct {
 }
 
 // Bounds are Lowest and Highest at this load. While an operator has a grate's feed or its speed, the other goes
-// no further out of proportion than a bed can bear: alone, it would chase the steam in swings of an hour.
+// only a little out of proportion to it. Left free, it would chase the steam in swings of an hour.
 func (mv *Manipulated) Bounds(f *furnace.Furnace, l control.Load, s *control.Inputs) (lowest, highest float64) {
 	const least, most = 0.8, 1.25
 	lowest, highest = mv.Lowest*l.Now(s), mv.Highest
