@@ -77,10 +77,18 @@ func (s Settings) Token() (string, error) {
 		return "", nil
 	}
 	token = strings.TrimSpace(token)
-	if len(token) < shortestToken || len(token) > longestToken || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return "", fmt.Errorf("the panel's token in %s must be %d to %d ASCII characters without spaces", source, shortestToken, longestToken)
+	if err := CheckToken(token); err != nil {
+		return "", fmt.Errorf("the panel's token in %s %w", source, err)
 	}
 	return token, nil
+}
+
+// CheckToken says what a token must be, if this one is not.
+func CheckToken(token string) error {
+	if len(token) < shortestToken || len(token) > longestToken || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return fmt.Errorf("must be %d to %d ASCII characters without spaces", shortestToken, longestToken)
+	}
+	return nil
 }
 
 // listen takes a free port if the default one is busy, but holds to an address that was asked for.
