@@ -1,0 +1,38 @@
+package image
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"stoker/internal/testenv"
+)
+
+// qemu's Pi 3 has no firmware, so it is given U-Boot and the device tree as the firmware would load them.
+// Its watchdog resets as soon as it is started, so its driver is left out. Without that driver a Pi cannot reboot.
+func TestAPi3GetsThePortsOfItsSite(t *testing.T) {
+	c := flash(t)
+	site := run(t, buildStoker(t), "init", "grate", "--throughput", "20", "--board", "rpi3")
+	c.save(t, "stoker/site.toml", notepad(strings.Replace(site, `"/dev/spidev1.1"`, `"/dev/spidev1.2"`, 1)))
+
+	environment, err := os.ReadFile(filepath.Join(testenv.Root(t), "boards/image/boot/uboot.env"))
+	must(t, err)
+	dir := t.TempDir()
+	environment = append(environment, "stdout=serial\nextra_bootargs=module_blacklist=bcm2835_wdt console=ttyAMA0\n"...)
+	run(t, "mkenvimage", "-s", "0x4000", "-o", dir+"/uboot.env", writeTemp(t, string(environment)))
+	run(t, "mcopy", "-o", "-i", c.bootPartition(), dir+"/uboot.env", "::uboot.env")
+	tree := dir + "/firmware.dtb"
+	run(t, "cp", built(t, "card/boot/bcm2837-rpi-3-b.dtb"), tree)
+	run(t, "fdtput", "-t", "s", tree, "/chosen", "stdout-path", "serial0")
+
+	m := newMachine(t, c)
+	m.qemu = append(m.qemu, "-machine", "raspi3b", "-kernel", built(t, "card/boot/u-boot.bin"), "-dtb", tree, "-drive", "if=sd,format=raw,file="+c.path)
+	m.powerOn(t)
+	until(t, "the restart for other ports", func() bool { return strings.Contains(m.screen(), "reboot: Restarting system") })
+	m.cutPower()
+	m.powerOn(t)
+	until(t, "status.txt", func() bool { return strings.Contains(c.status(), "Ports:") })
+	t.Log(c.status())
+	expect(t, c.status(), "no mistakes", "Ports: spidev0.0, spidev0.1, spidev1.0, spidev1.1, spidev1.2, ttyAMA0.")
+}
