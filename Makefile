@@ -1,7 +1,7 @@
 export CGO_ENABLED := 0
 PREFIX ?= /usr/local
 
-.PHONY: build run quick test cross desktop package install uninstall bench mutants campaign learning figures timing clean
+.PHONY: build run quick test cross desktop package image update test-image install uninstall bench mutants campaign learning figures timing clean
 
 build:
 	scripts/build stoker
@@ -30,6 +30,21 @@ desktop:
 
 package:
 	scripts/package dist
+
+# The card's image, from Debian's packages of today.
+image:
+	boards/image/build dist
+
+# The same system as an update, signed with your key.
+update:
+	@test -r "$(KEY)" -a -r "$(CERT)" || { echo 'Name your key and its certificate: make update KEY=update.key CERT=update.crt' >&2; exit 2; }
+	boards/image/build dist
+	version=$$(cat dist/image/version) && boards/image/bundle dist/image/slot.img $$version "$(KEY)" "$(CERT)" dist/stoker_$$version.raucb
+
+# Boots the image under qemu. ARGS adds flags, such as -seed 2 for other power cuts.
+test-image: image
+	@scripts/test-packages --test-image
+	go test -trimpath ./testbench/image -v -count 1 -timeout 0 -image $(CURDIR)/dist $(ARGS)
 
 install:
 	scripts/stage "$(DESTDIR)$(PREFIX)" "$(PREFIX)"

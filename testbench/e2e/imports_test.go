@@ -25,6 +25,7 @@ func imports(t *testing.T) map[string][]string {
 func TestImportsRunDownward(t *testing.T) {
 	const cli, daemon, services = "stoker/internal/cli", "stoker/internal/daemon", "stoker/internal/service"
 	const timing = "stoker/testbench/timing" // a program that plays the panels and reads the summary of a run
+	const gateway, image = "stoker/internal/gateway", "stoker/boards/image" // which check a whole site file
 	deps := imports(t)
 	for _, rule := range []struct {
 		tree   string
@@ -33,10 +34,10 @@ func TestImportsRunDownward(t *testing.T) {
 		// The true plants are out of reach of all that controls, the daemon included.
 		{"stoker/sim", []string{cli, "stoker/sim", "stoker/testbench", "stoker/internal/study/bench"}},
 		// A site, and so a trial, pulls in no service and none of their protocols.
-		{services, []string{cli, daemon, services}},
-		{daemon, []string{cli, daemon, services, timing}},
-		{"github.com/eclipse/paho.mqtt.golang", []string{cli, daemon, services, "stoker/internal/testenv", timing}},
-		{"net/http", []string{cli, daemon, services, "stoker/internal/testenv", timing}},
+		{services, []string{cli, gateway, image, daemon, services}},
+		{daemon, []string{cli, gateway, image, daemon, services, timing}},
+		{"github.com/eclipse/paho.mqtt.golang", []string{cli, gateway, image, daemon, services, "stoker/internal/testenv", timing}},
+		{"net/http", []string{cli, gateway, image, daemon, services, "stoker/internal/testenv", timing}},
 		{cli, nil},
 	} {
 		for pkg, imported := range deps {
