@@ -29,7 +29,7 @@ func TestAPi3GetsThePortsOfItsSite(t *testing.T) {
 	m := newMachine(t, c)
 	m.qemu = append(m.qemu, "-machine", "raspi3b", "-kernel", built(t, "card/boot/u-boot.bin"), "-dtb", tree, "-drive", "if=sd,format=raw,file="+c.path)
 	m.powerOn(t)
-	until(t, "the restart for other ports", func() bool { return strings.Contains(m.screen(), "reboot: Restarting system") })
+	until(t, "the restart for other ports", func() bool { return strings.Contains(m.screen(), "systemd-shutdown[1]") })
 	m.cutPower()
 	m.powerOn(t)
 	until(t, "status.txt", func() bool { return strings.Contains(c.status(), "Ports:") })
