@@ -174,7 +174,7 @@ func measureSeeds(b *testing.B, cfg cycle.Config, intervene func(*testing.B, *li
 	b.ReportMetric(stuck, "runs-stuck-or-blocked")
 }
 
-// BenchmarkStationsWithoutABurner gives the last table of that section: how many of four runs go under 850 °C, and the longest time there.
+// BenchmarkStationsWithoutABurner gives that section's last figures: how many of four runs go under 850 °C, and the longest time there.
 func BenchmarkStationsWithoutABurner(b *testing.B) {
 	for _, held := range []intervention{{role: furnace.Feed, factor: 1}, {role: furnace.Feed, factor: 0.85}, {role: furnace.GrateSection, factor: 0.85}} {
 		for _, strategy := range []string{"lqr", "mpc", "acc", "pid"} {
