@@ -51,6 +51,7 @@ var settings = []setting{
 	{"network.txt", networkPath, readNetwork},
 	{"authorized_keys", keysPath, readKeys},
 	{"update.crt", keyringPath, readCertificate},
+	{"update.key", "", func([]byte) ([]byte, error) { return nil, errPrivateKey }},
 }
 
 // settingNamed knows a name in any case, and with the .txt that Windows adds and hides.
@@ -101,7 +102,7 @@ func (g *Gateway) readCard() (offers map[string]offer, mistakes []string) {
 		case entry.IsDir() || ignored(entry.Name()):
 			return nil
 		}
-		s, _ := settingNamed(name)
+		s, known := settingNamed(name)
 		o := offers[s.path]
 		data, err := bounded.ReadFile(filepath.Join(folder, name), largestFile)
 		if err == nil {
@@ -116,6 +117,9 @@ func (g *Gateway) readCard() (offers map[string]offer, mistakes []string) {
 			}
 		}
 		offers[s.path] = offer{append(o.from, name), append(o.data, data...), o.refused || err != nil}
+		if bare, hidden := strings.CutSuffix(s.path, ".txt"); hidden && !known && offers[bare].from == nil {
+			offers[bare] = offers[s.path] // the site file may name it either way
+		}
 		return nil
 	})
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {

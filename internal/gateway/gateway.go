@@ -35,6 +35,7 @@ const (
 	runDir           = "/run/gateway"
 	noDataPath       = runDir + "/no-data" // init could not mount the data partition
 	cardMistakesPath = runDir + "/card-mistakes.txt"
+	siteRefusedPath  = runDir + "/site-refused"
 	verdictPath      = runDir + "/site-verdict.txt"
 	environmentPath  = runDir + "/environment"
 )

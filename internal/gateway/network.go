@@ -12,7 +12,13 @@ import (
 	"strings"
 )
 
-const builtInPort = "eth0"
+// A gateway has up to two ports. The image's link file renames the built-in one, so any other keeps the kernel's name.
+const (
+	builtInPort = "built-in"
+	secondPort  = "second"
+)
+
+var interfaces = map[string]string{builtInPort: "lan0", secondPort: "eth*"}
 
 // network is a network.txt without mistakes.
 type network struct {
@@ -29,7 +35,7 @@ type ethernet struct {
 }
 
 var (
-	portHeading = regexp.MustCompile(`^\[\s*(eth\d)\s*]$`)
+	portHeading = regexp.MustCompile(`^\[\s*` + secondPort + `\s*]$`)
 	hostname    = regexp.MustCompile(`^[a-zA-Z0-9]([a-zA-Z0-9-]{0,61}[a-zA-Z0-9])?$`)
 	serverName  = regexp.MustCompile(`^[a-zA-Z0-9][a-zA-Z0-9.:-]*$`)
 )
@@ -50,11 +56,8 @@ func parseNetwork(text string) (network, error) {
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
 		line = strings.TrimSpace(line)
-		if heading := portHeading.FindStringSubmatch(strings.ToLower(line)); heading != nil {
-			port = heading[1]
-			if n.ports[port] == nil {
-				n.ports[port] = &ethernet{}
-			}
+		if port == builtInPort && portHeading.MatchString(strings.ToLower(line)) {
+			port, n.ports[secondPort] = secondPort, &ethernet{}
 			continue
 		}
 		key, value, isSetting := strings.Cut(line, "=")
@@ -64,7 +67,7 @@ func parseNetwork(text string) (network, error) {
 		switch {
 		case line == "":
 		case !isSetting:
-			err = errors.New("write a setting as name = value, and a further port as [eth1]")
+			err = errors.New("write a setting as name = value, and a second port under one [second]")
 		case seen[port+key]:
 			err = fmt.Errorf("%s is given twice", key)
 		case len(values) == 0:
@@ -149,9 +152,9 @@ func (e *ethernet) check(name string) error {
 	switch {
 	case !e.gateway.IsValid() || e.gateway.Is6() && e.gateway.IsLinkLocalUnicast():
 	case !e.address.IsValid():
-		return fmt.Errorf("%s has a gateway but no address", name)
+		return fmt.Errorf("the %s port has a gateway but no address", name)
 	case !e.address.Contains(e.gateway):
-		return fmt.Errorf("the gateway %s of %s is not in its network, %s", e.gateway, name, e.address.Masked())
+		return fmt.Errorf("the gateway %s of the %s port is not in its network, %s", e.gateway, name, e.address.Masked())
 	}
 	return nil
 }
@@ -159,7 +162,7 @@ func (e *ethernet) check(name string) error {
 // networkd gives a port's settings in the format of systemd.network(5).
 func (n network) networkd(name string) string {
 	port := n.ports[name]
-	lines := []string{"[Match]", "Name=" + name, "[DHCPv4]", "ClientIdentifier=mac", "UseHostname=no", "[Network]", "MulticastDNS=yes"}
+	lines := []string{"[Match]", "Name=" + interfaces[name], "[DHCPv4]", "ClientIdentifier=mac", "UseHostname=no", "[Network]", "MulticastDNS=yes"}
 	if port.address.IsValid() {
 		// With its address from the start, stoker can listen on a port whose cable is out.
 		lines = append(lines, "Address="+port.address.String(), "ConfigureWithoutCarrier=yes")

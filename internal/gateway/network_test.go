@@ -15,12 +15,12 @@ func TestTheCardsExampleIsDHCPAndWorksWhenUncommented(t *testing.T) {
 	f.must(err)
 	n, err := parseNetwork(string(example))
 	f.must(err)
-	f.expect(n.networkd("eth0"), "\nDHCP=yes\n")
+	f.expect(n.networkd(builtInPort), "\nDHCP=yes\n")
 
 	n, err = parseNetwork(regexp.MustCompile(`(?m)^# (\w+ =|\[)`).ReplaceAllString(string(example), "$1"))
 	f.must(err)
-	f.expect(n.networkd("eth0"), "Name=eth0\n", "\nAddress=192.168.1.20/24\n", "\nGateway=192.168.1.1\n", "\nDNS=192.168.1.1\n", "\nNTP=192.168.1.1\n")
-	if second := n.networkd("eth1"); !strings.Contains(second, "\nAddress=10.0.0.20/24\n") || strings.Contains(second, "Gateway") || strings.Contains(second, "DHCP=") {
+	f.expect(n.networkd(builtInPort), "Name=lan0\n", "\nAddress=192.168.1.20/24\n", "\nGateway=192.168.1.1\n", "\nDNS=192.168.1.1\n", "\nNTP=192.168.1.1\n")
+	if second := n.networkd(secondPort); !strings.Contains(second, "\nAddress=10.0.0.20/24\n") || strings.Contains(second, "Gateway") || strings.Contains(second, "DHCP=") {
 		t.Error(second)
 	}
 }
@@ -28,7 +28,7 @@ func TestTheCardsExampleIsDHCPAndWorksWhenUncommented(t *testing.T) {
 func TestAddressesAsPeopleWriteThem(t *testing.T) {
 	for _, text := range []string{"10.1.2.3/22", " 10.1.2.3 / 22 # ours", "10.1.2.3/255.255.252.0", "10.1.2.3 255.255.252.0", `“10.1.2.3/22”`} {
 		n, err := parseNetwork("ADDRESS=" + text)
-		if got := n.ports["eth0"].address.String(); err != nil || got != "10.1.2.3/22" {
+		if got := n.ports[builtInPort].address.String(); err != nil || got != "10.1.2.3/22" {
 			t.Errorf("%q gives %s, %v", text, got, err)
 		}
 	}

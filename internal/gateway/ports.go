@@ -11,7 +11,7 @@ import (
 )
 
 // piBoards are the profiles of the boards that the image is for. Under others the ports stay as they are.
-var piBoards = []string{"rpi3", "rpi4", "cm4"}
+var piBoards = []string{"rpi3", "rpi4", "cm4", "recomputer-r1000"}
 
 var (
 	headerPort  = regexp.MustCompile(`^/dev/(spidev|i2c-|ttyAMA)(\d)(?:\.([0-2]))?$`)

@@ -24,6 +24,9 @@ func (g *Gateway) Setup() error {
 		var offers map[string]offer
 		offers, mistakes = g.readCard()
 		mistakes = append(mistakes, g.take(offers)...)
+		if offers[sitePath].refused {
+			return os.WriteFile(g.path(siteRefusedPath), nil, 0o644)
+		}
 		return nil
 	})
 	if err := errors.Join(append(errs, err, g.makeHostKey(), g.applyNetwork())...); err != nil {
@@ -63,10 +66,10 @@ func (g *Gateway) Check() error {
 			}
 		}
 	}
-	err := os.WriteFile(g.path(verdictPath), []byte(verdict), 0o644)
-	if err = errors.Join(err, g.answerOnCard()); err != nil {
-		fmt.Fprintln(g.Out, "The status could not be written:", err) // which is no reason to leave the furnace
+	if err := os.WriteFile(g.path(verdictPath), []byte(verdict), 0o644); err != nil {
+		return err
 	}
+	g.answerOnCard()
 	if config == nil {
 		return ErrSite
 	}
@@ -78,6 +81,8 @@ func (g *Gateway) checkSite() (*daemon.Config, string) {
 	switch {
 	case g.has(noDataPath):
 		return nil, "The data partition is damaged beyond repair, so stoker would run without its state and records. Keep this card, and flash another."
+	case g.has(siteRefusedPath):
+		return nil, "The card's site file could not be taken, and an earlier one may not be what you mean."
 	case !g.has(sitePath):
 		return nil, "There is no site.toml."
 	}

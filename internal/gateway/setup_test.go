@@ -74,7 +74,7 @@ func TestFilesAreTakenAsWindowsSavesThem(t *testing.T) {
 			f.onCard("panel.token.txt", save(`sixteen-"or"-$more`+"\n"))
 			f.onCard("network.txt.txt", save("Hostname = line1\naddress = 192.168.1.20/24\n"))
 			f.onCard("Update.crt", save(pem))
-			f.onCard("secrets/mqtt.password", save("pässword\n"))
+			f.onCard("secrets/mqtt.password.txt", save("pässword\n"))
 			f.onCard("._site.toml", "\x00\x05\x16\x07")
 			status, drives := f.start()
 			if !drives || strings.Contains(status, "Mistakes") {
@@ -88,7 +88,7 @@ func TestFilesAreTakenAsWindowsSavesThem(t *testing.T) {
 					t.Errorf("%s is %q, want %q", path, got, want)
 				}
 			}
-			f.expect(f.text("/run/systemd/network/50-eth0.network"), "\nAddress=192.168.1.20/24\n")
+			f.expect(f.text("/run/systemd/network/50-built-in.network"), "\nAddress=192.168.1.20/24\n")
 			fingerprint := strings.Fields(output(t, "ssh-keygen", "-l", "-f", f.path(hostKeyPath)))[1]
 			f.expect(status, fingerprint, "line1.local.\r\n")
 		})
@@ -129,7 +129,7 @@ func TestAMistakeIsWrittenBackAndSpoilsNothingElse(t *testing.T) {
 		{"panel.token", "with a space in it", "panel.token: must be 16 to 256"},
 		{"network.txt", `{\rtf1 address}`, "network.txt: it is not plain text"},
 		{"network.txt", "adress = 1\ngateway = x", "network.txt: line 2: \"x\" is not an address"},
-		{"site.toml.txt", "version = 2", "site.toml is there too"},
+		{"update.key", string(signing), "update.key: this is a private key"},
 		{"../site.toml", "", "site.toml: it is beside the stoker folder"},
 		{"film.mp4", strings.Repeat("x", 5<<20), "film.mp4: "},
 	} {
@@ -151,12 +151,13 @@ func TestAMistakeIsWrittenBackAndSpoilsNothingElse(t *testing.T) {
 func TestWithoutAValidSiteItDrivesNothing(t *testing.T) {
 	site := template(t, "bench")
 	for want, change := range map[string]func(*fake){
-		"There is no site.toml": func(f *fake) { f.must(os.Remove(f.path(sitePath))) },
-		"site.toml:1: ":         func(f *fake) { f.onCard("site.toml", "nonsense\n"+site) },
-		"watchdog.device":       func(f *fake) { f.onCard("site.toml", testenv.Override(t, site, `watchdog.device = "/dev/watchdog"`)) },
-		"recording.dir":         func(f *fake) { f.onCard("site.toml", testenv.Override(t, site, `recording.dir = "records"`)) },
-		"state.dir":             func(f *fake) { f.onCard("site.toml", testenv.Override(t, site, `state.dir = "/var/lib/stoker2"`)) },
-		"data partition":        func(f *fake) { f.write(noDataPath, "") },
+		"There is no site.toml":  func(f *fake) { f.must(os.Remove(f.path(sitePath))) },
+		"site.toml:1: ":          func(f *fake) { f.onCard("site.toml", "nonsense\n"+site) },
+		"watchdog.device":        func(f *fake) { f.onCard("site.toml", testenv.Override(t, site, `watchdog.device = "/dev/watchdog"`)) },
+		"recording.dir":          func(f *fake) { f.onCard("site.toml", testenv.Override(t, site, `recording.dir = "records"`)) },
+		"state.dir":              func(f *fake) { f.onCard("site.toml", testenv.Override(t, site, `state.dir = "/var/lib/stoker2"`)) },
+		"site.toml is there too": func(f *fake) { f.onCard("site.toml.txt", site) },
+		"data partition":         func(f *fake) { f.write(noDataPath, "") },
 	} {
 		f := newFake(t)
 		f.onCard("site.toml", site)

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -24,7 +25,8 @@ func (g *Gateway) Status() error {
 }
 
 // answerOnCard writes status.txt. The report holds no time, so that most boots write nothing.
-func (g *Gateway) answerOnCard() error {
+// A failure is only logged: it is no reason to leave the furnace.
+func (g *Gateway) answerOnCard() {
 	const byteOrderMark = "\ufeff" // with CRLF, for Notepad
 	text := byteOrderMark + strings.ReplaceAll(g.report(), "\n", "\r\n")
 	path := g.path(cardFolder + "/status.txt")
@@ -33,15 +35,14 @@ func (g *Gateway) answerOnCard() error {
 		before, _ = os.ReadFile(path)
 		return nil
 	})
-	if err != nil || string(before) == text {
-		return err
+	if err == nil && string(before) != text {
+		err = g.withCard("rw", func() error {
+			return errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644))
+		})
 	}
-	return g.withCard("rw", func() error {
-		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-			return err
-		}
-		return os.WriteFile(path, []byte(text), 0o644)
-	})
+	if err != nil {
+		fmt.Fprintln(g.Out, "status.txt could not be written:", err)
+	}
 }
 
 func (g *Gateway) report() string {
@@ -67,7 +68,11 @@ func (g *Gateway) describeNetwork() string {
 		if port := n.ports[name]; port.address.IsValid() {
 			address = port.address.String()
 		}
-		lines = append(lines, fmt.Sprintf("%s (%s) has %s.", name, cmp.Or(g.text("/sys/class/net/"+name+"/address"), "not found"), address))
+		hardware := "not found"
+		for _, found := range g.names("/sys/class/net", interfaces[name]) {
+			hardware = g.text("/sys/class/net/" + found + "/address")
+		}
+		lines = append(lines, fmt.Sprintf("The %s port (%s) has %s.", name, hardware, address))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -102,14 +107,14 @@ func (g *Gateway) describeSystem() string {
 	case s.other == failed:
 		lines = append(lines, "The last update was rolled back: "+cmp.Or(g.text(failurePath), "it could not be started, or never got as far as a confirmation."))
 	}
-	ports := "none"
-	if found := slices.Concat(g.nodes("spidev*"), g.nodes("i2c-1"), g.nodes("ttyAMA*"), g.nodes("ttyUSB*"), g.nodes("ttyACM*")); len(found) > 0 {
-		ports = strings.Join(found, ", ")
-	}
-	return strings.Join(append(lines, "Ports: "+ports+"."), "\n")
+	ports := strings.Join(g.names("/dev", "spidev*", "i2c-1", "ttyAMA*", "ttyUSB*", "ttyACM*"), ", ")
+	return strings.Join(append(lines, "Ports: "+cmp.Or(ports, "none")+"."), "\n")
 }
 
-func (g *Gateway) nodes(pattern string) []string {
-	names, _ := fs.Glob(os.DirFS(g.path("/dev")), pattern)
+func (g *Gateway) names(dir string, patterns ...string) (names []string) {
+	for _, pattern := range patterns {
+		found, _ := fs.Glob(os.DirFS(g.path(dir)), pattern)
+		names = append(names, found...)
+	}
 	return names
 }

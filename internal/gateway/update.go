@@ -59,52 +59,57 @@ func raucCause(output string) string {
 	return cause
 }
 
-// Rollback withdraws an update that is not confirmed. Otherwise it puts the system from before the last update on trial.
+// Rollback withdraws an update that waits. Otherwise it restarts into the system from before the last update.
 func (g *Gateway) Rollback(now bool) error {
-	running, withdrawn := g.runningSlot(), false
-	err := g.changeBootState(func(s *bootState) error {
-		switch s.other {
-		case trial:
-			withdrawn = running == s.slot
-			return s.startNext(s.slot)
-		case good:
-			return s.startNext(otherSlot(s.slot))
-		}
-		return errors.New("the other slot holds no earlier system to return to")
-	})
+	s, err := g.bootState()
 	if err != nil {
 		return err
 	}
-	if withdrawn {
-		fmt.Fprintln(g.Out, "The update that was waiting is withdrawn.")
-		return nil
+	earlier := otherSlot(g.runningSlot())
+	switch {
+	case s.other == trial && s.slot != earlier:
+		fmt.Fprintln(g.Out, "Withdrawing the update that waits.")
+		return g.Bootloader("set-primary", s.slot, "")
+	case s.other != good && s.slot != earlier:
+		return errors.New("the other slot holds no earlier system to return to")
+	}
+	if obstacle := g.obstacle(now); obstacle != "" {
+		return errors.New(obstacle + ", so nothing was changed; let the plant take over first, or add --now")
 	}
 	os.Remove(g.path(failurePath))
-	return g.Restart(now)
+	if err := g.Bootloader("set-primary", earlier, ""); err != nil {
+		return err
+	}
+	return g.Restart(true)
 }
 
 // Restart starts the gateway again, unless stoker is in control and now is not set.
 func (g *Gateway) Restart(now bool) error {
-	if !now {
-		stoker, err := g.unit("stoker")
-		if err != nil {
-			return err
-		}
-		if stoker.inControl() {
-			fmt.Fprintf(g.Out, "stoker is %s, so the gateway does not restart. Once the plant has control, run: stoker-gateway restart\n", stoker)
-			return nil
-		}
+	if obstacle := g.obstacle(now); obstacle != "" {
+		fmt.Fprintf(g.Out, "%s, so the gateway does not restart. Once the plant has control, run: stoker-gateway restart\n", obstacle)
+		return nil
 	}
 	fmt.Fprintln(g.Out, "Restarting.")
 	return g.reboot()
 }
 
+// obstacle says why the gateway must not restart, or is "".
+func (g *Gateway) obstacle(now bool) string {
+	switch stoker, err := g.unit("stoker"); {
+	case now:
+	case err != nil:
+		return err.Error()
+	case stoker.inControl():
+		return "stoker is " + stoker.String()
+	}
+	return ""
+}
+
 // Confirm watches a slot on trial. It confirms the slot, or restarts into the old one.
 func (g *Gateway) Confirm() error {
 	for waited := time.Duration(0); ; waited += pollInterval {
-		s, err := g.bootState()
-		if err != nil || s.slot == g.runningSlot() || s.other != trial {
-			return err // or else somebody has decided by hand
+		if s, err := g.bootState(); err == nil && (s.slot == g.runningSlot() || s.other != trial) {
+			return nil // somebody has decided by hand
 		}
 		stoker, err := g.unit("stoker")
 		lacks := g.lacks(stoker)
@@ -114,8 +119,13 @@ func (g *Gateway) Confirm() error {
 				return err
 			}
 		case lacks == "":
+			if err := g.Bootloader("set-state", g.runningSlot(), "good"); err != nil {
+				fmt.Fprintln(g.Out, "The slot could not be confirmed:", err) // an exit would restart the controller
+				break
+			}
 			fmt.Fprintf(g.Out, "Slot %s is confirmed.\n", g.runningSlot())
-			return g.changeBootState(func(s *bootState) error { return s.confirm(g.runningSlot(), g.runningSlot()) })
+			g.answerOnCard()
+			return nil
 		case stoker.state == "failed" || waited >= trialLimit && !stoker.inControl():
 			return g.giveUp(lacks)
 		}

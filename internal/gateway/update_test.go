@@ -130,8 +130,17 @@ func TestRollback(t *testing.T) {
 
 	f = onTrial(t)
 	f.must(f.Bootloader("set-state", "B", "good"))
+	f.stoker = func() string { return f.running("auto: ", 0, 0) }
+	f.expect(f.Rollback(false).Error(), "stoker is in auto, so nothing was changed")
+	f.expectState("B good 0")
 	if f.must(f.Rollback(true)); f.reboots != 1 {
 		t.Error("it did not restart")
 	}
 	f.expectState("B trial 3")
+
+	f = onTrial(t)
+	if f.must(f.Rollback(false)); f.reboots != 1 {
+		t.Error("it did not leave the slot on trial")
+	}
+	f.expectState("A empty 0")
 }

@@ -184,7 +184,7 @@ func (l *life) soundUpdate(t *testing.T) {
 	})
 	l.restarts(t, "stoker-gateway restart --now", "B on trial")
 	expect(t, l.settled(t), "Version second runs from slot B")
-	expect(t, l.status(), "Version second runs from slot B")
+	until(t, "the confirmation on the card", func() bool { return strings.Contains(l.status(), "slot B.\r\n  Ports") })
 }
 
 // This stoker passes its check, controls and records for a while, and then gives up.

@@ -26,6 +26,11 @@ func TestAPi3GetsThePortsOfItsSite(t *testing.T) {
 	run(t, "cp", built(t, "card/boot/bcm2837-rpi-3-b.dtb"), tree)
 	run(t, "fdtput", "-t", "s", tree, "/chosen", "stdout-path", "serial0")
 
+	// An update that was never written makes U-Boot change the boot state.
+	state := "gw_version=1\ngw_slot=A\ngw_other=trial\ngw_tries=3\ngw_ports=uart0\n"
+	run(t, "mkenvimage", "-s", "512", "-p", "0", "-o", dir+"/state", writeTemp(t, state))
+	run(t, "dd", "if="+dir+"/state", "of="+c.path, "bs=4M", "seek=1", "conv=notrunc")
+
 	m := newMachine(t, c)
 	m.qemu = append(m.qemu, "-machine", "raspi3b", "-kernel", built(t, "card/boot/u-boot.bin"), "-dtb", tree, "-drive", "if=sd,format=raw,file="+c.path)
 	m.powerOn(t)
@@ -34,5 +39,5 @@ func TestAPi3GetsThePortsOfItsSite(t *testing.T) {
 	m.powerOn(t)
 	until(t, "status.txt", func() bool { return strings.Contains(c.status(), "Ports:") })
 	t.Log(c.status())
-	expect(t, c.status(), "no mistakes", "Ports: spidev0.0, spidev0.1, spidev1.0, spidev1.1, spidev1.2, ttyAMA0.")
+	expect(t, c.status(), "no mistakes", "rolled back", "Ports: spidev0.0, spidev0.1, spidev1.0, spidev1.1, spidev1.2, ttyAMA0.")
 }
