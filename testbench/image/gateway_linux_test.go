@@ -46,8 +46,11 @@ func TestMistakesAreWrittenBackAndNothingIsDriven(t *testing.T) {
 	// The commissioning page's commands mend the site, with no restart of the gateway.
 	m.upload(t, writeTemp(t, r.site), "/tmp/site.toml")
 	m.sh(t, "cd /tmp && sudo install -m 644 site.toml /etc/stoker/ && sudo -u stoker stoker check /etc/stoker/site.toml --probe && sudo systemctl enable --now stoker")
-	m.awaitAuto(t)
+	m.awaitCycles(t)
 	expect(t, c.status(), "no mistakes")
+	if r.connections.Load() == 0 {
+		t.Error("the plant had no connection")
+	}
 
 	other := newVirtual(t, flash(t), r.port)
 	identity := m.sh(t, "cat /etc/machine-id")
@@ -99,9 +102,10 @@ func TestLifeOfAGateway(t *testing.T) {
 		if !t.Run(step.name, step.run) {
 			l.hangUp()
 			if client, err := l.dial(ssh.PublicKeys(l.key)); err == nil {
-				t.Log(try(client, "stoker-gateway status; journalctl -n 80", nil))
+				t.Log(try(client, "stoker-gateway status; journalctl -n 40", nil))
+			} else {
+				return
 			}
-			return
 		}
 	}
 }
@@ -109,9 +113,10 @@ func TestLifeOfAGateway(t *testing.T) {
 func (l *life) firstBoot(t *testing.T) {
 	start := time.Now()
 	l.powerOn(t)
+	l.awaitCycles(t)
+	l.booting = time.Since(start)
 	l.awaitAuto(t)
-	l.booting, l.installing = time.Since(start), time.Minute
-	t.Logf("in auto after %.0f s\n%s", l.booting.Seconds(), l.sh(t, "stoker-gateway status"))
+	t.Logf("cycling after %.0f s, and in auto after %.0f s\n%s", l.booting.Seconds(), time.Since(start).Seconds(), l.sh(t, "stoker-gateway status"))
 	expect(t, l.status(), "no mistakes", "line1.local", "has 10.0.2.15/24")
 	expect(t, l.sh(t, "cat /sys/class/watchdog/watchdog0/state; ps -o cls,rtprio -LC stoker"), "active\n", "FF     40")
 
@@ -228,7 +233,7 @@ func (l *life) powerCuts(t *testing.T) {
 	}{
 		{"writing an update", func() { update("") }, l.installing},
 		{"control", func() {}, time.Minute},
-		{"the trial of an update", func() { starts := len(l.starts()); update("--now"); l.awaitStarts(t, starts+1) }, l.booting + 30*time.Second},
+		{"the trial of an update", func() { starts := len(l.starts()); update("--now"); l.awaitStarts(t, starts+1) }, l.booting + time.Minute},
 		{"a restart", func() { go try(l.login(t), "stoker-gateway restart --now", nil) }, l.booting},
 	}
 	for cut, i := range []int{0, 1, 2, 3, 0, 1, 2, 3, 0, 1} {

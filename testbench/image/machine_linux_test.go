@@ -21,7 +21,7 @@ import (
 )
 
 const (
-	patience = 20 * time.Minute
+	patience = 15 * time.Minute // a new site stays in shadow for ten
 
 	// rigAddress is where the guest finds the rig. It exists only within qemu.
 	rigAddress = "10.0.2.100:5020"

@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"stoker/internal/testenv"
 )
@@ -31,6 +32,7 @@ type rig struct {
 func startRig(t *testing.T) *rig {
 	stoker, address := buildStoker(t), fmt.Sprint("127.0.0.1:", testenv.FreePort(t))
 	r := &rig{site: run(t, stoker, "init", "grate", "--throughput", "20", "--board", "bench", "--device", "tcp://"+rigAddress)}
+	r.site = strings.Replace(r.site, `board = "bench"`, `board = "linux"`, 1) // the bench keeps no state
 	process := exec.Command(stoker, "rig", "--site", writeTemp(t, r.site), "--device", "tcp://"+address)
 	process.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	must(t, process.Start())
@@ -74,6 +76,11 @@ type panelState struct {
 	Targets map[string]float64
 }
 
+func (m *machine) awaitCycles(t *testing.T) {
+	t.Helper()
+	until(t, "a cycle", func() bool { return strings.HasPrefix(m.sh(t, "systemctl is-active stoker || true"), "active") })
+}
+
 // awaitAuto returns once stoker has been in auto for some cycles.
 func (m *machine) awaitAuto(t *testing.T) (state panelState) {
 	t.Helper()
@@ -98,7 +105,7 @@ func (m *machine) stored(t *testing.T, before int) int {
 	if got := state.Targets["steam"]; got != steamAsked {
 		t.Errorf("the steam setpoint is %v, and the operator had asked for %v", got, steamAsked)
 	}
-	for _, route := range []string{"/api/events", "/api/alarms"} {
+	for _, route := range []string{fmt.Sprint("/api/events?from=0&to=", time.Now().Add(time.Hour).UnixMilli()), "/api/alarms"} {
 		if status, answer := m.panel(t, http.MethodGet, route, "", ""); status != http.StatusOK {
 			t.Errorf("%s: %d %s", route, status, answer)
 		}
