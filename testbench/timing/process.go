@@ -3,12 +3,13 @@ package main
 import (
 	"context"
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"time"
+
+	"stoker/internal/testenv"
 )
 
 const patience = time.Minute
@@ -91,10 +92,11 @@ func (p *process) peakMB() (peak float64) {
 	return peak
 }
 
-func freePort() (int, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return 0, err
+// reservePort keeps a free port until ctx ends.
+func reservePort(ctx context.Context) (int, error) {
+	port, release, err := testenv.ReservePort()
+	if err == nil {
+		context.AfterFunc(ctx, release)
 	}
-	return listener.Addr().(*net.TCPAddr).Port, listener.Close()
+	return port, err
 }

@@ -33,7 +33,7 @@ func (t *trial) startProtocols(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	serverPort, err := freePort()
+	serverPort, err := reservePort(ctx)
 	if err != nil {
 		return err
 	}
@@ -74,7 +74,7 @@ func (t *trial) startProtocols(ctx context.Context) error {
 // startOPCUA completes the site file with the server, pinned by what the probe shows.
 func (t *trial) startOPCUA(ctx context.Context, config testenv.OPCUAConfig, text string) (err error) {
 	config.Dir, config.TrustAll = t.path("node-opcua"), true
-	config.Port, err = freePort()
+	config.Port, err = reservePort(ctx)
 	if err != nil {
 		return err
 	}

@@ -83,7 +83,7 @@ func (t *trial) run(ctx context.Context) (r result, err error) {
 func (t *trial) path(name string) string { return filepath.Join(t.dir, name) }
 
 func (t *trial) startBroker(ctx context.Context) error {
-	port, err := freePort()
+	port, err := reservePort(ctx)
 	if err != nil {
 		return err
 	}
@@ -120,7 +120,7 @@ func (t *trial) startRig(ctx context.Context) error {
 }
 
 func (t *trial) runRig(ctx context.Context, flags ...string) (port int, err error) {
-	port, err = freePort()
+	port, err = reservePort(ctx)
 	if err != nil {
 		return 0, err
 	}
@@ -146,7 +146,7 @@ func (t *trial) disturb(ctx context.Context) error {
 }
 
 func (t *trial) measure(ctx context.Context) (r result, err error) {
-	port, err := freePort()
+	port, err := reservePort(ctx)
 	if err != nil {
 		return r, err
 	}
