@@ -19,6 +19,7 @@ type file struct {
 	rows, stored recording.File // each without a path if there is none
 	summary      *summary       // nil unless stored is sound, and is of the rows as they are
 	unreadable   bool           // the rows
+	newerRows    bool           // a later release has written them, and the recorder does not count them
 	newer        bool           // a later release has written stored, which must not be replaced
 	suspect      atomic.Bool    // a trend has found the summary damaged
 }

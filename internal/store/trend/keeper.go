@@ -96,7 +96,7 @@ func (k *Keeper) publish() {
 	k.store.catalogue.Store(&catalogue{run: k.recorder.RunID(), files: slices.Clone(k.files)})
 }
 
-// survey lists the directory, in which a person may have changed anything. It opens only the summaries that it does not know.
+// survey lists the directory, in which a person may have changed anything. It opens only the files that it does not know.
 func (k *Keeper) survey(ctx context.Context) error {
 	defer k.publish()
 	rows, err := recording.List(k.store.dir)
@@ -123,11 +123,13 @@ func (k *Keeper) survey(ctx context.Context) error {
 	slices.SortStableFunc(files, func(a, b *file) int { return cmp.Compare(a.number(), b.number()) })
 	for n, f := range files {
 		old := known[[2]recording.File{f.rows, f.stored}]
-		switch {
-		case old != nil && old.suspect.Load() && old.hasRows(): // its summary is made again
-		case old != nil:
+		remake := old != nil && old.suspect.Load() && old.hasRows() // its summary
+		if old != nil && !remake {
 			files[n] = old
-		case f.stored.Path != "":
+			continue
+		}
+		f.newerRows = f.hasRows() && f.rows.FromNewerStoker()
+		if f.stored.Path != "" && !remake {
 			if err := k.open(ctx, f); err != nil {
 				return err
 			}
@@ -162,7 +164,7 @@ func (k *Keeper) summarise(ctx context.Context, n int) (more bool, err error) {
 	}
 	content, err := summarise(&disk.scanner, old.rows)
 	disk.release()
-	f := &file{rows: old.rows, stored: old.stored, unreadable: err != nil} // until a restart, so that it holds up no other
+	f := &file{rows: old.rows, stored: old.stored, newerRows: old.newerRows, unreadable: err != nil} // until a restart, so that it holds up no other
 	if !f.unreadable {
 		f.stored = recording.File{Path: f.rows.SummaryPath(), Number: f.rows.Number, Size: int64(len(content))}
 		k.recorder.Reserve(k.reserve(f.stored.Size))
@@ -189,9 +191,13 @@ func (k *Keeper) prepareDir() error {
 	return durable.MakeDir(dir)
 }
 
+// sizes leaves out the rows that the recorder would never remove to make room.
 func (k *Keeper) sizes() (rows, summaries int64) {
 	for _, f := range k.files {
-		rows, summaries = rows+f.rows.Size, summaries+f.stored.Size
+		summaries += f.stored.Size
+		if !f.newerRows {
+			rows += f.rows.Size
+		}
 	}
 	return rows, summaries
 }

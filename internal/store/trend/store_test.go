@@ -470,3 +470,18 @@ func TestWrongQueries(t *testing.T) {
 		}
 	}
 }
+
+// The recorder neither removes such a file nor counts it, so no room would ever be made.
+func TestRowsOfANewerStokerHoldUpNoSummary(t *testing.T) {
+	const size = 4 << 20
+	dir := t.TempDir()
+	later := append([]byte("stoker recording 2\n"), make([]byte, size)...)
+	check(t, os.WriteFile(filepath.Join(dir, "000001-20260301T110000Z.rec"), later, 0o644))
+	store := trend.New(record(t, dir, saw, noon, after("90m")).Columns, 1, recording.Settings{Dir: dir, Size: size})
+	reader{store, t, store.Keeper(writer{})}.keep()
+	const without = 2 // the newer file, and the last
+	summaries, _ := recording.ListSummaries(dir)
+	if rows := must(recording.List(dir)); len(summaries) == 0 || len(summaries) != len(rows)-without {
+		t.Errorf("%d files have %d summaries", len(rows), len(summaries))
+	}
+}
