@@ -53,7 +53,7 @@ func readMonitorLimits(t *settings.Table, f *furnace.Furnace) monitorLimits {
 // Its counts are fading sums, and under a test signal the size of a swing and the travel count half.
 type monitor struct {
 	monitorLimits
-	weights []float64 // of each actuator's move: one over its range and the number in its role
+	weights []float64 // each actuator's TravelWeight
 
 	extreme, rising float64 // O2's error at its last turn or since, and 1 or -1 for the way that it goes
 	swings          float64
@@ -76,12 +76,8 @@ func newMonitor(f *furnace.Furnace, limits monitorLimits) monitor {
 		monitorLimits: limits, rising: 1, sampled: f.Nominal(),
 		misfit: make([]float64, len(f.Lumped.Sensors)), bias: make([]float64, len(f.Lumped.Sensors)),
 	}
-	for i, a := range f.Actuators {
-		weight := 0.0
-		if f.Movable(i) {
-			weight = 1 / a.Span() / float64(len(f.ActuatorsFor(a.Role)))
-		}
-		m.weights = append(m.weights, weight)
+	for i := range f.Actuators {
+		m.weights = append(m.weights, f.TravelWeight(i))
 	}
 	return m
 }
