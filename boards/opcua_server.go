@@ -59,11 +59,8 @@ func readOPCUAServer(t *settings.Table) opcua.Server {
 }
 
 func readKeyPair(t *settings.Table, certKey, keyKey string) opcua.KeyPair {
-	pair := opcua.KeyPair{CertFile: t.File(certKey), KeyFile: t.File(keyKey)}
-	if (pair.CertFile == "") != (pair.KeyFile == "") {
-		t.Mistake("", "needs both "+certKey+" and "+keyKey+", or neither")
-	}
-	return pair
+	certFile, keyFile := login.KeyPair(t, certKey, keyKey)
+	return opcua.KeyPair{CertFile: certFile, KeyFile: keyFile}
 }
 
 // readPins takes a list too, for the time in which a server changes its certificate.

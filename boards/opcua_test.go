@@ -80,7 +80,7 @@ func TestEachSlipInOPCUAIsOneMistake(t *testing.T) {
 		{"[inputs]", "security = 'none'\n[inputs]", `server_fingerprint: has no effect with security = "none"`},
 		{"[inputs]", "password = 'secret'\n[inputs]", "a site file holds no password"},
 		{"[inputs]", "password_env = 'A'\n[inputs]", "a password needs a username"},
-		{"[inputs]", "key_file = 'a'\n[inputs]", "needs both cert_file and key_file"},
+		{"[inputs]", "key_file = 'a'\n[inputs]", "key_file: a key needs its cert_file"},
 		{"[inputs]", "username = 'a'\nuser_cert_file = 'a'\nuser_key_file = 'a'\n[inputs]", "either username or user_cert_file"},
 		{"[inputs]", "stale_after = '1s'\n[inputs]", "longer than poll and timeout"},
 		{`"ns=2;s=O2"`, `"O2"`, "inputs.o2.node: is no node id"},

@@ -76,12 +76,10 @@ func ReadSettings(t *settings.Table) Settings {
 			PacketSize: t.IntOr("max_packet_size", longestMQTTPacket, 256, longestMQTTPacket),
 		},
 
-		Login:    login.Read(t),
-		CAFile:   t.File("ca_file"),
-		CertFile: t.File("cert_file"),
-		KeyFile:  t.File("key_file"),
+		Login:  login.Read(t),
+		CAFile: t.File("ca_file"),
 	}
-	s.crossCheck(t)
+	s.CertFile, s.KeyFile = login.KeyPair(t, "cert_file", "key_file")
 	if address := t.StringOr("broker", ""); address != "" {
 		var err error
 		s.Broker, err = ParseBroker(address)
@@ -90,15 +88,6 @@ func ReadSettings(t *settings.Table) Settings {
 		}
 	}
 	return s
-}
-
-func (s Settings) crossCheck(t *settings.Table) {
-	if s.CertFile != "" && s.KeyFile == "" {
-		t.Mistake("cert_file", "a certificate needs its key_file")
-	}
-	if s.KeyFile != "" && s.CertFile == "" {
-		t.Mistake("key_file", "a key needs its cert_file")
-	}
 }
 
 func (s Settings) keepAlive() time.Duration {

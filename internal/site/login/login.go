@@ -1,4 +1,4 @@
-// Package login reads the user name of a table, and the password that it points to.
+// Package login reads the credentials of a table: a user name with the password that it points to, or a certificate with its key.
 package login
 
 import (
@@ -29,6 +29,18 @@ func Read(t *settings.Table) Login {
 		t.Mistake("username", "a password needs a username")
 	}
 	return l
+}
+
+// KeyPair reads the paths of a certificate and of its private key. A table gives both or neither.
+func KeyPair(t *settings.Table, certKey, keyKey string) (certFile, keyFile string) {
+	certFile, keyFile = t.File(certKey), t.File(keyKey)
+	if certFile != "" && keyFile == "" {
+		t.Mistake(certKey, "a certificate needs its "+keyKey)
+	}
+	if keyFile != "" && certFile == "" {
+		t.Mistake(keyKey, "a key needs its "+certKey)
+	}
+	return certFile, keyFile
 }
 
 // Password reads the password anew, so that a change needs no restart. An error starts with the key at fault, and never quotes it.
