@@ -2,13 +2,9 @@
 const stokerChart = (() => {
   const day = 86400, markRow = 14; // s, px
   const severities = ["notice", "warning", "critical"];
-  const two = n => String(n).padStart(2, "0");
   const digits = value => value == null ? "–" : String(Math.abs(value) >= 1e4 ? Math.round(value) : Number(value.toPrecision(4)));
-
-  function dateAndTime(seconds) {
-    const t = new Date(Math.round(seconds * 1000));
-    return `${t.getFullYear()}-${two(t.getMonth() + 1)}-${two(t.getDate())} ${two(t.getHours())}:${two(t.getMinutes())}:${two(t.getSeconds())}`;
-  }
+  const formatDate = uPlot.fmtDate("{YYYY}-{MM}-{DD} {HH}:{mm}:{ss}");
+  const dateAndTime = seconds => formatDate(new Date(Math.round(seconds * 1000)));
 
   // timeTicks gives the date under the first time of each day. It leaves out what the right edge would cut.
   function timeTicks(plot, ticks, _axis, space, step) {
