@@ -24,7 +24,7 @@ func imports(t *testing.T) map[string][]string {
 // TestImportsRunDownward holds a new package to every rule, unless it is listed as an exception.
 func TestImportsRunDownward(t *testing.T) {
 	const cli, daemon, services = "stoker/internal/cli", "stoker/internal/daemon", "stoker/internal/service"
-	const timing = "stoker/testbench/timing" // a program that plays the panels and reads the summary of a run
+	const timing = "stoker/testbench/timing"                                // a program that plays the panels and reads the summary of a run
 	const gateway, image = "stoker/internal/gateway", "stoker/boards/image" // which check a whole site file
 	deps := imports(t)
 	for _, rule := range []struct {

@@ -54,7 +54,6 @@ func TestDamageIsSteppedOverAndReplayResumesAtTheNextFile(t *testing.T) {
 	}
 }
 
-
 // The file is never to be made again: every later stoker must read it.
 func TestVersionOneStaysReadable(t *testing.T) {
 	want, err := os.ReadFile("testdata/v1.csv")
