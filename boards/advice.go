@@ -8,7 +8,7 @@ import (
 	"stoker/internal/site/settings"
 )
 
-// Advice lists what is no mistake in the wiring tables, but works only if the
+// Advice lists what is no mistake in the wiring tables, but has no effect, or works only if the
 // hardware is as it says. Unlike [Advise], it does not look at the machine.
 func (w *Wiring) Advice() []string {
 	isHeartbeat := func(out mbserver.Output) bool { return out.Heartbeat }

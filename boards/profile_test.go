@@ -61,6 +61,8 @@ func TestWhatCheckAdvisesOrRefuses(t *testing.T) {
 		{board: "rpi4", old: adc, new: adc + ", shunt_ohms = 250, supply_volts = 5", mistake: "use at most 238 ohms"},
 		{board: "rpi4", old: adc, new: adc + ", shunt_ohms = 200, supply_volts = 5"},
 		{board: "rpi4", old: `{ gpio = "GPIO24" }`, new: `{ device = "plc", holding_register = 9, bit = 2 }`, advice: "lacks function 22"},
+		{board: "rpi4", old: "on_above = 5", new: "on_above = 60", advice: "outputs.burner.on_above: no command is above"},
+		{board: "rpi4", old: "on_above = 5", new: "on_above = 59"},
 		{board: "rpi4", old: "holding_register = 0", new: "holding_register = 40001", advice: "a manual's 40001 is holding_register = 0"},
 		{board: "rpi4", old: "input_register = 0", new: "input_register = 30001", advice: "a manual's 30001 is input_register = 0"},
 		{board: "rpi4", old: "input_register = 0", new: "input_register = 300011", mistake: "a manual's 300011 is input_register = 10"},

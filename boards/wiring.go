@@ -168,6 +168,9 @@ func (r *reader) readWires(parent *settings.Table, key string, blank wire, least
 		w := blank
 		w.key = t.Path()
 		own, known := r.readWire(t, &w)
+		if w.onOff && w.onAbove == w.high {
+			r.advise(t, "on_above", fmt.Sprintf("no command is above the actuator's high of %g, so this output never switches", w.high))
+		}
 		switch {
 		case !t.OK():
 		case w.role.isOutput():

@@ -111,3 +111,22 @@ func TestCheckProbeJudgesTheSensorsRange(t *testing.T) {
 		t.Errorf("got %+v", in)
 	}
 }
+
+// Such files have always opened, and some commands can use them, so they are not refused.
+func TestCheckAdvisesOnSettingsThatCannotWork(t *testing.T) {
+	builtIn, page := mustSucceed(t, "init", "grate"), mustSucceed(t, "init", "grate", "--throughput", "20")
+	for _, c := range []struct{ text, advice string }{
+		{builtIn, ""},
+		{page, ""},
+		{strings.Replace(builtIn, "low_o2 = 3 ", "low_o2 = 4.9 ", 1), ""},
+		{strings.Replace(builtIn, "low_o2 = 3 ", "low_o2 = 5 ", 1), "setpoints.o2.min: 5 is not above protection.low_o2, 5:"},
+		{page + "\n[protection]\nlow_o2 = 7\n", "is not above protection.low_o2, 7:"},
+		{"period = '500ms'\n" + page, "period: the simulated plant moves 1s a cycle, so run and sim refuse 500ms"},
+		{"period = '500ms'\n" + mustSucceed(t, "init", "grate", "--throughput", "20", "--board", "bench"), ""},
+	} {
+		code, report := checkFile(t, simFile(t, "site.toml", c.text))
+		if code != exitGood || len(report.Advice) != min(len(c.advice), 1) || !strings.Contains(strings.Join(report.Advice, ""), c.advice) {
+			t.Errorf("exit %d with %v and the advice %q, want %q", code, report.Mistakes, report.Advice, c.advice)
+		}
+	}
+}
