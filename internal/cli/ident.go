@@ -20,7 +20,7 @@ type identCmd struct {
 	Derive     []string `sep:"none" placeholder:"NAME=FORMULA(COL,…)" help:"Add a column: fuel_flow, steam_power, flue_gas_flow or gamma. Repeatable."`
 	Holdout    float64  `default:"0.3" placeholder:"0.3" help:"The share of the rows, at the end, that is only scored."`
 	Method     string   `enum:"process,arx,armax" default:"process" help:"process (gains, dead times and lags), or the quicker arx or armax."`
-	ClosedLoop bool     `help:"A controller moved the inputs in answer to the output. It needs a strong test signal: with a weak one, gains can be wrong by far more than their bands."`
+	ClosedLoop bool     `help:"A controller moved the inputs in answer to the output. It needs a strong test signal, and a period well under the dead times."`
 	Setpoint   string   `placeholder:"COL" help:"An input whose major changes begin the experiments that folds keep whole."`
 	Candidates *int     `placeholder:"N" help:"How many model structures to try. Default: 100."`
 	Folds      *int     `placeholder:"K" help:"Folds of the cross-validation. Default: 5."`

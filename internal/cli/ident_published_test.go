@@ -10,6 +10,9 @@ import (
 
 // The data is other people's, and may not be in the repository: see docs/identification.md. Each figure is the
 // best test R² of three plain fits made elsewhere: ARX, and one or two lags with a dead time.
+// Save the data as coal-boiler.csv, gas-furnace.csv and tclab.csv, and run:
+//
+//	STOKER_DATA=DIR go test -tags published -run RealData -v ./internal/cli
 func TestIdentMatchesPlainFitsOnRealData(t *testing.T) {
 	for _, c := range []struct {
 		file, output, inputs, period string

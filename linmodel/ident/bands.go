@@ -17,12 +17,18 @@ const sigmas95 = 2.1
 // covariance returns that of the parameters in hand. Residuals are correlated,
 // so it is the sandwich (JᵀJ)⁻¹·JᵀΣJ·(JᵀJ)⁻¹. In the frequency domain Σ is
 // diagonal: the residual's own spectrum, smoothed, and corrected for each frequency's leverage.
+// In a closed loop, J allows for the noise model being fitted too.
 func (f *fitter) covariance() *mat.SymDense {
 	const neighbours = 6 // on each side, in the smoothing
 	all := f.pack(0)
 	n, rows := len(all), len(f.y)
 	f.run(n)
 	f.whiten(n, true)
+	if f.closedLoop {
+		for _, column := range f.columns[:n] {
+			f.whitener.discount(column)
+		}
+	}
 	curvature, _ := f.normal(all)
 	inverse := invert(curvature)
 
@@ -94,6 +100,7 @@ type Doubt struct {
 
 	term       Term
 	covariance *mat.SymDense // of the term's numbers
+	clarity    float64       // in a closed loop, and else 0
 }
 
 // numbers points to what a fit can change in a term, in the fit's order.
@@ -122,6 +129,9 @@ func (f *fitter) doubts(gainUnits []float64) []Doubt {
 		}
 		t.Gain, t.RateGain = t.Gain*unit, t.RateGain*unit
 		all = append(all, newDoubt(t, covariance, first, unit, f.period))
+		if f.closedLoop {
+			all[k].clarity = f.clarity(&f.terms[k], first, covariance.SymmetricDim())
+		}
 		first += len(t.numbers())
 	}
 	return all
@@ -130,6 +140,9 @@ func (f *fitter) doubts(gainUnits []float64) []Doubt {
 // significance is by how many standard deviations the step response stands clear of zero, at its clearest.
 func (d Doubt) significance() (sigmas float64) {
 	const points = 40
+	if len(d.term.Lags) == 0 && d.Gain > 0 {
+		return sigmas95 * math.Abs(d.term.Gain) / d.Gain
+	}
 	period := max(3*floats.Sum(d.term.Lags)+d.term.Delay, 1) / points
 	band := d.Step(points, period)
 	for k, value := range d.term.Step(points, period) {

@@ -29,6 +29,19 @@ func count(stretches []stretch) (rows int) {
 	return rows
 }
 
+// overlap returns the rows that are in both lists, of which one is short.
+func overlap(a, b []stretch) []stretch {
+	var both []stretch
+	for _, s := range a {
+		for _, t := range b {
+			if common := (stretch{max(s.start, t.start), min(s.end, t.end)}); common.start < common.end {
+				both = append(both, common)
+			}
+		}
+	}
+	return both
+}
+
 func dotOver(stretches []stretch, a, b []float64) (sum float64) {
 	for _, s := range stretches {
 		sum += floats.Dot(s.of(a), s.of(b))

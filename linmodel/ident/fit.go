@@ -43,7 +43,7 @@ type fitter struct {
 	inputs   []int
 	terms    []Term
 	bias     float64
-	whitener *whitener
+	whitener whitener
 }
 
 func newFitter(r *record, l limits) *fitter {
@@ -141,8 +141,11 @@ func (f *fitter) run(slopes int) {
 
 // whiten filters the residual and so many columns, after fitting the filter afresh if asked.
 func (f *fitter) whiten(columns int, refit bool) {
-	if refit && f.closedLoop {
-		f.whitener = newWhitener(f.residual, overlap(f.rows, f.scored))
+	if !f.closedLoop {
+		return
+	}
+	if refit {
+		f.whitener.fit(f.residual, f.scored, f.rows)
 	}
 	f.whitener.apply(f.residual, f.scored)
 	for _, column := range f.columns[:columns] {

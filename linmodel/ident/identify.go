@@ -55,6 +55,9 @@ type Finding struct {
 	Doubt
 	Stage int
 	Share float64 // of the variance of all terms' outputs; the terms are ranked by it
+
+	// Caveat is why the term may be off by far more than its bands, in a closed loop; "" if they hold.
+	Caveat string
 }
 
 // Quality says how a model's free run, which never sees the output, follows it.
@@ -227,7 +230,7 @@ func (id *identification) findings(f *fitter, c candidate) []Finding {
 		i, t := f.inputs[k], &doubt.term
 		t.Input, t.Unit, t.Offset, t.Lags = id.Inputs[i].Name, id.Inputs[i].Unit, id.scales[i].mean, append([]float64{}, t.Lags...)
 		f.terms[k].respond(f.part, nil, f.u[i], f.stretches, f.period)
-		all = append(all, Finding{doubt, c.roles[i].stage, stat.Variance(f.part, nil)})
+		all = append(all, Finding{Doubt: doubt, Stage: c.roles[i].stage, Share: stat.Variance(f.part, nil), Caveat: id.caveat(doubt)})
 		total += all[k].Share
 	}
 	for k := range all {
@@ -237,7 +240,7 @@ func (id *identification) findings(f *fitter, c candidate) []Finding {
 	return all
 }
 
-// object adds what cross-validation has against a model.
+// object adds what cross-validation or a closed loop has against a model.
 func (id *identification) object(r *Result) {
 	if id.ClosedLoop {
 		r.Objection = "" // a controller hides the disturbances from the output, but not from a free run
@@ -245,6 +248,8 @@ func (id *identification) object(r *Result) {
 	switch {
 	case len(r.Inputs) == 0:
 		r.Objection = "no input explains it better than chance"
+	case id.ClosedLoop && !slices.ContainsFunc(r.Inputs, func(f Finding) bool { return f.clear() }):
+		r.Objection = "no input's response stands clear of the noise, which takes a stronger test signal, a longer record or a shorter period"
 	case !id.ClosedLoop && r.CrossValidated < leastR2:
 		r.Objection = fmt.Sprintf("in cross-validation the inputs explain only %.0f%% of it", 100*r.CrossValidated)
 	}

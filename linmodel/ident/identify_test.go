@@ -193,7 +193,7 @@ func TestClosedLoopDataGivesThePlantAndNotTheController(t *testing.T) {
 	var state, integral, test float64
 	for k := range y {
 		if y[k] += state; k%40 == 0 {
-			test = math.Copysign(0.15, random.NormFloat64())
+			test = math.Copysign(0.25, random.NormFloat64())
 		}
 		if integral += y[k] / 25; k+3 < rows {
 			u[k+3] = test - 0.8*(y[k]+integral)

@@ -20,7 +20,7 @@ func screen(r *record, l limits) screening {
 	// A first look may take the bridged rows for measured ones.
 	g := grid{record: r, limits: l}
 	if l.closedLoop {
-		g.whitener = newWhitener(r.y, r.stretches)
+		g.whitener.fit(r.y, r.stretches, r.all())
 	}
 	chosen := make([][]float64, len(r.u))
 	for range r.u {
@@ -95,7 +95,7 @@ const mostScreened = 8
 type grid struct {
 	*record
 	limits
-	whitener *whitener
+	whitener whitener
 	basis    [][]float64 // orthonormal
 	rest     []float64
 }

@@ -93,7 +93,7 @@ func (s *search) banChance(ctx context.Context) bool {
 	f.hold(best.candidate, f.fit(best.candidate, startOf(best.candidate, s.screened.terms), s.all(), toCompare))
 	weakest, least := -1, leastSigmas
 	for k, doubt := range f.doubts(nil) {
-		if sigmas := doubt.significance(); sigmas < least {
+		if sigmas := doubt.significance(); sigmas < least && !doubt.clear() {
 			weakest, least = f.inputs[k], sigmas
 		}
 	}

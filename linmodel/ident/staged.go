@@ -46,7 +46,7 @@ func startOf(c candidate, screened []Term) fitted {
 func (f *fitter) fit(c candidate, start fitted, rows []stretch, e effort) fitted {
 	result := fitted{cloneTerms(start.terms), start.bias}
 	copy(f.target, f.y)
-	f.rows, f.bias, f.whitener = rows, start.bias, nil
+	f.rows, f.bias = rows, start.bias
 	for stage := 1; stage <= stages; stage++ {
 		f.inputs, f.terms = nil, nil
 		for i, r := range c.roles {

@@ -119,6 +119,9 @@ func (r *Report) step(i int, t ident.Term) chart.Chart {
 		{Name: "95% high", Role: chart.Reference, Values: floats.AddTo(band, response, band)},
 		{Name: "response", Values: response},
 	}
+	if !r.banded(r.Inputs[i]) {
+		c.Series = c.Series[2:]
+	}
 	return c
 }
 

@@ -87,7 +87,7 @@ func (r *Report) Summary() Summary {
 	for i, t := range r.terms() {
 		found := r.Inputs[i]
 		in := input{i + 1, found.Share, t.Unit, t.Gain, t.RateGain, t.Delay, t.Lags, found.Stage, nil}
-		if r.searched() && finite(found.Gain+found.Time) != nil {
+		if r.banded(found) && finite(found.Gain+found.Time) != nil {
 			in.Band = &found.Doubt
 		}
 		s.Inputs[t.Input] = in
@@ -97,6 +97,9 @@ func (r *Report) Summary() Summary {
 
 // searched tells the process model, which has bands and was cross-validated, from a difference equation.
 func (r *Report) searched() bool { return r.Model.Difference == nil }
+
+// banded reports whether an input has bands that hold.
+func (r *Report) banded(found ident.Finding) bool { return r.searched() && found.Caveat == "" }
 
 func (r *Report) terms() []ident.Term {
 	if r.searched() {

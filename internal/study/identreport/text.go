@@ -123,7 +123,7 @@ func (r *Report) inputs() (t table, notes []string) {
 
 func (r *Report) inputRow(t ident.Term, found ident.Finding) []string {
 	banded := func(value, band float64) string {
-		if !r.searched() {
+		if !r.banded(found) {
 			return figure(value)
 		}
 		if band > 100*math.Abs(value)+100*r.Data.Period {

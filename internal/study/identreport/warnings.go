@@ -28,7 +28,9 @@ func (r *Report) warnings() []string {
 	}
 	var unknown []string
 	for i, t := range r.terms() {
-		if !(r.Inputs[i].Gain < math.Abs(t.Gain)) {
+		if caveat := r.Inputs[i].Caveat; caveat != "" {
+			warnings = append(warnings, fmt.Sprintf("%s gets no bands, and its gain may be far off: %s.", t.Input, caveat))
+		} else if !(r.Inputs[i].Gain < math.Abs(t.Gain)) {
 			unknown = append(unknown, t.Input)
 		}
 	}

@@ -49,3 +49,25 @@ func TestABandWiderThanItsGainIsWarnedOf(t *testing.T) {
 		t.Errorf("%q", w)
 	}
 }
+
+func TestACaveatTakesThePlaceOfTheBands(t *testing.T) {
+	d := tank(1, 0)
+	for k, valve := range d.Inputs[0].Values {
+		d.Output.Values[k] += 5 * valve // so that both inputs are kept
+	}
+	result, err := ident.Identify(t.Context(), d, ident.Options{Candidates: 4})
+	if err != nil || len(result.Inputs) != 2 {
+		t.Fatalf("no model of both inputs: %v", err)
+	}
+	r := Report{Data: d, Result: result}
+	for i, term := range r.Model.Terms {
+		r.Inputs[i].Caveat = []string{"", "it is weak"}[i]
+		row, band := strings.Join(r.inputRow(term, r.Inputs[i]), " "), r.Summary().Inputs[term.Input].Band
+		if want := i == 0; strings.Contains(row, "±") != want || (band != nil) != want || (len(r.step(i, term).Series) > 1) != want {
+			t.Errorf("input %d has the row %q and the band %v, or the wrong chart", i, row, band)
+		}
+	}
+	if w := r.warnings(); len(w) != 1 || !strings.HasPrefix(w[0], r.Model.Terms[1].Input+" gets no bands") || !strings.Contains(w[0], "it is weak") {
+		t.Errorf("%q", w)
+	}
+}
