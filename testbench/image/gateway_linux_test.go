@@ -26,7 +26,7 @@ func TestMistakesAreWrittenBackAndNothingIsDriven(t *testing.T) {
 	m.powerOn(t)
 	until(t, "the check", func() bool { return strings.Contains(m.sh(t, "systemctl is-active stoker || true"), "failed") })
 	t.Log(c.status())
-	expect(t, c.status(), "througput", "network.txt: line 2", "panel.token: must be 16", ssh.FingerprintSHA256(m.hostKey), "every update is refused")
+	expect(t, c.status(), "design.throughput: missing", "network.txt: line 2", "panel.token: must be 16", ssh.FingerprintSHA256(m.hostKey), "every update is refused")
 	if n := r.connections.Load(); n > 0 {
 		t.Errorf("the plant had %d connections", n)
 	}
