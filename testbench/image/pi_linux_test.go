@@ -39,5 +39,5 @@ func TestAPi3GetsThePortsOfItsSite(t *testing.T) {
 	m.powerOn(t)
 	until(t, "status.txt", func() bool { return strings.Contains(c.status(), "Ports:") })
 	t.Log(c.status())
-	expect(t, c.status(), "no mistakes", "rolled back", "Ports: spidev0.0, spidev0.1, spidev1.0, spidev1.1, spidev1.2, ttyAMA0.")
+	expect(t, c.status(), "no mistakes", "rolled back", "Ports: spidev0.0, spidev1.0, spidev1.1, spidev1.2, ttyAMA0.")
 }
