@@ -63,7 +63,7 @@ bench:
 mutants:
 	go run -trimpath ./scripts/mutants -skip TestManualPrints $(ARGS) loops/supervisor
 
-# 5000 twin runs. It prints the manual's table, and rewrites the list of runs that are worse than their twins.
+# 5000 twin runs. It prints the manual's figures, and rewrites the list of runs that are worse than their twins.
 campaign:
 	go test ./testbench -v -timeout 0 -run 'TestCampaign$$' -campaign 5000 -update
 

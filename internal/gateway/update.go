@@ -53,8 +53,11 @@ func raucCause(output string) string {
 		return output
 	}
 	cause, _, _ = strings.Cut(cause, "\n")
-	if strings.Contains(strings.ToLower(cause), "signature") {
+	switch {
+	case strings.Contains(strings.ToLower(cause), "signature"):
 		return "it is damaged, or not signed with the key of this gateway's update.crt (" + cause + ")"
+	case strings.Contains(cause, "Error reading"): // the kernel checks each block against the signed hash
+		return "its content was damaged or changed after it was signed (" + cause + ")"
 	}
 	return cause
 }
@@ -100,7 +103,8 @@ func (g *Gateway) obstacle(now bool) string {
 	case err != nil:
 		return err.Error()
 	case stoker.inControl():
-		return "stoker is " + stoker.String()
+		mode, _, _ := strings.Cut(stoker.String(), ":")
+		return "stoker is " + mode
 	}
 	return ""
 }

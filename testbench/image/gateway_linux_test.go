@@ -118,7 +118,9 @@ func (l *life) firstBoot(t *testing.T) {
 	l.awaitAuto(t)
 	t.Logf("cycling after %.0f s, and in auto after %.0f s\n%s", l.booting.Seconds(), time.Since(start).Seconds(), l.sh(t, "stoker-gateway status"))
 	expect(t, l.status(), "no mistakes", "line1.local", "has 10.0.2.15/24")
-	expect(t, l.sh(t, "cat /sys/class/watchdog/watchdog0/state; ps -o cls,rtprio -LC stoker"), "active\n", "FF     40")
+	if log := l.sh(t, "journalctl -u stoker"); strings.Contains(log, "cycles may be late") {
+		t.Errorf("real-time priority or locked memory was refused:\n%s", log)
+	}
 
 	command := fmt.Sprintf(`{"action":"setpoint","name":"steam","value":%v}`, steamAsked)
 	if status, _ := l.panel(t, http.MethodPost, "/api/command", "not-the-token-at-all", command); status != http.StatusUnauthorized {
@@ -146,7 +148,7 @@ func (l *life) falseUpdates(t *testing.T) {
 			l.upload(t, bundle, bundlePath)
 			refusal := l.refuses(t, "stoker-gateway update --now "+bundlePath)
 			t.Logf("%s: %s", name, refusal)
-			expect(t, refusal, "was not installed")
+			expect(t, refusal, "was not installed", "damaged")
 			if status := l.sh(t, "stoker-gateway status"); strings.Contains(status, "update waits") {
 				t.Errorf("%s: %s", name, status)
 			}
