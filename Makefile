@@ -44,7 +44,7 @@ update:
 # Boots the image under qemu. ARGS adds flags, such as -seed 2 for other power cuts.
 test-image: image
 	@scripts/test-packages --test-image
-	go test -trimpath ./testbench/image -v -count 1 -timeout 0 -image $(CURDIR)/dist $(ARGS)
+	go test -trimpath ./testbench/image -v -count 1 -parallel 3 -timeout 0 -image $(CURDIR)/dist $(ARGS)
 
 install:
 	scripts/stage "$(DESTDIR)$(PREFIX)" "$(PREFIX)"

@@ -140,7 +140,7 @@ func (g *Gateway) Confirm() error {
 // lacks says why the running slot cannot be confirmed yet.
 func (g *Gateway) lacks(stoker unit) string {
 	if stoker.state == "failed" {
-		return strings.TrimSpace("stoker did not start. " + g.text(verdictPath))
+		return "stoker failed. Its check had said: " + g.text(verdictPath)
 	}
 	if stoker.cycling < trialCycles {
 		return "stoker did not complete a minute of cycles."

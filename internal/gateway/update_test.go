@@ -95,7 +95,7 @@ func TestATrialEndsByWhatStokerDoes(t *testing.T) {
 		"cycles in shadow":   {func(f *fake) string { return f.running("shadow: ", 0, never) }, "active", time.Minute, ""},
 		"stops cycling":      {func(f *fake) string { return f.running("shadow: ", 0, 59*time.Second) }, "active", 10 * time.Minute, "minute of cycles"},
 		"keeps crashing":     {func(f *fake) string { return f.running("shadow: ", f.now.Truncate(30*time.Second), never) }, "active", 10 * time.Minute, "minute of cycles"},
-		"refuses the site":   {func(*fake) string { return "ActiveState=failed\nMainPID=0" }, "active", 0, "did not start. site.toml:3"},
+		"refuses the site":   {func(*fake) string { return "ActiveState=failed\nMainPID=0" }, "active", 0, "had said: site.toml:3"},
 		"is never started":   {func(*fake) string { return "ActiveState=inactive\nMainPID=0" }, "active", 10 * time.Minute, "minute of cycles"},
 		"controls, then not": {func(f *fake) string { return f.running([]string{"auto: ", "shadow: "}[f.now/never], 0, never) }, "failed", never, "SSH"},
 	} {

@@ -18,6 +18,7 @@ import (
 var seed = flag.Uint64("seed", 1, "chooses the moments of the power cuts")
 
 func TestMistakesAreWrittenBackAndNothingIsDriven(t *testing.T) {
+	t.Parallel()
 	c, r := flash(t), startRig(t)
 	c.save(t, "stoker/site.toml", notepad(strings.Replace(r.site, "throughput = 20", "througput = 20", 1)))
 	c.save(t, "stoker/network.txt", notepad("hostname = line1\naddress = 10.0.2.15\n"))
@@ -75,6 +76,7 @@ type life struct {
 const bundlePath = "/var/tmp/update.raucb"
 
 func TestLifeOfAGateway(t *testing.T) {
+	t.Parallel()
 	c, r := flash(t), startRig(t)
 	l := &life{machine: newVirtual(t, c, r.port), owner: newSigner(t)}
 	l.update = l.owner.bundle(t, "second", "")
@@ -197,13 +199,13 @@ func (l *life) soundUpdate(t *testing.T) {
 // This stoker passes its check, controls and records for a while, and then gives up.
 func (l *life) failingUpdate(t *testing.T) {
 	const failing = `mv usr/bin/stoker usr/bin/stoker.real
-		printf '#!/bin/sh\n[ "$1" != run ] || { timeout 40 stoker.real "$@"; exit 2; }\nexec stoker.real "$@"\n' >usr/bin/stoker
+		printf '#!/bin/sh\n[ "$1" != run ] || { unset WATCHDOG_PID; timeout 50 stoker.real "$@"; exit 2; }\nexec stoker.real "$@"\n' >usr/bin/stoker
 		chmod +x usr/bin/stoker
 		echo NotifyAccess=all >>etc/systemd/system/stoker.service.d/gateway.conf`
 	l.upload(t, l.owner.bundle(t, "failing", failing), bundlePath)
 	l.restarts(t, "stoker-gateway update --now "+bundlePath, "A on trial", "B")
 	t.Log(l.status())
-	expect(t, l.status(), "Version second runs from slot B", "rolled back: stoker")
+	expect(t, l.status(), "Version second runs from slot B", "rolled back: stoker failed")
 }
 
 func (l *life) updateThatCannotBoot(t *testing.T) {

@@ -203,6 +203,9 @@ func (m *machine) panel(t *testing.T, method, path, token, body string) (status 
 	request.Header.Set("Content-Type", "application/json")
 	response, err := web.Do(request)
 	if err != nil {
+		if _, _, gone := client.SendRequest("keepalive@openssh.com", true, nil); gone != nil {
+			m.hangUp()
+		}
 		return 0, nil
 	}
 	defer response.Body.Close()

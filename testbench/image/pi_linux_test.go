@@ -12,6 +12,7 @@ import (
 // qemu's Pi 3 has no firmware, so it is given U-Boot and the device tree as the firmware would load them.
 // Its watchdog resets as soon as it is started, so its driver is left out. Without that driver a Pi cannot reboot.
 func TestAPi3GetsThePortsOfItsSite(t *testing.T) {
+	t.Parallel()
 	c := flash(t)
 	site := run(t, buildStoker(t), "init", "grate", "--throughput", "20", "--board", "rpi3")
 	c.save(t, "stoker/site.toml", notepad(strings.Replace(site, `"/dev/spidev1.1"`, `"/dev/spidev1.2"`, 1)))
