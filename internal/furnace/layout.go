@@ -17,8 +17,6 @@ type layout struct {
 	kind *layoutKind
 	root *settings.Table
 
-	// converted is set for the actuators whose unit, or scale, says what they deliver.
-	converted []bool
 	// fullLoadAssumed is set if the steam's setpoint is taken for full load.
 	fullLoadAssumed bool
 }

@@ -82,5 +82,6 @@ func (l *layout) readActuator(t *settings.Table, name string, r *actuatorRole) {
 	if l.Type == "grate" && (r.role == GrateSection || r.role == PrimaryAir) {
 		a.Length = t.FloatOr("length", 0, 0.01, 1000)
 	}
-	l.Actuators, l.converted = append(l.Actuators, a), append(l.converted, known || t.Has("scale"))
+	a.ScaleAssumed = !known && !t.Has("scale")
+	l.Actuators = append(l.Actuators, a)
 }

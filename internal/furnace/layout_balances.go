@@ -41,13 +41,13 @@ func (l *layout) scaleActuators() {
 		l.countSolids(fed)
 	}
 	l.shareOut(fed, Feed)
-	l.shareOut(l.airNeeded(), freshAir...)
+	l.shareOut(l.airNeeded(), FreshAir[:]...)
 	for _, r := range l.kind.actuators {
 		switch r.role {
 		case Recirculation, BedRecirc, TopRecirc:
 			l.shareOut(r.share*l.airNeeded(), r.role)
 		case Burner:
-			if i := l.ActuatorFor(Burner); i >= 0 && !l.converted[i] {
+			if i := l.ActuatorFor(Burner); i >= 0 && l.Actuators[i].ScaleAssumed {
 				l.assumeScale(i, r.share*l.heat()/l.Actuators[i].High)
 			}
 		}
@@ -66,7 +66,7 @@ func (l *layout) countSolids(solids float64) {
 		perTonne *= 1 - l.Waste.Moisture
 	}
 	for _, i := range l.ActuatorsFor(Feed) {
-		if l.converted[i] && !l.root.Table("actuators").Table(l.Actuators[i].Name).Has("scale") {
+		if !l.Actuators[i].ScaleAssumed && !l.root.Table("actuators").Table(l.Actuators[i].Name).Has("scale") {
 			l.assumeScale(i, perTonne*l.Actuators[i].Scale)
 		}
 	}
@@ -83,7 +83,7 @@ func (l *layout) shareOut(total float64, roles ...string) {
 		var open []int
 		nominal, members := 0.0, l.ActuatorsFor(r.role)
 		for _, i := range members {
-			if a := &l.Actuators[i]; l.converted[i] {
+			if a := &l.Actuators[i]; !a.ScaleAssumed {
 				left -= a.Scale * a.Nominal
 			} else if a.Nominal == 0 { // on standby: half open, it would deliver its share
 				l.assumeScale(i, 2*r.share*l.airNeeded()/float64(len(members))/a.High)
@@ -157,9 +157,9 @@ func (l *layout) checkBalances() {
 				waste, sp.Own(expected), sp.Unit, sp.Nominal))
 		}
 	}
-	if air := l.total(freshAir...); off(air, l.airNeeded(), 0.72, 1.35) {
+	if air := l.total(FreshAir[:]...); off(air, l.airNeeded(), 0.72, 1.35) {
 		l.root.Table("actuators").Mistake("", fmt.Sprintf("the nominal air (%s) adds up to %.0f Nm³/h, but %s needs about %.0f Nm³/h for %.3g %% O2: check the flows, their units and the O2's basis",
-			l.names(freshAir...), air, waste, l.airNeeded(), l.design(O2)))
+			l.names(FreshAir[:]...), air, waste, l.airNeeded(), l.design(O2)))
 	}
 	const warmAir = 100 // °C
 	air, _ := l.Waste.atO2(l.design(O2), l.Plumbing.WetO2)

@@ -136,7 +136,7 @@ func (l *layout) adoptModel() {
 	lumped := l.Lumped
 	l.Model, l.WasteCoolsFirst = lumped.Model, lumped.WasteCoolsFirst
 	l.Plumbing.BurnerAir, l.Plumbing.SteamRise = lumped.Plumbing.BurnerAir, lumped.Plumbing.SteamRise
-	lumped.Plumbing.FalseAir = l.airNeeded()*(1+l.kind.reference.falseAir) - l.total(freshAir...)
+	lumped.Plumbing.FalseAir = l.airNeeded()*(1+l.kind.reference.falseAir) - l.total(FreshAir[:]...)
 	for _, inlet := range lumped.Plumbing.Air {
 		for _, m := range lumped.Actuators[inlet.Actuator].Members {
 			l.Plumbing.Air = append(l.Plumbing.Air, AirInlet{m.Actuator, inlet.Temp})

@@ -72,7 +72,7 @@ func Read(root *settings.Table, open func(name string) ([]byte, error)) *Furnace
 	for _, s := range k.actuators {
 		t := root.Table("actuators").Table(s.name)
 		a := readActuator(t, s, s.role(), f.Period)
-		if t.OK() && a.Safe == 0 && slices.Contains(freshAir, a.Role) {
+		if t.OK() && a.Safe == 0 && slices.Contains(FreshAir[:], a.Role) {
 			t.Mistake("safe", "must be above 0: "+withoutAir)
 		}
 		f.Actuators = append(f.Actuators, a)

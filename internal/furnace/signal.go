@@ -26,8 +26,8 @@ const (
 	Burner        = "burner" // MW
 )
 
-// freshAir is the roles that bring oxygen.
-var freshAir = []string{PrimaryAir, SecondaryAir, TertiaryAir}
+// FreshAir is the roles that bring oxygen.
+var FreshAir = [...]string{PrimaryAir, SecondaryAir, TertiaryAir}
 
 // Conversion leads from a signal's own unit to the standard unit of its role.
 type Conversion struct{ Scale, Offset float64 }
@@ -74,6 +74,7 @@ type Actuator struct {
 	// Scale is what one of its units comes to in its role's standard unit. For a
 	// drive in %, that is assumed from the design point.
 	Scale              float64
+	ScaleAssumed       bool // neither its unit nor the site file says what it delivers
 	Nominal, Low, High float64
 	Rate               float64 // per second
 	Lag                float64 // s

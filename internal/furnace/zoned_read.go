@@ -89,7 +89,7 @@ func lumpGrate(l *layout) modelReader {
 	g.secondary = l.lumpActuator(SecondaryAir, "Nm³/h", l.flows(append(l.ActuatorsFor(SecondaryAir), l.ActuatorsFor(TertiaryAir)...)))
 	g.recirc = l.lumpActuator(Recirculation, "Nm³/h", l.flows(l.ActuatorsFor(Recirculation)))
 	g.burner = l.lumpBurner()
-	g.nominal, g.falseAir = l.Lumped.Nominal(), l.kind.reference.falseAir*l.total(freshAir...)/hour
+	g.nominal, g.falseAir = l.Lumped.Nominal(), l.kind.reference.falseAir*l.total(FreshAir[:]...)/hour
 
 	for j := range g.cells {
 		c, flux := &g.cells[j], 0.0

@@ -7,6 +7,7 @@
 //
 // They learn how healthy sensors stand to each other, so they miss an error that is there from the start, and a drift
 // that takes many days. A wrong air meter looks like wrong steam, and a bed probe's error of scale is not found.
+// Where air is given only as a position, they allow for its error, and so find a drift of the steam later.
 //
 // The checks use neither the observer nor a strategy, and allocate nothing in a cycle.
 package crosscheck
@@ -63,6 +64,7 @@ func New(f *furnace.Furnace, wired []bool) *Checker {
 		gauges = append(gauges, c.feedGauge())
 	}
 	c.slow = newReconciler(gauges, f.Period)
+	c.slow.air = newAssumedAir(f, c.balance.Flows(f.Nominal()))
 	return c
 }
 

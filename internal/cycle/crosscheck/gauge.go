@@ -23,6 +23,7 @@ type gauge struct {
 	// What its burn errs by when it is healthy: on its own, for each unit of moisture, and for each kW stored.
 	scatter, perMoisture, perStored float64
 	perUnit                         float64 // the change in its burn for a standard unit of the reading
+	perAir                          float64 // and for as much air again as at the design point
 
 	flows   furnace.Flows // as late as the reading
 	present bool
@@ -73,10 +74,13 @@ func (c *Checker) newGauge(sensor int) (g gauge, ok bool) {
 	f, b, s := c.furnace, c.balance, &c.furnace.Sensors[sensor]
 	g = blankGauge(sensor, s.Role, s.Lag+s.Delay)
 	design, o2 := b.Flows(f.Nominal()), f.Sensors[c.o2].Standard(f.Setpoints[f.SetpointFor(furnace.O2)].Value)
-	heatedTo := func(temp float64) { g.perMoisture, g.perStored = -b.PerMoisture(temp)/b.Net(temp), 1/b.Net(temp) }
+	heatedTo := func(temp float64) {
+		g.perMoisture, g.perStored, g.perAir = -b.PerMoisture(temp)/b.Net(temp), 1/b.Net(temp), b.Taken(design, temp)/b.Net(temp)
+	}
 	switch {
 	case s.Role == furnace.O2 || s.Role == furnace.RecircO2:
 		g.perUnit, g.scatter = b.ByO2(design, o2+1)-b.ByO2(design, o2), o2Scatter
+		g.perAir = b.ByO2(design, o2) - b.ByO2(furnace.Flows{}, o2)
 		if s.Role == furnace.RecircO2 {
 			g.lag += b.RecircLag
 		} else if f.Type == "grate" && f.Version > 1 {
@@ -88,7 +92,7 @@ func (c *Checker) newGauge(sensor int) (g gauge, ok bool) {
 	case s.Role == furnace.BedTemp && f.Fluidization != nil:
 		heatedTo(b.BedTemp)
 		g.bed, g.perUnit = true, -b.BedGain(design, b.BedTemp+1, o2, 1)*g.perStored
-		g.scatter = bedScatter * g.perUnit
+		g.scatter, g.perAir = bedScatter*g.perUnit, 0
 	case (s.Role == furnace.FurnaceTemp || s.Role == furnace.BedTemp) && b.Net(b.Temp) > leastNet*b.Net(0):
 		heatedTo(b.Temp)
 		g.perUnit = c.byTemp(design, b.Temp+1, 0, 1) - c.byTemp(design, b.Temp, 0, 1)

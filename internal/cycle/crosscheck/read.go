@@ -46,6 +46,9 @@ func (c *Checker) readGauges(readings []hal.Reading, positions []float64) {
 	inBed, stored := c.storing(readings)
 	about := min(max(orElse(r.quickBurn(), 1), 0), 1.5)
 	r.store(stored, b.BoilerLags)
+	if r.air.inUse() {
+		r.air.follow(positions, b.BoilerLags, period)
+	}
 	if c.furnace.WasteCoolsFirst && c.furnace.Version > 1 {
 		filter.Lag(&r.fed, flows.Feed, dryingTime, period)
 	}

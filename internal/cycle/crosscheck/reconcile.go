@@ -27,10 +27,11 @@ const (
 )
 
 // reconciler weighs the gauges' slow burns by generalised least squares. The true burn is
-// unknown, and so are the moisture and the heat capacities; what those cannot explain is a fault.
+// unknown, and so are the moisture, the heat capacities and any air that is not measured; what those cannot explain is a fault.
 type reconciler struct {
 	gauges []gauge
 	period float64
+	air    assumedAir
 
 	lateStored [2]float64
 	stored     float64 // kW, as slow as those
@@ -181,6 +182,9 @@ func (r *reconciler) learn(calm bool) {
 	}
 	if longest > 0 && calm {
 		filter.Lag(&r.usualBurn, r.burn, longest, testPeriod)
+		if r.air.inUse() {
+			r.air.learn(longest)
+		}
 	}
 }
 
@@ -209,6 +213,9 @@ func (r *reconciler) weigh(b *furnace.Balance, also *gauge) {
 	})
 	r.allowFor(wetterWaste*b.MoistureSpread+wetterPerFeed*max(r.fed/r.burn-overfed, 0), func(g *gauge) float64 { return g.perMoisture })
 	r.allowFor(wrongStore*r.stored/r.burn, func(g *gauge) float64 { return g.perStored })
+	if r.air.inUse() {
+		r.allowFor(r.air.spread()/r.burn, func(g *gauge) float64 { return g.perAir })
+	}
 }
 
 // allowFor adds a common cause of error to the covariance, by the formula of Sherman and Morrison.

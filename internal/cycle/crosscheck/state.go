@@ -33,6 +33,17 @@ func (r *reconciler) State(c *checkpoint.Codec) {
 	for i := range r.gauges {
 		c.Part(r.gauges[i].role, &r.gauges[i])
 	}
+	if c.Optional("assumed_air", r.air.inUse()) {
+		c.Part("assumed_air", &r.air)
+	}
+}
+
+func (a *assumedAir) State(c *checkpoint.Codec) {
+	for k := range a.late {
+		c.Floats("late", a.late[k][:])
+	}
+	c.Floats("slow", a.slow[:])
+	c.Floats("usual", a.usual[:])
 }
 
 func (g *gauge) State(c *checkpoint.Codec) {

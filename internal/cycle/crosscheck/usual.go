@@ -1,6 +1,9 @@
 package crosscheck
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Usual is how a sensor stands to the others when it is healthy. It outlives a restart, or a restart would hide a drift.
 type Usual struct {
@@ -16,6 +19,7 @@ type Usual struct {
 	Truth   float64    `json:"truth,omitempty"`  // likewise
 	Apart   float64    `json:"apart,omitempty"`  // likewise, at that burn
 	Burn    float64    `json:"burn,omitempty"`
+	Air     [3]float64 `json:"air,omitzero"` // and at those flows of primary, secondary and tertiary air, if any is assumed
 	Fit     [3]float64 `json:"fit,omitzero"` // of a probe: the means of xx, xy and yy
 }
 
@@ -26,6 +30,9 @@ func (c *Checker) Learnt(to []Usual) []Usual {
 		u := Usual{
 			Design: c.balance.Net(0), Memory: g.memory, Isolated: g.isolated,
 			Suspect: g.suspect, Ratio: g.ratio, Excess: g.excess, Truth: g.truth, Apart: g.usual, Burn: c.slow.usualBurn,
+		}
+		if c.slow.air.inUse() {
+			u.Air = c.slow.air.usual
 		}
 		if g.sensor >= 0 {
 			u.Sensor, u.Design = c.furnace.Sensors[g.sensor].Name, g.perUnit*c.furnace.Sensors[g.sensor].Scale
@@ -51,6 +58,7 @@ func (c *Checker) Resume(learnt []Usual) {
 		g := &c.slow.gauges[i]
 		g.truth, g.suspect, g.ratio, g.alive = u.Truth, u.Suspect, u.Ratio, !g.isAnalyser()
 		g.excess, g.usual, g.memory, g.isolated, c.slow.usualBurn = u.Excess, u.Apart, u.Memory, u.Isolated, u.Burn
+		c.slow.air.usual = cmp.Or(u.Air, c.slow.air.usual)
 	}
 	for i, u := range learnt[len(c.slow.gauges):] {
 		p := &c.probes[i]
