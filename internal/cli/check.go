@@ -83,7 +83,7 @@ func (c *checkCmd) check(ctx context.Context, report *checkReport) error {
 		return badInput(fmt.Errorf("1 mistake in %s", c.Site))
 	}
 	report.Line, report.Plant, report.Board = s.Line, s.Control.Furnace.Type, s.Wiring.Board
-	report.Advice = s.Advice()
+	report.Advice = append(s.Advice(), s.Control.Furnace.Advice()...)
 	if !c.Probe || s.Wiring.Board == boards.Sim {
 		return nil
 	}

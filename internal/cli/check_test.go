@@ -130,3 +130,10 @@ func TestCheckAdvisesOnSettingsThatCannotWork(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckAdvisesOnAirsInPercent(t *testing.T) {
+	code, report := checkFile(t, simSites+"smallest.toml")
+	if code != exitGood || len(report.Advice) != 1 || !strings.Contains(report.Advice[0], "the flow of underfire, overfire is not known") {
+		t.Errorf("exit %d with the advice %q", code, report.Advice)
+	}
+}
