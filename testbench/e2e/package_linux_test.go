@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"debug/buildinfo"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -25,6 +26,7 @@ func TestPackages(t *testing.T) {
 	deb := func(arch string) string { return filepath.Join(dist, "stoker_"+version+"_"+arch+".deb") }
 
 	t.Run("unit", func(t *testing.T) { testUnit(t, unpack(t, deb("arm64"))) })
+	t.Run("copyright", func(t *testing.T) { testCopyright(t, unpack(t, deb("armhf"))) })
 	t.Run("install, upgrade and purge", func(t *testing.T) { testLifeCycle(t, deb("arm64")) })
 	t.Run("arm64 holds steam", func(t *testing.T) {
 		testMainJob(t, native, unpack(t, deb("arm64")), "qemu-aarch64-static", "cortex-a53")
@@ -32,6 +34,24 @@ func TestPackages(t *testing.T) {
 	t.Run("armhf holds steam on the first Raspberry Pi's processor", func(t *testing.T) {
 		testMainJob(t, native, unpack(t, deb("armhf")), "qemu-arm-static", "arm1176")
 	})
+}
+
+// testCopyright holds the file to the modules that the linker has put into the binary.
+func testCopyright(t *testing.T, root string) {
+	binary, err := buildinfo.ReadFile(filepath.Join(root, "usr/bin/stoker"))
+	if err != nil || len(binary.Deps) == 0 {
+		t.Fatalf("the binary lists no modules: %v", err)
+	}
+	notices := []string{"Go's runtime", "uPlot", "Leon Sorokin", "Eclipse Public License"}
+	for _, module := range binary.Deps {
+		notices = append(notices, "==== "+module.Path+"@"+module.Version)
+	}
+	copyright := contents(root, "usr/share/doc/stoker/copyright")
+	for _, notice := range notices {
+		if !strings.Contains(copyright, notice) {
+			t.Errorf("the copyright file lacks %q", notice)
+		}
+	}
 }
 
 func succeed(t *testing.T, cmd *exec.Cmd) string {
