@@ -70,7 +70,7 @@ type life struct {
 	update string // a sound one
 	rows   int    // of the recording, when it was last read
 
-	booting, installing time.Duration // as measured, for the power cuts
+	booting, installing time.Duration // as last measured, for the power cuts
 }
 
 const bundlePath = "/var/tmp/update.raucb"
@@ -112,11 +112,16 @@ func TestLifeOfAGateway(t *testing.T) {
 	}
 }
 
-func (l *life) firstBoot(t *testing.T) {
+func (l *life) boot(t *testing.T) {
 	start := time.Now()
 	l.powerOn(t)
 	l.awaitCycles(t)
 	l.booting = time.Since(start)
+}
+
+func (l *life) firstBoot(t *testing.T) {
+	start := time.Now()
+	l.boot(t)
 	l.awaitAuto(t)
 	t.Logf("cycling after %.0f s, and in auto after %.0f s\n%s", l.booting.Seconds(), time.Since(start).Seconds(), l.sh(t, "stoker-gateway status"))
 	expect(t, l.status(), "no mistakes", "line1.local", "has 10.0.2.15/24")
@@ -230,27 +235,32 @@ func (l *life) powerCuts(t *testing.T) {
 	random := rand.New(rand.NewPCG(*seed, 0))
 	l.upload(t, l.update, bundlePath)
 	update := func(flags string) { go try(l.login(t), "stoker-gateway update "+flags+" "+bundlePath, nil) }
-	phases := []struct {
-		name  string
-		begin func()
-		span  time.Duration
-	}{
-		{"writing an update", func() { update("") }, l.installing},
-		{"control", func() {}, time.Minute},
-		{"the trial of an update", func() { starts := len(l.starts()); update("--now"); l.awaitStarts(t, starts+1) }, l.booting + time.Minute},
-		{"a restart", func() { go try(l.login(t), "stoker-gateway restart --now", nil) }, l.booting},
-	}
-	for cut, i := range []int{0, 1, 2, 3, 0, 1, 2, 3, 0, 1} {
-		phase := phases[i]
-		after := time.Duration(random.Float64() * float64(phase.span))
-		phase.begin()
+	for cut := range 10 {
+		var phase string
+		var span time.Duration
+		switch cut % 4 {
+		case 0:
+			phase, span = "writing an update", l.installing
+			update("")
+		case 1:
+			phase, span = "control", time.Minute
+		case 2:
+			phase, span = "the trial of an update", l.booting+time.Minute
+			starts := len(l.starts())
+			update("--now")
+			l.awaitStarts(t, starts+1)
+		case 3:
+			phase, span = "a restart", l.booting
+			go try(l.login(t), "stoker-gateway restart --now", nil)
+		}
+		after := time.Duration(random.Float64() * float64(span))
 		time.Sleep(after)
 		l.cutPower()
-		l.powerOn(t)
+		l.boot(t)
 		l.rows = l.stored(t, l.rows)
 		start := l.starts()[len(l.starts())-1]
 		expect(t, l.settled(t), "Version second")
-		t.Logf("cut %d, %.0f of %.0f s into %s: started %s, and %d rows open", cut+1, after.Seconds(), phase.span.Seconds(), phase.name, start, l.rows)
+		t.Logf("cut %d, %.0f of %.0f s into %s: started %s, and %d rows open", cut+1, after.Seconds(), span.Seconds(), phase, start, l.rows)
 	}
 }
 
